@@ -1,0 +1,25 @@
+"""Recalibrate a forecast hub's quantiles with conformal PID control.
+
+The public surface is the names in ``__all__`` here and in `recal.control`. They load on first use,
+so that commands which only read the database start quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from recal.errors import RecalError
+
+if TYPE_CHECKING:
+    from recal.control.series import series_intervals
+    from recal.frames import recalibrate
+
+__version__ = "0.1.0"
+__all__ = ["RecalError", "recalibrate", "series_intervals"]
+
+_HOMES = {"recalibrate": "recal.frames", "series_intervals": "recal.control.series"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'recal' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)

@@ -1,0 +1,136 @@
+"""An exact solver for weighted, l1-penalised quantile regression.
+
+The problem, with ``rho`` the pinball loss at ``level``::
+
+    minimise   sum_i weight_i * rho(y_i - x_i . beta)  +  sum_j penalty_j * |beta_j|
+
+Its dual has one constraint per feature and one boxed variable per row::
+
+    maximise   y . d    subject to   |X' d| <= penalty,   (level - 1) weight <= d <= level weight
+
+Only rows near the fitted plane decide the answer. So, given a guess, the rows far above it are
+merged into one row, and so are those far below (Portnoy and Koenker, 1997). The merged loss never
+exceeds the true loss, and equals it when no merged row changes side: checking that proves the
+small problem's answer optimal for the whole. With many features and few rows the same idea runs the
+other way: solve with a few features, then add any whose dual constraint the answer breaks.
+"""
+
+import threading
+
+import highspy
+import numpy as np
+
+from recal.control.arrays import Floats
+
+_NEAR_ROWS_PER_ROOT = 2.5  # rows kept apart, per square root of the number of rows
+_MANY_FEATURES = 60
+_ADDED_FEATURES = 15
+_SIDE_TOLERANCE = 1e-9
+_THREAD = threading.local()
+_OPTIONS: dict[str, bool | int | float | str] = {
+    "output_flag": False,
+    "presolve": "off",
+    "solver": "simplex",
+    "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 0,
+    "dual_feasibility_tolerance": 1e-9,
+}
+
+
+class SolverError(RuntimeError):
+    """HiGHS did not reach an optimum."""
+
+
+def objective(x: Floats, y: Floats, weight: Floats, level: float, penalty: Floats, beta: Floats) -> float:
+    """Return the quantity that `solve` minimises."""
+    residual = y - x @ beta
+    return float(weight @ (residual * (level - (residual < 0))) + penalty @ np.abs(beta))
+
+
+def solve(x: Floats, y: Floats, weight: Floats, level: float, penalty: Floats, guess: Floats | None = None) -> Floats:
+    """Return the optimal coefficients, shape (features,), for ``x`` of shape (rows, features).
+
+    ``guess`` changes only how fast the optimum is found, or which one if there are several.
+    """
+    rows, features = x.shape
+    if features > _MANY_FEATURES:
+        return _solve_wide(x, y, weight, level, penalty, guess)
+    keep = int(_NEAR_ROWS_PER_ROOT * np.sqrt(rows)) + 3 * features
+    if rows <= 2 * keep:
+        return _solve_dual(x, y, weight, level, penalty)[0]
+    if guess is None:
+        guess = solve(x[::4], y[::4], 4 * weight[::4], level, penalty)
+
+    residual = y - x @ guess
+    side = np.sign(residual)
+    distance = np.abs(residual)
+    side[np.argpartition(distance, keep)[:keep]] = 0
+    while True:
+        near = np.flatnonzero(side == 0)
+        merge = np.stack([weight * (side > 0), weight * (side < 0)])
+        total = np.maximum(merge.sum(axis=1), 1e-12)
+        beta, _ = _solve_dual(
+            np.concatenate([x[near], merge @ x / total[:, None]]),
+            np.concatenate([y[near], merge @ y / total]),
+            np.concatenate([weight[near], total]),
+            level,
+            penalty,
+        )
+        crossed = np.flatnonzero(side * (y - x @ beta) < -_SIDE_TOLERANCE)
+        if len(crossed) == 0:
+            return beta
+        if len(crossed) > keep:  # the answer ran far off: widen the band instead of following it
+            keep = min(2 * keep, rows - 1)
+            crossed = np.argpartition(distance, keep)[: keep + 1]
+        side[crossed] = 0
+
+
+def _solve_wide(x: Floats, y: Floats, weight: Floats, level: float, penalty: Floats, guess: Floats | None) -> Floats:
+    used = penalty == 0 if guess is None else (penalty == 0) | (guess != 0)
+    used[-1] = True  # HiGHS needs at least one constraint
+    while True:
+        some, dual = _solve_dual(x[:, used], y, weight, level, penalty[used])
+        pressure = np.where(used, 0, np.abs(dual @ x) / np.where(used, 1, penalty))
+        broken = np.flatnonzero(pressure > 1 + _SIDE_TOLERANCE)
+        if len(broken) == 0:
+            beta = np.zeros(len(used))
+            beta[used] = some
+            return beta
+        used[broken[np.argsort(-pressure[broken], kind="stable")[:_ADDED_FEATURES]]] = True
+
+
+def _solve_dual(x: Floats, y: Floats, weight: Floats, level: float, penalty: Floats) -> tuple[Floats, Floats]:
+    """Return the coefficients and the dual variables."""
+    rows, features = x.shape
+    # Bring the data to unit size, so that the solver's absolute tolerances are relative ones.
+    x_size = np.abs(x).max(axis=0, initial=0)
+    x_size[x_size == 0] = 1
+    y_size = float(np.abs(y).mean()) or 1.0
+    highs = _empty_model()
+    nothing = np.empty(0, dtype=np.int32)
+    highs.addRows(features, -penalty / x_size, penalty / x_size, 0, nothing, nothing, np.empty(0))
+    highs.addCols(
+        rows,
+        -y / y_size,
+        (level - 1) * weight,
+        level * weight,
+        x.size,
+        np.arange(rows, dtype=np.int32) * features,
+        np.tile(np.arange(features, dtype=np.int32), rows),
+        (x / x_size).ravel(),
+    )
+    highs.run()
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        raise SolverError(f"the quantile regression was not solved: {highs.modelStatusToString(highs.getModelStatus())}")
+    solution = highs.getSolution()
+    return -np.array(solution.row_dual) * y_size / x_size, np.array(solution.col_value)
+
+
+def _empty_model() -> highspy.Highs:
+    """Return this thread's solver, cleared: making one costs as much as a small solve."""
+    if not hasattr(_THREAD, "highs"):
+        _THREAD.highs = highspy.Highs()
+        for name, value in _OPTIONS.items():
+            _THREAD.highs.setOptionValue(name, value)
+    _THREAD.highs.clearModel()
+    return _THREAD.highs

@@ -1,0 +1,33 @@
+"""The one error that users see without a traceback."""
+
+from collections.abc import Iterable
+
+
+class RecalError(ValueError):
+    """Something the user can put right. The message gives the place, the cause and the remedy."""
+
+
+class FileError(RecalError):
+    """A fault in an input file. ``place`` is "line 12", "row 3" or nothing."""
+
+    @classmethod
+    def at(cls, name: str, place: str | None, cause: str, remedy: str = "Correct the file") -> "FileError":
+        where = f"{name}, {place}" if place else name
+        return cls(f"{where}: {cause}.\nNothing from it was stored. {remedy}, and run again.")
+
+
+def unknown(kind: str, given: object, valid: Iterable[object]) -> RecalError:
+    """Return the error for a mistyped name, listing the valid ones."""
+    choices = ", ".join(f'"{choice}"' for choice in valid) or "(none)"
+    return RecalError(f'There is no {kind} "{given}". Choose from: {choices}.')
+
+
+def shown(text: object, limit: int = 60) -> str:
+    """Quote text from a file for a message, without control characters."""
+    plain = printable("" if text is None else str(text))
+    return f'"{plain[:limit]}..."' if len(plain) > limit else f'"{plain}"'
+
+
+def printable(text: str) -> str:
+    """Replace the characters that a terminal would act on."""
+    return "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)
