@@ -1,0 +1,49 @@
+"""The project's SQL files, and the way to open a connection and run one."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+Connection = duckdb.DuckDBPyConnection
+FOLDER = Path(__file__).parent
+_CONFIG: dict[str, Any] = {
+    "storage_compatibility_version": "v1.0.0",  # so that DuckDB 1.x clients can open the file
+    "autoinstall_known_extensions": False,
+}
+
+
+def connect(path: Path | None = None, *, read_only: bool = False) -> Connection:
+    """Open a database file, or a database in memory."""
+    connection = duckdb.connect(str(path.absolute()) if path else ":memory:", read_only=read_only, config=_CONFIG)
+    connection.execute("set enable_progress_bar = false; set TimeZone = 'UTC'")
+    return connection
+
+
+def run(connection: Connection, name: str, /, **parameters: Any) -> Connection:
+    """Run each statement of ``<name>.sql`` with the parameters that it names. Fetch from the result for the last."""
+    for statement in connection.extract_statements(_text(name)):
+        connection.execute(statement, {key: parameters[key] for key in statement.named_parameters})
+    return connection
+
+
+def names(folder: str) -> list[str]:
+    """Return what `run` calls the files of a folder, in order."""
+    return [f"{folder}/{path.stem}" for path in sorted((FOLDER / folder).glob("*.sql"))]
+
+
+def column(connection: Connection, query: str, *parameters: Any) -> list[Any]:
+    """Return the first column of a query's result."""
+    return [row[0] for row in connection.execute(query, parameters).fetchall()]
+
+
+def records(result: Connection) -> list[dict[str, Any]]:
+    """Fetch a result's rows as dictionaries."""
+    columns = [column[0] for column in result.description]
+    return [dict(zip(columns, row, strict=True)) for row in result.fetchall()]
+
+
+@cache
+def _text(name: str) -> str:
+    return (FOLDER / f"{name}.sql").read_text(encoding="utf-8")

@@ -1,5 +1,6 @@
 """Operations across the levels of a forecast. Levels are the last axis, and NaN marks a level it lacks."""
 
+from collections.abc import Iterable
 from statistics import NormalDist
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from recal.control.arrays import Floats
 
 
-def normal_quantile(levels: Floats) -> Floats:
+def normal_quantile(levels: Iterable[float]) -> Floats:
     return np.array([NormalDist().inv_cdf(level) for level in levels])
 
 

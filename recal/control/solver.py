@@ -121,7 +121,9 @@ def _solve_dual(x: Floats, y: Floats, weight: Floats, level: float, penalty: Flo
     )
     highs.run()
     if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        raise SolverError(f"the quantile regression was not solved: {highs.modelStatusToString(highs.getModelStatus())}")
+        raise SolverError(
+            f"the quantile regression was not solved: {highs.modelStatusToString(highs.getModelStatus())}"
+        )
     solution = highs.getSolution()
     return -np.array(solution.row_dual) * y_size / x_size, np.array(solution.col_value)
 

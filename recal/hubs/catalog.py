@@ -1,0 +1,59 @@
+"""The hubs known by name, and what any `--hub` value means."""
+
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import unquote, urlsplit
+
+from recal.errors import RecalError, unknown
+from recal.hubs import github
+from recal.hubs.files import Source
+from recal.hubs.folder import Folder
+from recal.hubs.website import Website
+
+
+class Known(NamedTuple):
+    repository: str
+    branch: str
+    ensemble: str
+
+
+HUBS = {
+    "covid": Known("CDCgov/covid19-forecast-hub", "main", "CovidHub-ensemble"),
+    "flu": Known("cdcepi/FluSight-forecast-hub", "main", "FluSight-ensemble"),
+    "rsv": Known("CDCgov/rsv-forecast-hub", "main", "RSVHub-ensemble"),
+    "legacy": Known("reichlab/covid19-forecast-hub", "master", "COVIDhub-4_week_ensemble"),
+}
+
+
+class Located(NamedTuple):
+    name: str
+    source: Source
+    ensemble: str | None = None
+
+
+def locate(hub: str, cache: Path) -> Located:
+    """Return the source that ``hub`` means, having checked that it can be reached."""
+    if hub in HUBS:
+        hub = f"https://github.com/{HUBS[hub].repository}/tree/{HUBS[hub].branch}"
+    if hub.startswith(("http://", "https://")):
+        return _locate_url(hub, cache)
+    if hub and (folder := Path(hub).expanduser()).is_dir():
+        return Located(folder.resolve().name, Folder(folder))
+    raise RecalError(f"{unknown('hub or folder', hub, HUBS)} Or give a hub's folder or URL.")
+
+
+def _locate_url(url: str, cache: Path) -> Located:
+    parts = urlsplit(url)
+    if parts.username or parts.password:
+        raise RecalError("The hub's address holds a login, which would be stored. Use GITHUB_TOKEN or ~/.netrc.")
+    if not github.is_public(url):
+        website = Website(url, cache)
+        website.check()
+        if not github.names_repository(url) or website.folders(""):
+            return Located(unquote(parts.path.rstrip("/").rpartition("/")[2]) or parts.hostname or url, website)
+    source = github.GitHub(url, cache)
+    source.check()
+    for name, known in HUBS.items():
+        if known.repository.lower() == source.repository.lower():
+            return Located(name, source, known.ensemble)
+    return Located(source.repository.partition("/")[2], source)

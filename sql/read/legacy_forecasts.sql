@@ -1,0 +1,48 @@
+-- Stage legacy forecasts. A round is the Monday on or after forecast_date, and "1 wk ahead" ends that Saturday.
+insert into staged by name
+with typed as (
+    select
+        raw as cell,
+        cast($files as integer[])[cast(file_index as integer) + 1] as file,
+        cast($rounds as date[])[cast(file_index as integer) + 1] as reference_date,
+        plain_kind(type) as kind,
+        regexp_extract(
+            lower(cast(target as varchar)), '^\s*(-?\d{1,2}) +wk +ahead +(inc .*\S)\s*$', ['weeks', 'name']
+        ) as parts,
+        cast(location as varchar) as location,
+        try_cast(forecast_date as date) as forecast_date,
+        try_cast(target_end_date as date) as target_end_date,
+        try_cast(quantile as double) as level,
+        try_cast(value as double) as value
+    from raw
+),
+
+sorted as (
+    select
+        *,
+        try_cast(parts.weeks as integer) as horizon,
+        case
+            when kind in ('point', 'observed') then kind || ' rows'
+            when horizon is null and regexp_matches(cast(cell.target as varchar), '(?i)(day +ahead|ahead +cum) ')
+                then 'rows of other targets'
+            when lower(trim(cast(cell.scenario_id as varchar))) != 'forecast' then 'scenario rows'
+        end as skipped
+    from typed
+)
+
+select
+    file, parts.name as target, location, reference_date, horizon, target_end_date, level, value, skipped,
+    case
+        when skipped is not null then null
+        when kind is distinct from 'quantile' then fault('type is {}, which is neither quantile nor point', cell.type)
+        when horizon is null then fault('target is {}, which does not read like "1 wk ahead inc death"', cell.target)
+        when not plausible(forecast_date)
+            then fault('forecast_date is {}, which is not a date from 1990 to 2099', cell.forecast_date)
+        when forecast_date not between reference_date - 6 and reference_date
+            then fault('forecast_date is {}, but the file is named for the week of ' || reference_date, cell.forecast_date)
+        else quantile_fault(
+            location, cell.target_end_date, target_end_date, reference_date + 7 * horizon - 2,
+            cell.quantile, level, cell.value, value
+        )
+    end as problem
+from sorted;

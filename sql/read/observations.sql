@@ -1,0 +1,29 @@
+-- Stage a time series or a truth file. A blank observation stays null: it gives no feedback, and is never zero.
+insert into staged by name
+with typed as (
+    select
+        raw as cell,
+        cast($files as integer[])[cast(file_index as integer) + 1] as file,
+        trim(cast(target as varchar)) as target,
+        cast(location as varchar) as location,
+        try_cast(target_end_date as date) as target_end_date,
+        try_cast(as_of as date) as as_of,
+        nullif(try_cast(observation as double), cast('nan' as double)) as value
+    from raw
+)
+
+select
+    file, target, location, target_end_date, as_of, value,
+    case
+        when coalesce(target, '') = '' then fault('target is empty', '')
+        when coalesce(location, '') = '' then fault('location is empty', '')
+        when not plausible(target_end_date)
+            then fault('the date is {}, which is not a date from 1990 to 2099', cell.target_end_date)
+        when not plausible(as_of) and not is_blank(cell.as_of)
+            then fault('as_of is {}, which is not a date from 1990 to 2099', cell.as_of)
+        when value is null and not is_blank(cell.observation)
+            then fault('the observation is {}, which is not a number', cell.observation)
+        when not abs(value) < 1e15
+            then fault('the observation is {}, which is not a finite number below 1e15', cell.observation)
+    end as problem
+from typed;

@@ -1,0 +1,11 @@
+-- One row is a level of a forecast, from any layout.
+create or replace temp table tidy_forecasts (
+    target varchar,
+    location varchar,
+    reference_date date,
+    horizon integer,
+    target_end_date date,
+    level decimal(7, 6),
+    value double,
+    interpolated boolean
+);
