@@ -1,0 +1,1 @@
+"""Entry points: the Prefect flow and the command line. They only wire the library's steps together."""

@@ -1,0 +1,31 @@
+"""The recalibration methods. A new one is a module with a `Method`, listed in `METHODS`."""
+
+from threadpoolctl import threadpool_limits
+
+from recal.errors import unknown
+from recal.methods import baselines, paper, pid
+from recal.methods.panel import Correction, Job, Method, Scorecast
+
+METHODS: dict[str, Method] = {
+    "pid": pid.PID,
+    "pi": pid.PI,
+    "p": pid.P,
+    "paper": paper.PAPER,
+    "aci": baselines.ADAPTIVE,
+    "multiqt": baselines.MULTIQT,
+}
+
+
+def named(name: str) -> Method:
+    if name not in METHODS:
+        raise unknown("method", name, METHODS)
+    return METHODS[name]
+
+
+def fit_scorecaster(job: Job) -> Scorecast:
+    with threadpool_limits(1, "blas"):  # sums then come out the same on any number of cores
+        return METHODS[job.method].scorecast(job)
+
+
+def correct_quantiles(job: Job, scorecast: Scorecast) -> Correction:
+    return METHODS[job.method].correct(job, scorecast)

@@ -1,0 +1,96 @@
+"""The command line's flags. A flag named like a setting overrides that setting."""
+
+import argparse
+import dataclasses
+from pathlib import Path
+from typing import Any
+
+from recal import __version__, settings
+from recal.settings import Settings
+
+DEFAULT_CRON = "0 7 * * 3,5"  # most ensembles land on Thursday, and the rest by Tuesday
+DEFAULT_TIMEZONE = "America/New_York"
+
+_SHARED: dict[str, dict[str, Any]] = {
+    "--hub": {"help": "covid (the default), flu, rsv, legacy, a folder or a URL"},
+    "--name": {"help": "store the hub under this name, to keep two readings of it apart"},
+    "--model": {"help": 'the model to recalibrate, or "all" (default: the ensemble)'},
+    "--target": {"dest": "targets", "action": "append", "metavar": "TARGET", "help": "repeatable (default: all)"},
+    "--method": {
+        "dest": "methods",
+        "action": "append",
+        "metavar": "METHOD",
+        "help": "pid (the default), pi, p, paper, aci or multiqt; repeatable",
+    },
+    "--observations": {"metavar": "FILE", "help": "a hubverse time series to use in place of the hub's"},
+    "--through": {"metavar": "DATE", "help": "act as if run on this date (YYYY-MM-DD)"},
+    "--counties": {"action": "store_const", "const": True, "help": "include US counties"},
+    "--recompute": {"action": "store_const", "const": True, "help": "replace the stored results"},
+    "--workers": {"type": int, "metavar": "N", "help": "processes to use (default: one a core, up to 8)"},
+    "--dask": {"metavar": "ADDRESS", "help": "run the jobs on this Dask scheduler"},
+    "--no-prefect": {"dest": "prefect", "action": "store_const", "const": False, "help": "run without Prefect"},
+    "--no-report": {"dest": "report", "action": "store_const", "const": False, "help": "render no report"},
+    "--reports": {"metavar": "DIR", "help": "the reports' folder (default: reports)"},
+    "--db": {"metavar": "FILE", "help": "the database (default: data/recal.duckdb)"},
+    "--config": {"type": Path, "metavar": "FILE", "help": "settings (default: recal.toml, if there is one)"},
+    "--set": {"action": "append", "metavar": "NAME=VALUE", "help": "change one setting, such as pid.rate=0.1"},
+}
+_ALWAYS = ("--db", "--config", "--set")
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(prog="recal", description="Recalibrate a forecast hub's quantiles every week.")
+    top.add_argument("--version", action="version", version=f"recal {__version__}")
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, purpose: str, *flags: str) -> argparse.ArgumentParser:
+        # No abbreviated flags: each would be a promise that no later flag shares its first letters.
+        sub = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        for flag in dict.fromkeys([*flags, *_ALWAYS]):
+            sub.add_argument(flag, **_SHARED[flag])
+        return sub
+
+    def choosing(sub: argparse.ArgumentParser) -> argparse.ArgumentParser:
+        for name in ("hub", "model", "target", "method"):
+            purpose = f"only this stored {name}; repeatable"
+            sub.add_argument(f"--{name}", dest=f"only_{name}", action="append", metavar=name.upper(), help=purpose)
+        return sub
+
+    command("run", "pull a hub, recalibrate its new rounds and render the report", *_SHARED)
+    of_any_hub = ("--target", "--method", "--through", "--recompute", "--workers", "--no-prefect", "--no-report")
+    command("demo", "run on a simulated hub, with no network", *of_any_hub, "--reports")
+
+    compare = command("compare", "score methods side by side; with --hub, backtest them first", *_SHARED)
+    compare.add_argument("--by", action="append", choices=["horizon", "location", "period"], help="period is a quarter")
+    compare.add_argument("--location", action="append", metavar="CODE", help="only this location; repeatable")
+    compare.add_argument("--csv", type=Path, metavar="FILE", help="also save every figure here")
+
+    report = choosing(command("report", "render a round's report as it stood then", "--reports", "--workers"))
+    report.add_argument("--round", "--through", dest="day", metavar="DATE", help="the newest round up to this date")
+
+    export = choosing(command("export", "write the recalibrated forecasts as a hubverse model"))
+    export.add_argument("--out", type=Path, required=True, metavar="DIR", help="a new folder, or a hub's clone")
+    export.add_argument("--round", dest="day", metavar="DATE", help="only this round (default: all)")
+    export.add_argument("--metadata", type=Path, metavar="FILE", help="YAML with your team's metadata fields")
+
+    query = command("sql", "run a query read-only, or list the views")
+    query.add_argument("query", nargs="?", help="SQL, a .sql file, or an example's name")
+    query.add_argument("--file", type=Path, help="read the query from this file")
+    query.add_argument("--format", choices=["table", "csv", "json"], default="table")
+
+    command("status", "show the last run and how fresh the data are; fail if either is bad")
+
+    recurring = (flag for flag in _SHARED if flag not in ("--no-prefect", "--recompute"))
+    schedule = command("schedule", "run on a schedule until stopped", *recurring)
+    schedule.add_argument("--cron", default=DEFAULT_CRON, help="default: %(default)s, 7:00 on Wednesday and Friday")
+    schedule.add_argument("--timezone", default=DEFAULT_TIMEZONE, help="default: %(default)s")
+    schedule.add_argument("--port", type=int, default=4200, help="of the local Prefect server (default: %(default)s)")
+    return top
+
+
+def settings_from(options: argparse.Namespace) -> Settings:
+    chosen = settings.load(options.config)
+    for text in options.set or []:
+        chosen = settings.change(chosen, settings.assignment(text))
+    flags = {item.name: getattr(options, item.name, None) for item in dataclasses.fields(Settings)}
+    return settings.change(chosen, {name: value for name, value in flags.items() if value is not None})

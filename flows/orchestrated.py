@@ -1,0 +1,84 @@
+"""The weekly run as a Prefect flow, with its jobs on this machine's cores or on a Dask cluster."""
+
+from recal.flows.prefect_setup import apply_defaults, configured_server
+
+apply_defaults()
+
+# ruff: noqa: E402
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from prefect import flow, task
+from prefect.artifacts import create_markdown_artifact, create_table_artifact
+from prefect.cache_policies import NO_CACHE
+from prefect.task_runners import ThreadPoolTaskRunner
+from prefect.utilities.annotations import quote
+
+from recal.errors import RecalError
+from recal.flows.weekly import Steps, weekly
+from recal.hubs.catalog import Located
+from recal.notes import Notes
+from recal.outcome import Outcome
+from recal.settings import Settings
+from recal.store.journal import Run
+from recal.workers import Workers
+
+T = TypeVar("T")
+
+
+@task(cache_policy=NO_CACHE, persist_result=False)
+def _step(step: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    return quote(step(*arguments))  # quoted both ways, so that Prefect does not walk through arrays and connections
+
+
+class PrefectSteps(Steps):
+    def __init__(self, workers: Workers, *, remote: bool) -> None:
+        super().__init__(workers)
+        self._remote = remote
+
+    def run(self, name: str, step: Callable[..., T], *arguments: Any) -> T:
+        return _step.with_options(name=name)(step, quote(arguments)).unquote()  # type: ignore[call-overload]
+
+    def map(self, name: str, step: Callable[..., T], notes: Notes, *arguments: list[Any]) -> list[T]:
+        named = _step.with_options(name=name)
+        calls: list[Any] = [
+            (step, quote(each)) if self._remote else (self.workers.call, quote((step, *each)))
+            for each in zip(*arguments, strict=True)
+        ]
+        futures = [named.submit(*call) for call in calls]
+        results = (future.result().unquote() for future in futures)
+        return list(notes.counting(results, len(futures), f"jobs of {name}"))
+
+
+def weekly_flow(hub: Located, settings: Settings, run: Run, notes: Notes, workers: Workers) -> Outcome:
+    configured_server()
+    runner: Any = _dask_runner(settings.dask) if settings.dask else ThreadPoolTaskRunner(max_workers=workers.count)
+
+    @flow(name="recal-weekly", flow_run_name=f"recal-{run.run_id}", task_runner=runner, persist_result=False)
+    def recal_weekly() -> Any:
+        steps = PrefectSteps(workers, remote=settings.dask is not None)
+        outcome = weekly(hub, settings, run, notes, steps)
+        steps.run("publish-artifacts", _publish_artifacts, outcome)
+        return quote(outcome)
+
+    return recal_weekly().unquote()
+
+
+def _publish_artifacts(outcome: Outcome) -> None:
+    create_markdown_artifact("\n".join(f"    {line}" for line in outcome.summary().splitlines()), key="recal-run")
+    for report in outcome.reports:
+        create_markdown_artifact(report.markdown, key=f"{report.key}-summary")
+        create_table_artifact(report.table, key=f"{report.key}-table")
+
+
+def _dask_runner(address: str) -> Any:
+    try:
+        from distributed import Client
+        from prefect_dask import DaskTaskRunner
+    except ImportError:
+        raise RecalError('--dask needs the dask extra: pip install ".[dask]" in a clone.') from None
+    try:
+        Client(address, timeout=10, set_as_default=False).close()
+    except (OSError, ValueError):
+        raise RecalError(f"No Dask scheduler answers at {address}. Start one, or drop --dask.") from None
+    return DaskTaskRunner(address=address)

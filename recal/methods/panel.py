@@ -1,0 +1,113 @@
+"""The arrays that a method takes and returns, for one model, target and horizon.
+
+Axes are rounds, locations and levels, in that order. NaN marks what a round did not forecast.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from recal.control.arrays import Bools, Floats, Ints
+from recal.settings import Settings
+
+
+class Reports(NamedTuple):
+    """Every first report and revision of a forecast's outcome, in the order in which rounds could know them."""
+
+    first_round: Ints
+    round: Ints
+    location: Ints
+    value: Floats
+
+
+@dataclass(frozen=True)
+class Panel:
+    horizon: int
+    rounds: NDArray[np.datetime64]  # reference dates
+    ends: NDArray[np.datetime64]  # target end dates
+    locations: tuple[str, ...]
+    levels: Floats
+    base: Floats
+    interpolated: Bools
+    spread: Floats  # (rounds, locations)
+    features: Floats  # (rounds, locations, features); 0 where unknown
+    reports: Reports
+    multiplier: float
+    ceiling: float
+
+    def outcomes(self) -> Iterator[tuple[int, Floats]]:
+        """Yield each round's index with the outcomes of all earlier rounds, shape (index, locations), as it knew them.
+
+        This is a method's only way to an outcome, so none can look ahead. A negative count reads as 0.
+        """
+        known = np.full(self.spread.shape, np.nan)
+        reports = self.reports
+        bounds = np.searchsorted(reports.first_round, np.arange(len(self.rounds) + 1))
+        for now in range(len(self.rounds)):
+            new = slice(bounds[now], bounds[now + 1])
+            known[reports.round[new], reports.location[new]] = np.maximum(reports.value[new], 0)
+            yield now, known[:now]
+
+
+@dataclass(frozen=True)
+class Job:
+    """All that one method needs to correct the due rounds of one horizon, with no database."""
+
+    panel: Panel
+    method: str
+    settings: Settings
+    due: Bools  # (rounds,)
+    issued: Floats  # the unclipped values of the rounds issued already
+    guess: Floats  # the pooled scorecaster's last coefficients
+    lags: Floats | None = None  # (rounds, columns): every location's latest observations, if the method asks
+
+    def due_rounds(self) -> Iterator[tuple[int, int, Floats]]:
+        """Yield `Panel.outcomes` for the due rounds alone, each preceded by its place among them."""
+        wanted = ((now, outcomes) for now, outcomes in self.panel.outcomes() if self.due[now])
+        return ((place, now, outcomes) for place, (now, outcomes) in enumerate(wanted))
+
+    def zeros(self) -> Floats:
+        return np.zeros((int(self.due.sum()), *self.panel.base.shape[1:]))
+
+
+class Scorecast(NamedTuple):
+    value: Floats  # for the due rounds, in the method's own units
+    coefficients: Floats | None = None  # (due rounds, fitted levels, features and intercept)
+
+
+class Correction(NamedTuple):
+    """For the due rounds, in the target's units."""
+
+    value: Floats
+    unclipped: Floats
+    p: Floats
+    i: Floats
+    d: Floats
+    saturated: Bools
+
+    @classmethod
+    def empty(cls, job: Job) -> "Correction":
+        return cls(job.zeros(), job.zeros(), job.zeros(), job.zeros(), job.zeros(), job.zeros() > 0)
+
+    def put(
+        self, place: int, panel: Panel, unclipped: Floats, p: Floats, i: Floats, d: Floats, saturated: Bools
+    ) -> None:
+        """Fill in one round, holding its ordered values to the possible range."""
+        self.value[place] = np.clip(unclipped, 0, panel.ceiling)
+        self.unclipped[place], self.saturated[place] = unclipped, saturated
+        self.p[place], self.i[place], self.d[place] = p, i, d
+
+
+def no_scorecast(job: Job) -> Scorecast:
+    return Scorecast(job.zeros())
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method:
+    settings: str  # its group in `Settings`
+    correct: Callable[[Job, Scorecast], Correction]
+    scorecast: Callable[[Job], Scorecast] = no_scorecast
+    needs_lags: bool = False

@@ -1,0 +1,116 @@
+"""From the database to a method's arrays, and from its results back."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from recal import sql
+from recal.control.arrays import Floats
+from recal.errors import RecalError
+from recal.methods.panel import Correction, Job, Panel, Reports, Scorecast
+from recal.methods.pid import FEATURES, FITTED_LEVELS
+from recal.settings import Settings
+
+MAX_CELLS = 100_000_000
+_COEFFICIENTS = (*FEATURES, "intercept")
+
+
+class Series(NamedTuple):
+    """What has rounds: a model's forecasts of a target."""
+
+    hub: str
+    model: str
+    target: str
+
+
+def load_panel(connection: sql.Connection, series: Series, horizon: int, through: date) -> Panel:
+    keys = {**series._asdict(), "horizon": horizon}
+    [axes] = sql.records(sql.run(connection, "replay/axes", **keys, through=through))
+    shape = (len(axes["rounds"]), len(axes["locations"]), len(axes["levels"]))
+    if np.prod(shape) > MAX_CELLS:
+        raise RecalError(
+            f"{series.model}, {series.target}: {shape[0]} rounds, {shape[1]} locations and {shape[2]} levels are "
+            f"more than the limit of {MAX_CELLS:,} values a horizon. Split the hub by location."
+        )
+    base = _fetch(connection, "replay/base", **keys)
+    features = _fetch(connection, "replay/features", **keys)
+    reports = _fetch(connection, "replay/reports", **keys)
+    return Panel(
+        horizon=horizon,
+        rounds=np.array(axes["rounds"], dtype="datetime64[D]"),
+        ends=np.array(axes["ends"], dtype="datetime64[D]"),
+        locations=tuple(axes["locations"]),
+        levels=np.array(axes["levels"], dtype=float),
+        base=_spread_out(shape, base, "value"),
+        interpolated=_spread_out(shape, base, "interpolated") == 1,
+        spread=_spread_out(shape[:2], features, "spread"),
+        features=np.nan_to_num(np.stack([_spread_out(shape[:2], features, name) for name in FEATURES], axis=-1)),
+        reports=Reports(reports["first_round"], reports["round_index"], reports["location_index"], reports["value"]),
+        multiplier=axes["multiplier"],
+        ceiling=axes["ceiling"] or np.inf,
+    )
+
+
+def load_job(
+    connection: sql.Connection,
+    series: Series,
+    panel: Panel,
+    method: str,
+    due: Sequence[date],
+    settings: Settings,
+    *,
+    lags: bool,
+) -> Job:
+    """Add a method's own past to the panel that was loaded last."""
+    keys = {**series._asdict(), "horizon": panel.horizon, "method": method}
+    guess = np.zeros((len(FITTED_LEVELS), len(FEATURES) + 1))
+    for level, feature, value in sql.run(connection, "replay/last_coefficients", **keys, before=min(due)).fetchall():
+        guess[FITTED_LEVELS.index(float(level)), _COEFFICIENTS.index(feature)] = value
+    return Job(
+        panel=panel,
+        method=method,
+        settings=settings,
+        due=np.isin(panel.rounds, np.array(due, dtype="datetime64[D]")),
+        issued=_spread_out(panel.base.shape, _fetch(connection, "replay/issued", **keys), "unclipped"),
+        guess=guess,
+        lags=_lags(connection, keys, panel) if lags else None,
+    )
+
+
+def save(connection: sql.Connection, series: Series, job: Job, scorecast: Scorecast, correction: Correction) -> None:
+    panel, due = job.panel, np.flatnonzero(job.due)
+    keys = {**series._asdict(), "horizon": panel.horizon, "method": job.method}
+    keys |= {"rounds": panel.rounds[due].tolist(), "ends": panel.ends[due].tolist()}
+    at = np.nonzero(~np.isnan(correction.value))
+    columns = {name: array[at] for name, array in correction._asdict().items()}
+    columns |= {"round_index": at[0], "location_index": at[1], "level": panel.levels[at[2]]}
+    columns |= {"base_value": panel.base[due][at], "interpolated": panel.interpolated[due][at]}
+    connection.register("corrected", pd.DataFrame(columns, copy=False))
+    sql.run(connection, "replay/save_issued", **keys, locations=list(panel.locations))
+    connection.unregister("corrected")
+    if scorecast.coefficients is not None:
+        at = np.nonzero(scorecast.coefficients)
+        columns = {"round_index": at[0], "level": np.take(FITTED_LEVELS, at[1]), "feature_index": at[2]}
+        connection.register("fitted", pd.DataFrame(columns | {"coefficient": scorecast.coefficients[at]}))
+        sql.run(connection, "replay/save_coefficients", **keys, features=list(_COEFFICIENTS))
+
+
+def _fetch(connection: sql.Connection, name: str, **keys: Any) -> dict[str, Any]:
+    return dict(sql.run(connection, name, **keys).fetchnumpy())
+
+
+def _spread_out(shape: tuple[int, ...], rows: dict[str, Any], column: str) -> Floats:
+    """Put a column of rows into a dense array, by their indexes; NaN elsewhere."""
+    array = np.full(shape, np.nan)
+    at = tuple(rows[index] for index in ("round_index", "location_index", "level_index")[: len(shape)])
+    array[at] = np.ma.filled(rows[column], np.nan) if np.ma.isMaskedArray(rows[column]) else rows[column]
+    return array
+
+
+def _lags(connection: sql.Connection, keys: dict[str, Any], panel: Panel) -> Floats:
+    rows = _fetch(connection, "replay/lags", **keys)
+    shape = (*panel.spread.shape, int(rows["level_index"].max(initial=0)) + 1)
+    return _spread_out(shape, rows, "observation").reshape(len(panel.rounds), -1)

@@ -1,0 +1,6 @@
+-- One row is a level of a base forecast.
+select round_index, location_index, level_index, value, interpolated
+from panel_forecasts
+join panel_rounds using (reference_date)
+join panel_locations using (location)
+join panel_levels using (level);

@@ -1,0 +1,6 @@
+-- The scorecaster as last fitted before a date: the next fit starts from it.
+select level, feature, coefficient
+from recal_store.coefficients
+where
+    hub = $hub and model = $model and target = $target and horizon = $horizon and method = $method
+    and reference_date = (select max(reference_date) from panel_rounds where reference_date < $before);

@@ -1,0 +1,11 @@
+-- Make way for recomputing one method's results for a model and target.
+insert into recal_store.changes
+select $run_id, hub, 'recomputed', concat_ws(', ', model, target, method), 'the settings had been ' || settings
+from recal_store.recipes
+where hub = $hub and model = $model and target = $target and method = $method;
+
+delete from recal_store.issued where hub = $hub and model = $model and target = $target and method = $method;
+delete from recal_store.coefficients where hub = $hub and model = $model and target = $target and method = $method;
+delete from recal_store.rounds where hub = $hub and model = $model and target = $target and method = $method;
+delete from recal_store.recipes where hub = $hub and model = $model and target = $target and method = $method;
+delete from recal_store.features where hub = $hub and model = $model and target = $target;

@@ -1,0 +1,15 @@
+create or replace view targets as
+with observed as (
+    select hub, target, max(as_of) as newest_vintage, max(target_end_date) as newest_week
+    from recal_store.observations
+    where observation is not null
+    group by hub, target
+)
+
+select
+    hub as hub, target as target, description as description, unit as unit,
+    newest_vintage as newest_vintage, newest_week as newest_week
+from recal_store.targets
+left join observed using (hub, target);
+
+comment on view targets is 'One row is a target that a hub forecasts or observes.';

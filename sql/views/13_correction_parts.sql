@@ -1,0 +1,12 @@
+create or replace view correction_parts as
+select
+    hub as hub, model as model, target as target, method as method, location as location,
+    reference_date as reference_date, horizon as horizon, target_end_date as target_end_date, level as level,
+    base_value as base_value, p as p, i as i, d as d,
+    value - base_value - p - i - d as adjustment,
+    value as value, saturated as saturated, interpolated as interpolated, simulated as simulated
+from recal_store.issued
+join recal_store.hubs using (hub);
+
+comment on view correction_parts is
+    'One row is why a level moved, in the target''s units: base_value + p + i + d + adjustment = value.';
