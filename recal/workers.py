@@ -7,6 +7,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Any, Self, TypeVar
 
@@ -38,10 +39,9 @@ class Workers:
         return next(self.map(function, *([argument] for argument in arguments)))
 
     def map(self, function: Callable[..., T], *arguments: Iterable[Any]) -> Iterator[T]:
-        try:
-            yield from (map if self._pool is None else self._pool.map)(function, *arguments)
-        except BrokenProcessPool:
-            raise RecalError("A worker process died, perhaps for lack of memory. Run again with --workers 1.") from None
+        """Start all the calls now if there is a pool, and return their results in order."""
+        with _naming_death():
+            return _results((map if self._pool is None else self._pool.map)(function, *arguments))
 
     def __enter__(self) -> Self:
         return self
@@ -49,6 +49,19 @@ class Workers:
     def __exit__(self, failure: object, *_: object) -> None:
         if self._pool is not None:
             self._pool.shutdown(wait=failure is None, cancel_futures=True)
+
+
+@contextmanager
+def _naming_death() -> Iterator[None]:
+    try:
+        yield
+    except BrokenProcessPool:
+        raise RecalError("A worker process died, perhaps for lack of memory. Run again with --workers 1.") from None
+
+
+def _results(results: Iterator[T]) -> Iterator[T]:
+    with _naming_death():
+        yield from results
 
 
 def _load(module: str) -> None:

@@ -42,7 +42,7 @@ class HubFile:
 
     @property
     def is_parquet(self) -> bool:
-        return self.name.lower().endswith(".parquet")
+        return self.name.lower().endswith(".parquet") or self.path.suffix == ".parquet"
 
 
 def check_size(name: str, size: int) -> None:

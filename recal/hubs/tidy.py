@@ -56,7 +56,7 @@ def read_forecasts(
 
 def check_span(rounds: Sequence[date], file: HubFile) -> None:
     """Refuse the rounds of the model that ``file`` belongs to if they lie too far apart."""
-    if (max(rounds) - min(rounds)).days > MAX_YEARS * 365.25:
+    if rounds and (max(rounds) - min(rounds)).days > MAX_YEARS * 365.25:
         cause = f"its model's rounds, {min(rounds)} to {max(rounds)}, span more than the limit of {MAX_YEARS} years"
         raise FileError.at(file.name, None, cause, "Remove the file with the stray date")
 

@@ -33,7 +33,7 @@ FEATURES = (  # columns of sql/features/features.sql
 )
 # A feature that all locations share is seen once a round, however many rows repeat it. So it pays a larger
 # penalty, which grows with the number of locations past the fifty or so that it was set for.
-_SHARED_PENALTY = np.array([*(6.0 if name.startswith("all_") else 0.0 for name in FEATURES), 1.5])
+_SHARED_PENALTY = np.array([*(6.0 if name.startswith("all_") else 0.0 for name in FEATURES), 1.0])
 _USUAL_LOCATIONS = 60
 
 

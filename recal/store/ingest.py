@@ -65,6 +65,7 @@ def _register(connection: sql.Connection, snapshot: Snapshot, settings: Settings
         source=snapshot.address,
         layout=snapshot.layout.name,
         title=str(admin.get("name") or hub),
+        maintainer=str(admin.get("maintainer") or "") or None,
         simulated=admin.get("simulated") is True,
         inputs=json.dumps(inputs),
         config=json.dumps(snapshot.config),
@@ -100,7 +101,7 @@ def _forecasts(
     files = [file for file in snapshot.forecasts[model] if read.get(file.reference_date) != file.sha256]
     if not files:
         return
-    tidy.check_span([*read, *(file.reference_date for file in files)], files[0])
+    tidy.check_span([*read, *filter(None, (file.reference_date for file in files))], files[0])
     table = snapshot.layout.forecasts
     tidy.read_forecasts(connection, files, table, locations, counties=settings.counties, notes=notes)
     sql.run(

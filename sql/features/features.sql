@@ -5,7 +5,7 @@
 create or replace temp macro root(size) as 3 * cbrt(size + 3);
 
 -- Rounding hides the order in which threads added up a mean, so results do not depend on the core count.
-create or replace temp macro clipped(x) as case when x is not null then round(least(greatest(x, -3), 3), 6) end;
+create or replace temp macro clipped(x) as case when x is not null then round(least(greatest(x, -2.5), 2.5), 6) end;
 
 create or replace temp table due as
 select distinct reference_date from recal_store.forecasts where hub = $hub and model = $model and target = $target
@@ -93,7 +93,7 @@ others as (
 errors as (
     select
         known.location, known.reference_date, lead, lag,
-        least(greatest((root(size) - centre) / spread, -3), 3) as error
+        least(greatest((root(size) - centre) / spread, -2.5), 2.5) as error
     from known
     join forecasts as past using (location, target_end_date)
     where target = $target and past.reference_date between known.reference_date - 7 * 27 and known.reference_date
@@ -135,7 +135,7 @@ by_location as (
         clipped(two_week_error) as two_week_error,
         clipped(mean_error) as mean_error,
         clipped(mean_error_size - 0.8) as mean_error_size,
-        clipped((fortnight - earlier_fortnight) / spread) as growth,
+        case when latest is not null then clipped((fortnight - earlier_fortnight) / spread) end as growth,
         clipped((centre - latest) / spread) as forecast_growth,
         clipped((centre - fortnight) / spread) as forecast_vs_fortnight,
         clipped((centre - quarter) / spread / 2) as forecast_vs_quarter,

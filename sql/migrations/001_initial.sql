@@ -19,8 +19,8 @@ create table recal_store.changes (run_id varchar, hub varchar, kind varchar, sub
 -- One row is a hub. `inputs` (JSON) holds the settings that decide what is read, and `config` its hub-config.
 -- The observations are those of the files hashed in `observations_hash`, as known on `observed_through`.
 create table recal_store.hubs (
-    hub varchar, source varchar, layout varchar, title varchar, simulated boolean, inputs varchar, config varchar,
-    observations_source varchar, observations_hash varchar, observed_through date
+    hub varchar, source varchar, layout varchar, title varchar, maintainer varchar, simulated boolean,
+    inputs varchar, config varchar, observations_source varchar, observations_hash varchar, observed_through date
 );
 
 create table recal_store.targets (

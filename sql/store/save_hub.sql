@@ -3,6 +3,6 @@ insert into recal_store.hubs (hub) select $hub where $hub not in (select hub fro
 
 update recal_store.hubs
 set
-    source = $source, layout = $layout, title = $title, simulated = $simulated, inputs = $inputs, config = $config,
-    observations_source = $observations_source
+    source = $source, layout = $layout, title = $title, maintainer = $maintainer, simulated = $simulated,
+    inputs = $inputs, config = $config, observations_source = $observations_source
 where hub = $hub;

@@ -1,6 +1,6 @@
 create or replace view hubs as
 select
-    hub as hub, title as title, source as source, layout as layout, simulated as simulated,
+    hub as hub, title as title, maintainer as maintainer, source as source, layout as layout, simulated as simulated,
     observations_source as observations_file
 from recal_store.hubs;
 

@@ -11,4 +11,4 @@ select
 from recal_store.features;
 
 comment on view features is
-    'One row is what the scorecaster knew about a forecast at its round. Most are in spreads, within 3; null is unknown.';
+    'One row is what the scorecaster knew about a forecast at its round. Most are in spreads, within 2.5; null is unknown.';

@@ -1,0 +1,100 @@
+"""`recal schedule`: serve the weekly flow on a cron, against a real Prefect server.
+
+Schedules never fire against Prefect's temporary server, so without a configured one this starts its own.
+"""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+import requests
+
+from recal.errors import RecalError
+from recal.flows.prefect_setup import configured_server
+from recal.flows.start import check
+from recal.hubs.catalog import locate
+from recal.report.edition import fingerprint
+from recal.settings import Settings, plain
+from recal.store.database import beside
+
+_START_SECONDS = 120
+
+
+def serve(settings: Settings, cron: str, timezone: str, port: int) -> None:
+    check(settings)
+    locate(settings.hub, settings.cache_folder)  # so that a mistyped hub fails now, not on Friday
+    try:
+        ZoneInfo(timezone)
+    except (KeyError, ValueError, OSError):
+        raise RecalError(f'There is no time zone "{timezone}". Use a name such as America/New_York or UTC.') from None
+
+    address = configured_server()
+    from prefect.client.schemas.schedules import CronSchedule
+    from prefect.settings import PREFECT_API_URL, temporary_settings
+    from prefect.types.entrypoint import EntrypointType
+
+    from recal.flows.scheduled import scheduled
+
+    try:
+        schedule = CronSchedule(cron=cron, timezone=timezone)
+    except ValueError:
+        raise RecalError(f'"{cron}" is not a cron expression. It has five fields, as in "0 7 * * 3,5".') from None
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the server is stopped too
+    server = nullcontext(address) if address else _local_server(port, beside(settings.db, "prefect.log"))
+    with server as api, temporary_settings({PREFECT_API_URL: api}):
+        os.environ["PREFECT_API_URL"] = api
+        print(f'Running {settings.hub} at "{cron}" ({timezone}) through {api}. Ctrl-C stops it.', flush=True)
+        scheduled.serve(
+            name=f"recal-{fingerprint((settings.hub, settings.name, settings.model, str(settings.db.resolve())))}",
+            schedules=[schedule],
+            parameters={"settings": plain(settings)},
+            entrypoint_type=EntrypointType.MODULE_PATH,
+            limit=1,
+            print_starting_message=False,
+        )
+
+
+@contextmanager
+def _local_server(port: int, log: Path) -> Iterator[str]:
+    try:
+        socket.create_server(("127.0.0.1", port)).close()
+    except (OSError, OverflowError):
+        raise RecalError(
+            f"Port {port} is not free. If a Prefect server is there, set PREFECT_API_URL to it; else give --port."
+        ) from None
+    print(f"Starting a Prefect server on 127.0.0.1:{port}", flush=True)
+    api = f"http://127.0.0.1:{port}/api"
+    log.parent.mkdir(parents=True, exist_ok=True)
+    command = [sys.executable, "-P", "-m", "prefect", "server", "start", "--host", "127.0.0.1", "--port", str(port)]
+    with log.open("w") as output:
+        # Its own session keeps Ctrl-C from it until the schedule has been paused.
+        server = subprocess.Popen(
+            command, stdin=subprocess.DEVNULL, stdout=output, stderr=subprocess.STDOUT, start_new_session=True
+        )
+    try:
+        deadline = time.monotonic() + _START_SECONDS
+        while not _answers(api):
+            if server.poll() is not None or time.monotonic() > deadline:
+                raise RecalError(f"The Prefect server did not start. See {log}.")
+            time.sleep(0.5)
+        yield api
+    finally:
+        server.terminate()
+        try:
+            server.wait(timeout=20)
+        except subprocess.TimeoutExpired:
+            server.kill()
+
+
+def _answers(api: str) -> bool:
+    try:
+        return requests.get(f"{api}/health", timeout=2).ok
+    except requests.RequestException:
+        return False

@@ -1,0 +1,119 @@
+"""Write model output and metadata, and whatever else makes the folder a hub that tools can open."""
+
+import json
+from collections import defaultdict
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from recal import sql, tables
+from recal.errors import RecalError
+from recal.export import metadata, rules
+from recal.store.selection import Result
+
+_MARK = ".recal-export"  # in a folder that an export made, whose config and observations it may therefore refresh
+
+
+def export_model(
+    connection: sql.Connection, results: list[Result], out: Path, day: date | None, metadata_file: Path | None
+) -> str:
+    """Export each model and method among ``results``, and return a summary."""
+    if len(hubs := sorted({result.hub for result in results})) > 1:
+        raise RecalError(f"A folder holds one hub, and the database has several: {', '.join(hubs)}. Choose with --hub.")
+    [hub] = sql.records(connection.execute("from recal_store.hubs where hub = ?", hubs))
+    config, overrides = json.loads(hub["config"]), metadata.read_overrides(metadata_file)
+    mark = out / _MARK
+    if mark.exists() and mark.read_text(encoding="utf-8") != hub["hub"]:
+        raise RecalError(f"{out} holds an export of another hub. Give another --out.")
+    ours = mark.exists() or not any((out / folder).exists() for folder in ("hub-config", "target-data"))
+
+    plans = {}
+    for model, method in sorted({(result.model, result.method) for result in results}):
+        alone = len({result.model for result in results}) == 1
+        fields = metadata.describe(model, method, hub, config.get("model-metadata-schema", {}), overrides, alone=alone)
+        if (name := metadata.model_id(fields, method)) in plans:
+            raise RecalError(f"Several models or methods would be named {name}. Choose one with --model and --method.")
+        targets = [result.target for result in results if (result.model, result.method) == (model, method)]
+        keys = {"hub": hub["hub"], "model": model, "method": method, "targets": targets}
+        plans[name] = fields, keys, _rounds(connection, keys, day)
+
+    lines, values = [], defaultdict[str, set[Any]](set)
+    for name, (fields, keys, rounds) in plans.items():
+        lines += _write_output(connection, out / "model-output" / name, keys, rounds, config, values)
+        _write(out / "model-metadata" / f"{name}.yml", yaml.safe_dump(fields, sort_keys=False, allow_unicode=True))
+    if ours:
+        _write(mark, hub["hub"])
+        _write_hub(connection, out, hub, config, values)
+    return "\n".join([*lines, *(["The data are SIMULATED."] if hub["simulated"] else [])])
+
+
+def _rounds(connection: sql.Connection, keys: dict[str, Any], day: date | None) -> list[date]:
+    query = "select distinct reference_date from rounds where hub = ? and model = ? and method = ? and target in ?"
+    rounds = sorted(sql.column(connection, query, *keys.values()))
+    if day is not None and day not in rounds:
+        raise RecalError(f"{keys['model']} has no round on {day}. Its rounds run from {rounds[0]} to {rounds[-1]}.")
+    return [day] if day else rounds
+
+
+def _write_output(
+    connection: sql.Connection,
+    folder: Path,
+    keys: dict[str, Any],
+    rounds: list[date],
+    config: dict[str, Any],
+    values: dict[str, set[Any]],
+) -> list[str]:
+    """Write a file a round, adding what each column held to ``values``."""
+    formats = config.get("admin", {}).get("file_format", ["csv"])
+    files = refused = 0
+    for reference_date in rounds:
+        issued = sql.run(connection, "export/rows", **keys, reference_date=reference_date).df()
+        rows = rules.conform(issued, config)
+        refused += len(issued) - len(rows)
+        if rows.empty:
+            continue
+        for column in (*rules.TASK_IDS, "output_type_id"):
+            values[column].update(rows[column].unique().tolist())
+        folder.mkdir(parents=True, exist_ok=True)
+        path = folder.absolute() / f"{rows['reference_date'].iloc[0]}-{folder.name}.csv"
+        if "csv" in formats:
+            rows.to_csv(path, index=False, float_format="%.12g", lineterminator="\n")
+        else:
+            dated = "* replace (reference_date::date as reference_date, target_end_date::date as target_end_date)"
+            connection.from_df(rows).select(dated).to_parquet(str(path.with_suffix(".parquet")))
+        files += 1
+    if not files:
+        raise RecalError(f"The hub's tasks.json accepts none of the {refused:,} rows of {folder.name}.")
+    left_out = [f"Left out {refused:,} rows whose dates, locations or levels tasks.json does not accept."]
+    return [f"Wrote {files:,} file{'s' * (files != 1)} to {folder}", *(left_out if refused else [])]
+
+
+def _write_hub(
+    connection: sql.Connection, out: Path, hub: dict[str, Any], config: dict[str, Any], values: dict[str, set[Any]]
+) -> None:
+    name = [hub["hub"]]
+    if "tasks" not in config:
+        if (earlier := out / "hub-config/tasks.json").exists():  # files of earlier exports stay valid
+            for column, held in rules.values_of(json.loads(earlier.read_bytes())).items():
+                values[column] |= held
+        described = connection.execute("select target, description, unit from targets where hub = ?", name).fetchall()
+        config["tasks"] = rules.tasks_for(values, {target: (words, unit) for target, words, unit in described})
+    admin = {"schema_version": f"{rules.SCHEMAS}/admin-schema.json", "name": hub["title"], "file_format": ["csv"]}
+    config["admin"] = admin | config.get("admin", {})
+    config.setdefault("model-metadata-schema", {"type": "object"})
+    for stem, content in config.items():
+        _write(out / "hub-config" / f"{stem}.json", json.dumps(content, indent=2))
+    for folder in ("target-data", "auxiliary-data"):
+        (out / folder).mkdir(exist_ok=True)
+    series = connection.from_df(sql.run(connection, "export/observations", hub=hub["hub"]).df())
+    dated = "* replace (target_end_date::date as target_end_date, as_of::date as as_of)"
+    series.select(dated).to_parquet(str(out.absolute() / "target-data/time-series.parquet"))
+    places = "select location, location_name, abbreviation, population from locations where hub = ? order by all"
+    _write(out / "auxiliary-data/locations.csv", tables.frame_as_csv(connection.execute(places, name).df()))
+
+
+def _write(path: Path, text: str) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(text, encoding="utf-8")

@@ -1,0 +1,76 @@
+"""Hold exported rows to a hub's `tasks.json`, or write one for a hub that has none."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from recal.hubs.config import allowed, model_tasks
+
+TASK_IDS = ["reference_date", "location", "horizon", "target", "target_end_date"]
+SCHEMAS = "https://raw.githubusercontent.com/hubverse-org/schemas/main/v5.0.0"
+
+
+def conform(rows: pd.DataFrame, config: Mapping[str, Any]) -> pd.DataFrame:
+    """Return the rows that the hub accepts, with values in its range and of its type."""
+    tasks = [task for task in model_tasks(config) if "quantile" in task.get("output_type", {})]
+    if not tasks:
+        return rows
+    kept = []
+    for task in tasks:
+        rule = task["output_type"]["quantile"]
+        levels = rule.get("output_type_id", {})
+        required = levels.get("required") or []
+        fits = rows["output_type_id"].isin([*required, *(levels.get("optional") or [])])
+        for name in TASK_IDS:
+            if values := allowed(task, name):
+                fits &= rows[name].isin(values)
+        part = rows[fits]
+        present = part["output_type_id"].isin(required).groupby([part[name] for name in TASK_IDS]).transform("sum")
+        part = part[present == len(required)]
+        value = part["value"].clip(rule.get("value", {}).get("minimum"), rule.get("value", {}).get("maximum"))
+        # FluSight wants whole counts, but says so in `tasks.json` only for its samples.
+        whole = any(kind.get("value", {}).get("type") == "integer" for kind in task["output_type"].values())
+        kept.append(part.assign(value=value.round() if whole else value))
+    together = pd.concat(kept)
+    return together[~together.index.duplicated()].sort_index()
+
+
+def tasks_for(values: Mapping[str, set[Any]], units: Mapping[str, tuple[str, str]]) -> dict[str, Any]:
+    """Return a `tasks.json` for the exported ``values`` of each column. ``units``: a target's description and unit."""
+    targets = [
+        {
+            "target_id": target,
+            "target_name": units[target][0],
+            "target_units": units[target][1],
+            "target_keys": {"target": target},
+            "target_type": "continuous",
+            "is_step_ahead": True,
+            "time_unit": "week",
+        }
+        for target in sorted(values["target"])
+    ]
+    quantile = {
+        "output_type_id": {"required": sorted(values["output_type_id"])},
+        "is_required": True,
+        "value": {"type": "double", "minimum": 0},
+    }
+    task = {
+        "task_ids": {name: {"required": None, "optional": sorted(values[name])} for name in TASK_IDS},
+        "output_type": {"quantile": quantile},
+        "target_metadata": targets,
+    }
+    round_ = {
+        "round_id_from_variable": True,
+        "round_id": "reference_date",
+        "model_tasks": [task],
+        "submissions_due": {"relative_to": "reference_date", "start": -6, "end": -3},
+    }
+    return {"schema_version": f"{SCHEMAS}/tasks-schema.json", "rounds": [round_]}
+
+
+def values_of(tasks: Mapping[str, Any]) -> dict[str, set[Any]]:
+    """Return the values that `tasks_for` was given."""
+    [task] = model_tasks({"tasks": tasks})
+    levels = task["output_type"]["quantile"]["output_type_id"]["required"]
+    return {**{name: set(allowed(task, name)) for name in TASK_IDS}, "output_type_id": set(levels)}

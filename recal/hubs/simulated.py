@@ -1,0 +1,103 @@
+"""A seeded, SIMULATED hub in real hubverse format, for the demo and the benchmarks.
+
+Waves start in one place and reach the others weeks later. Deaths follow cases. First reports run low and
+are revised. The ensemble extends the recent trend with too much confidence, so it turns late.
+"""
+
+import json
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from recal import sql
+from recal.control.arrays import Floats
+from recal.control.levels import normal_quantile
+from recal.hubs.us_states import NATION, STATES, TERRITORIES
+
+MODEL = "Simulated-ensemble"
+LEVELS = (0.01, 0.025, *(round(0.05 * step, 2) for step in range(1, 20)), 0.975, 0.99)
+_FIRST_ROUND = np.datetime64("2025-01-04")
+_HORIZONS = (0, 1, 2, 3)
+_HISTORY = 12  # weeks observed before the first round
+_REPORTED = (0.9, 0.97)  # the share of a week's count in its first and its second report
+
+
+class Simulation(NamedTuple):
+    forecasts: pd.DataFrame
+    observations: pd.DataFrame
+    locations: pd.DataFrame
+
+
+def simulate(*, seed: int = 0, rounds: int = 52, counties: int = 0, levels: tuple[float, ...] = LEVELS) -> Simulation:
+    """Simulate the 51 states, or else that many ``counties``."""
+    random = np.random.default_rng(seed)
+    locations = _locations(random, counties)
+    weeks = _FIRST_ROUND + 7 * np.arange(-_HISTORY, rounds)
+    risk = _waves(random, len(weeks) + 2, len(locations)) * locations["population"].to_numpy()
+    means = {"wk inc simulated case": 4e-4 * risk[2:], "wk inc simulated death": 8e-6 * risk[:-2]}
+    forecasts, observations = [], []
+    for target, mean in means.items():
+        final = random.poisson(mean * random.lognormal(0, 0.08, mean.shape)).astype(float)
+        for now in range(_HISTORY, len(weeks)):
+            vintage = final[:now].copy()
+            vintage[[-1, -2]] = np.round(vintage[[-1, -2]] * np.array(_REPORTED)[:, None])
+            keys = {"target_end_date": weeks[:now], "location": locations["location"]}
+            observations.append(_long(keys, "observation", vintage).assign(target=target, as_of=weeks[now] - 3))
+            keys = {"horizon": _HORIZONS, "location": locations["location"], "output_type_id": levels}
+            rows = _long(keys, "value", _ensemble(vintage, levels).round(2))
+            ends = weeks[now] + 7 * rows["horizon"].to_numpy()
+            forecasts.append(rows.assign(reference_date=weeks[now], target=target, target_end_date=ends))
+    return Simulation(pd.concat(forecasts).assign(output_type="quantile"), pd.concat(observations), locations)
+
+
+def write_hub(folder: Path, forecasts: pd.DataFrame, observations: pd.DataFrame, locations: pd.DataFrame) -> None:
+    for name in (f"model-output/{MODEL}", "target-data", "auxiliary-data", "hub-config"):
+        (folder / name).mkdir(parents=True, exist_ok=True)
+    admin = {"name": "Simulated demonstration hub", "file_format": ["csv"], "simulated": True}
+    (folder / "hub-config/admin.json").write_text(json.dumps(admin, indent=2))
+    locations.to_csv(folder / "auxiliary-data/locations.csv", index=False)
+    with sql.connect() as connection:
+        dated = "* replace (cast(target_end_date as date) as target_end_date, cast({0} as date) as {0})"
+        series = connection.from_df(observations).select(dated.format("as_of"))
+        series.to_parquet(str(folder.absolute() / "target-data/time-series.parquet"))
+        for day, rows in forecasts.groupby("reference_date"):
+            path = folder.absolute() / f"model-output/{MODEL}/{day:%Y-%m-%d}-{MODEL}.csv"
+            connection.from_df(rows).select(dated.format("reference_date")).to_csv(str(path))
+
+
+def _locations(random: np.random.Generator, counties: int) -> pd.DataFrame:
+    states = [code for code in STATES if code != NATION and code not in TERRITORIES]
+    if counties:
+        codes = sorted(f"{states[n % len(states)]}{n // len(states) + 1:03}" for n in range(counties))
+        rows = [(code, "", f"Simulated county {code}") for code in codes]
+    else:
+        rows = [(code, *STATES[code]) for code in states]
+    people = random.lognormal(12 if counties else 15.2, 0.8, len(rows)).round()
+    return pd.DataFrame(rows, columns=["location", "abbreviation", "location_name"]).assign(population=people)
+
+
+def _waves(random: np.random.Generator, weeks: int, places: int) -> Floats:
+    """Return relative risk, shape (weeks, places)."""
+    position, time = random.uniform(size=places), np.arange(weeks)[:, None]
+    risk = np.full((weeks, places), 0.25)
+    for peak in range(20, weeks + 20, 22):
+        arrival = peak + 7 * np.abs(position - random.uniform()) + random.normal(0, 0.7, places)
+        risk += random.uniform(2, 4) * random.lognormal(0, 0.3, places) * np.exp(-(((time - arrival) / 5) ** 2))
+    return risk
+
+
+def _ensemble(vintage: Floats, levels: tuple[float, ...]) -> Floats:
+    """Return quantiles, shape (horizons, places, levels)."""
+    recent = np.log(vintage[-5:] / np.array([1, 1, 1, *_REPORTED[::-1]])[:, None] + 1)
+    now, trend = recent[-2:].mean(axis=0), (recent[-2:].mean(axis=0) - recent[:2].mean(axis=0)) / 3
+    ahead = np.array(_HORIZONS)[:, None] + 1.5
+    centre = now + 0.7 * trend * ahead
+    spread = np.sqrt((0.09 * ahead) ** 2 + np.exp(-centre))
+    return np.maximum(np.exp(centre[..., None] + spread[..., None] * normal_quantile(levels)) - 1, 0)
+
+
+def _long(axes: dict[str, object], name: str, values: Floats) -> pd.DataFrame:
+    index = pd.MultiIndex.from_product(list(axes.values()), names=list(axes))
+    return index.to_frame(index=False).assign(**{name: values.ravel()})

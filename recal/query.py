@@ -1,0 +1,73 @@
+"""`recal sql`: read-only queries, and the list of what there is to query."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any, TextIO
+
+import duckdb
+
+from recal import sql, tables
+from recal.errors import RecalError
+
+_TABLE_ROWS = 1000
+_READS = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
+
+
+def examples() -> dict[str, str]:
+    return {path.stem: path.read_text(encoding="utf-8") for path in sorted((sql.FOLDER / "examples").glob("*.sql"))}
+
+
+def text_of(query: str | None, file: Path | None) -> str | None:
+    """Return the SQL that the arguments mean: itself, a file's, or a shipped example's."""
+    if query is not None and file is not None:
+        raise RecalError("Give a query or --file, not both.")
+    if query is not None and query.lower().endswith(".sql"):
+        file = Path(query)
+    if file is None:
+        return examples().get(query or "", query)
+    try:
+        content = file.read_bytes()
+        return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except (OSError, UnicodeError) as error:
+        raise RecalError(f"{file}: cannot be read as UTF-8 text ({error}). Check the path and the encoding.") from None
+
+
+def run(connection: sql.Connection, text: str, form: str, stream: TextIO) -> None:
+    try:
+        statements = connection.extract_statements(text)
+        if not statements or any(statement.type not in _READS for statement in statements):
+            raise RecalError('"recal sql" is read-only: give it SELECT, DESCRIBE, SUMMARIZE or EXPLAIN statements.')
+        for statement in statements:
+            result = connection.execute(statement)
+            _write([column[0] for column in result.description], _rows(result), form, stream)
+    except duckdb.Error as error:
+        raise RecalError(f'The query failed: {error}\n"recal sql" with no query lists the views.') from None
+
+
+def list_views(connection: sql.Connection, form: str, stream: TextIO) -> None:
+    listing = "select view_name as view, comment from duckdb_views() where not internal order by all"
+    run(connection, listing, form, stream)
+    if form == "table":
+        questions = [(name, text.splitlines()[0].removeprefix("-- ")) for name, text in examples().items()]
+        print(f"\n{tables.as_table(['example', 'question'], questions)}\n", file=stream)
+        columns = "select column_name, comment from duckdb_columns() where table_name = 'latest_round'"
+        print(f'Run an example:   recal sql outlook\nDescribe a view:  recal sql "{columns}"', file=stream)
+
+
+def simulated_note(connection: sql.Connection) -> str | None:
+    hubs = sql.column(connection, "select hub from hubs where simulated order by hub")
+    return f"Note: the data of {', '.join(hubs)} are SIMULATED." if hubs else None
+
+
+def _rows(result: sql.Connection) -> Iterator[Sequence[Any]]:
+    return chain.from_iterable(iter(lambda: result.fetchmany(10_000), []))
+
+
+def _write(columns: list[str], rows: Iterator[Sequence[Any]], form: str, stream: TextIO) -> None:
+    if form != "table":
+        (tables.write_csv if form == "csv" else tables.write_json)(columns, rows, stream)
+        return
+    print(tables.as_table(columns, islice(rows, _TABLE_ROWS)), file=stream)
+    if next(rows, None) is not None:
+        print(f"These are the first {_TABLE_ROWS:,} rows. --format csv gives them all.", file=stream)

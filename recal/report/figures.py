@@ -1,0 +1,226 @@
+"""Matplotlib figures as SVG.
+
+Making a figure costs more than drawing it, so the charts that every location has are made once and
+then only given new data.
+"""
+
+import base64
+import io
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import dates, rc_context
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import FigureCanvasSVG
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator, PercentFormatter
+
+from recal.control.arrays import Floats
+from recal.report.numbers import Units
+
+# From the Okabe-Ito palette and ColorBrewer's PuOr. Each has this one meaning in every figure and page.
+COLOURS = {
+    "recalibrated": "#0072b2",
+    "base": "#6b6b6b",
+    "observed": "#111111",
+    "higher": "#e66101",
+    "lower": "#5e3c99",
+}
+STYLE: dict[Any, Any] = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "recal",
+    "font.family": ["DejaVu Sans", "sans-serif"],
+    "font.size": 9,
+    "text.parse_math": False,  # a name with dollar signs is not a formula
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.spines.left": False,
+    "axes.edgecolor": "#999999",
+    "axes.axisbelow": True,
+    "axes.titley": 1.0,
+    "axes.grid": True,
+    "axes.grid.axis": "y",
+    "grid.color": "#e4e4e4",
+    "ytick.left": False,
+}
+WIDTH = 5.0  # inches: legible on a phone, and two fit side by side on a page
+
+
+def as_image(figure: Figure) -> str:
+    """Return the figure as a data URI, so that a page is one file."""
+    buffer = io.StringIO()
+    with rc_context({key: STYLE[key] for key in ("svg.fonttype", "svg.hashsalt")}):
+        FigureCanvasSVG(figure).print_svg(buffer, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue().encode()).decode()
+
+
+def _axes(figure: Figure, bottom: float, height: float, label: str, left: float = 0.15) -> Axes:
+    axes = figure.add_axes((left, bottom, 0.97 - left, height))
+    axes.set_ylabel(label)
+    # Fixed places spare matplotlib from measuring every tick label at each draw.
+    axes.yaxis.set_label_coords(0.03, bottom + height / 2, transform=figure.transFigure)
+    axes.xaxis.set_label_coords(0.5 + left / 2, 0.14 / figure.get_figheight() * 1.2, transform=figure.transFigure)
+    axes.patch.set_visible(False)
+    return axes
+
+
+def _value_axis(axes: Axes, units: Units) -> None:
+    def label(value: float, _: int) -> str:
+        size, suffix = (1e6, "M") if value >= 1e6 else (1e3, "k") if value >= 1e4 else (1, "")
+        return f"{value / size:,g}{suffix}{units.suffix}"
+
+    axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10], integer=units.unit == "count"))
+    axes.yaxis.set_major_formatter(FuncFormatter(label))
+
+
+def _date_axis(axes: Axes, weeks: Floats) -> None:
+    """Label about four of the weeks, or of the months if they span many."""
+    days = dates.num2date(weeks)
+    if len(weeks) > 30:
+        firsts = pd.date_range(days[0].date(), days[-1].date(), freq="MS")
+        every = next(months for months in (2, 3, 6, 12, 24, 60, 120) if len(firsts) <= 4.5 * months or months == 120)
+        chosen = firsts[(firsts.year * 12 + firsts.month - 1) % every == 0]
+        axes.set_xticks(dates.date2num(chosen), [f"{first:%b %Y}" for first in chosen])
+    else:
+        at = range(len(weeks) - 1, -1, -max(1, -(-len(weeks) // 5)))
+        axes.set_xticks([weeks[n] for n in at], [f"{days[n].day} {days[n]:%b}" for n in at])
+    axes.set_xlabel("Week ending")
+    axes.set_xlim(weeks[0] - 4, weeks[-1] + 4)
+
+
+class _Band:
+    """A filled range that breaks where values are missing."""
+
+    def __init__(self, axes: Axes, colour: str, opacity: float) -> None:
+        self._shape = axes.fill_between([], [], [], color=colour, alpha=opacity, linewidth=0)
+
+    def show(self, x: Floats, lower: Floats, upper: Floats) -> None:
+        known = np.flatnonzero(~np.isnan(lower + upper))
+        shapes = []
+        for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1) if len(known) else []:
+            at, run = (x[run], run) if len(run) > 1 else (x[run] + np.array([-2, 2]), run.repeat(2))
+            shapes.append(np.column_stack([np.append(at, at[::-1]), np.append(lower[run], upper[run][::-1])]))
+        self._shape.set_verts(shapes)
+
+
+class FanChart:
+    """Recent observations and both forecasts."""
+
+    def __init__(self, figure: Figure, units: Units, weeks: Floats) -> None:
+        figure.set_size_inches(WIDTH, 3.2)
+        self._figure, self._weeks = figure, weeks
+        self._axes = axes = _axes(figure, 0.16, 0.8, units.axis)
+        _value_axis(axes, units)
+        _date_axis(axes, weeks)
+        self._bands = {width: _Band(axes, COLOURS["recalibrated"], 0.2) for width in (95, 80, 50)}
+        styles = {
+            "base_lower_95": ("base", ":", ""),
+            "base_upper_95": ("base", ":", ""),
+            "base_median": ("base", "--", ""),
+            "median": ("recalibrated", "-", "o"),
+            "observed": ("observed", "-", "o"),
+        }
+        self._lines = {
+            name: axes.plot([], [], color=COLOURS[colour], linestyle=line, marker=marker, markersize=3, clip_on=False)[
+                0
+            ]
+            for name, (colour, line, marker) in styles.items()
+        }
+
+    def draw(self, series: dict[str, Floats]) -> str:
+        for width, band in self._bands.items():
+            band.show(self._weeks, series[f"lower_{width}"], series[f"upper_{width}"])
+        for name, line in self._lines.items():
+            line.set_data(self._weeks, series[name])
+        self._axes.set_ylim(0, top_of(*series.values()))
+        return as_image(self._figure)
+
+
+class RecordChart:
+    """One side of the paper's Figure 1: trailing coverage above, intervals with their misses below."""
+
+    def __init__(self, figure: Figure, units: Units, weeks: Floats, side: str, nominal: float) -> None:
+        figure.set_size_inches(WIDTH, 4.0)
+        self._figure, self._weeks = figure, weeks
+        above = _axes(figure, 0.72, 0.25, "Coverage")
+        above.set(ylim=(-0.04, 1.04), xlim=(weeks[0] - 4, weeks[-1] + 4))
+        above.xaxis.set_visible(False)
+        above.spines["bottom"].set_visible(False)
+        above.yaxis.set_major_locator(FixedLocator([0, nominal]))
+        above.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+        above.axhline(nominal, color=COLOURS["observed"], linestyle=":", linewidth=1)
+        [self._coverage] = above.plot([], [], color=COLOURS[side])
+        self._below = below = _axes(figure, 0.13, 0.54, units.axis)
+        _value_axis(below, units)
+        _date_axis(below, weeks)
+        self._band = _Band(below, COLOURS[side], 0.35)
+        [self._observed] = below.plot([], [], color=COLOURS["observed"], linewidth=1)
+        [self._higher] = below.plot([], [], "^", color=COLOURS["higher"], markersize=5, clip_on=False)
+        [self._lower] = below.plot([], [], "v", color=COLOURS["lower"], markersize=5, clip_on=False)
+
+    def draw(self, observed: Floats, lower: Floats, upper: Floats, top: float) -> str:
+        shown = np.maximum(observed, 0)
+        self._coverage.set_data(self._weeks, trailing_coverage(observed, lower, upper))
+        self._band.show(self._weeks, lower, upper)
+        self._observed.set_data(self._weeks, shown)
+        self._higher.set_data(self._weeks[observed > upper], shown[observed > upper])
+        self._lower.set_data(self._weeks[observed < lower], shown[observed < lower])
+        self._below.set_ylim(0, top)
+        return as_image(self._figure)
+
+
+def trailing_coverage(observed: Floats, lower: Floats, upper: Floats) -> Floats:
+    """Return the share covered over each week and the nine before it, where at least half are known."""
+    known = ~np.isnan(observed + lower + upper)
+    held, count = (np.convolve(x, np.ones(10))[: len(x)] for x in ((lower <= observed) & (observed <= upper), known))
+    return held / np.where(known & (count >= 5), count, np.nan)
+
+
+def top_of(*series: Floats) -> float:
+    return 1.05 * float(np.fmax.reduce(np.concatenate(series), initial=0)) or 1.0
+
+
+def calibration(figure: Figure, coverage: pd.DataFrame) -> str:
+    """Plot ``base_covered`` and ``covered`` against the nominal coverage in the index."""
+    figure.set_size_inches(WIDTH, 3.8)
+    axes = _axes(figure, 0.14, 0.83, "Outcomes inside the interval")
+    axes.plot([0, 1], [0, 1], color=COLOURS["observed"], linestyle=":", linewidth=1)
+    axes.plot(coverage["base_covered"], "s--", color=COLOURS["base"], markersize=4)
+    axes.plot(coverage["covered"], "o-", color=COLOURS["recalibrated"], markersize=4)
+    axes.set(xlim=(0, 1.02), ylim=(0, 1.02), xlabel="The interval's stated coverage")
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter(PercentFormatter(1))
+    return as_image(figure)
+
+
+def miss_map(figure: Figure, misses: Floats, labels: list[str], weeks: Floats) -> str:
+    """Draw ``misses``, shape (locations, weeks): -1 below the interval, 0 inside, 1 above."""
+    height = 0.7 + 0.125 * len(labels)
+    figure.set_size_inches(WIDTH, height)
+    axes = _axes(figure, 0.55 / height, 1 - 0.6 / height, "", left=0.04 + 0.0115 * max(map(len, labels)))
+    colours = ListedColormap([COLOURS["lower"], "#ececec", COLOURS["higher"]])
+    extent = (weeks[0] - 3.5, weeks[-1] + 3.5, len(labels) - 0.5, -0.5)
+    axes.imshow(misses, cmap=colours, vmin=-1, vmax=1, aspect="auto", interpolation="none", extent=extent)
+    axes.yaxis.set_major_locator(NullLocator())
+    beside = axes.get_yaxis_transform()
+    for row, label in enumerate(labels):
+        axes.text(-0.01, row, label, transform=beside, ha="right", va="center_baseline", fontsize=7.5)
+    _date_axis(axes, weeks)
+    return as_image(figure)
+
+
+def ranked(figure: Figure, rows: pd.DataFrame, label: str) -> str:
+    """Draw each row's median and 95% interval, base under recalibrated, largest first."""
+    height = 0.8 + 0.24 * len(rows)
+    figure.set_size_inches(WIDTH, height)
+    axes = _axes(figure, 0.55 / height, 1 - 0.6 / height, "", left=0.32)
+    y = np.arange(len(rows))
+    for prefix, side, marker, offset in (("base_", "base", "s", 0.18), ("", "recalibrated", "o", -0.18)):
+        axes.hlines(y + offset, rows[f"{prefix}lower_95"], rows[f"{prefix}upper_95"], color=COLOURS[side])
+        axes.plot(rows[f"{prefix}median"], y + offset, marker, color=COLOURS[side], markersize=4)
+    axes.set_yticks(y, [name[:20] for name in rows.index])
+    axes.xaxis.set_major_locator(MaxNLocator(4))
+    axes.set(ylim=(len(rows) - 0.5, -0.5), xlim=(0, None), xlabel=label)
+    return as_image(figure)

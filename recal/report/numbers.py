@@ -1,0 +1,70 @@
+"""Numbers and dates as a person would write them."""
+
+import math
+from dataclasses import dataclass
+from datetime import date
+
+MISSING = "n/a"
+
+
+def significant(value: float, digits: int) -> str:
+    if value == 0:
+        return "0"
+    rounded = float(f"{value:.{digits}g}")
+    return f"{rounded:,.{max(digits - 1 - math.floor(math.log10(abs(rounded))), 0)}f}".replace("-", "\u2212")
+
+
+def percent(share: float) -> str:
+    return MISSING if math.isnan(share) else f"{share:.0%}"
+
+
+def day(when: date) -> str:
+    return f"{when.day} {when:%b %Y}"
+
+
+def listed(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+@dataclass(frozen=True)
+class Units:
+    unit: str  # as in the view `targets`
+    description: str
+
+    @property
+    def factor(self) -> float:
+        """What values are multiplied by to be shown."""
+        return 100.0 if self.unit == "proportion" else 1.0
+
+    @property
+    def suffix(self) -> str:
+        return "%" if self.unit in ("proportion", "percent") else ""
+
+    @property
+    def step(self) -> float:
+        """The smallest change worth a word."""
+        return 1.0 if self.unit == "count" else 0.01 / self.factor
+
+    @property
+    def axis(self) -> str:
+        return {"count": "Count per week", "rate": "Rate per week"}.get(self.unit, "Percent, weekly")
+
+    def show(self, value: float) -> str:
+        if math.isnan(value):
+            return MISSING
+        if self.unit == "count":
+            return significant(round(value), 3) if abs(value) >= 100 else str(round(value)).replace("-", "\u2212")
+        return significant(round(value * self.factor, 3), 2) + self.suffix
+
+    def show_change(self, value: float) -> str:
+        text = f"{abs(value):.1f}" if self.unit == "count" and abs(value) < 10 else self.show(abs(value))
+        return "0" if not text.strip("0.%") else ("+" if value > 0 else "\u2212") + text
+
+    @staticmethod
+    def per_100k(value: float, population: float) -> str:
+        rate = 1e5 * value / population
+        return MISSING if math.isnan(rate) else significant(round(rate, 2), 2 if rate < 100 else 3)

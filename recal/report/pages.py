@@ -1,0 +1,35 @@
+"""Fill the templates. Everything that is put into one is escaped."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from recal.report import numbers
+from recal.report.edition import fingerprint
+from recal.report.figures import COLOURS
+
+
+def page_name(location: str) -> str:
+    plain = location.isascii() and location.isalnum() and location == location.upper() and len(location) < 20
+    return f"location-{location if plain else '_' + fingerprint(location)}.html"
+
+
+def write(path: Path, template: str, **values: Any) -> None:
+    path.write_text(_environment().get_template(template).render(**values), encoding="utf-8")
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    environment.filters.update(day=numbers.day, percent=numbers.percent, page=page_name)
+    environment.globals.update(colours=COLOURS)
+    return environment

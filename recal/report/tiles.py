@@ -1,0 +1,46 @@
+"""The tile map of US states."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from recal.hubs.us_states import STATES
+from recal.report.sentences import STEADY
+
+_GRID = """
+AK .. .. .. .. .. .. .. .. .. ME
+.. .. .. .. .. WI .. .. .. VT NH
+WA ID MT ND MN IL MI .. NY MA ..
+OR NV WY SD IA IN OH PA NJ CT RI
+CA UT CO NE MO KY WV VA MD DE ..
+.. AZ NM KS AR TN NC SC DC .. ..
+.. .. .. OK LA MS AL GA .. .. ..
+HI AS GU TX .. .. .. .. FL PR VI
+"""
+_PLACES = {
+    postal: (row, column)
+    for row, line in enumerate(_GRID.strip().splitlines(), start=1)
+    for column, postal in enumerate(line.split(), start=1)
+} | {"MP": (7, 1)}
+_MARKED = 0.3
+_FEWEST = 25
+
+
+def tiles(rows: pd.DataFrame) -> list[dict[str, Any]]:
+    """Return a tile per state for one horizon's forecasts; none unless the locations are mostly US states."""
+    found = []
+    for row in rows.itertuples():
+        postal = STATES.get(row.location, ("",))[0]
+        if postal in _PLACES and row.abbreviation == postal:
+            line, column = _PLACES[postal]
+            found.append({"forecast": row, "line": line, "column": column, **_shade(row.change)})
+    return found if len(found) >= max(_FEWEST, 0.8 * len(rows)) else []
+
+
+def _shade(change: float) -> dict[str, str]:
+    if math.isnan(change):
+        return {"shade": "unknown", "change": "n/a"}
+    shade = "steady" if abs(change) <= STEADY else ("up" if change > 0 else "down") + "-far" * (abs(change) > _MARKED)
+    text = f"\u00d7{1 + change:.0f}" if change >= 2 else f"{change:+.0%}".replace("-", "\u2212")
+    return {"shade": shade, "change": "0%" if abs(change) < 0.005 else text}
