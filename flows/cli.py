@@ -1,5 +1,6 @@
 """The `recal` command. Each subcommand imports what it needs, so the light ones start at once."""
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -13,6 +14,7 @@ _WRITE_FAULTS = (OSError, duckdb.IOException, duckdb.FatalException, duckdb.Tran
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    gc.set_threshold(50_000)  # the default spends a tenth of a short run sweeping freshly imported modules
     options = arguments.parser().parse_args(argv)
     try:
         return int(getattr(commands, options.command)(arguments.settings_from(options), options) or 0)

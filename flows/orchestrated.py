@@ -15,7 +15,8 @@ from prefect.task_runners import ThreadPoolTaskRunner
 from prefect.utilities.annotations import quote
 
 from recal.errors import RecalError
-from recal.flows.weekly import Steps, weekly
+from recal.flows.steps import Steps
+from recal.flows.weekly import weekly
 from recal.hubs.catalog import Located
 from recal.notes import Notes
 from recal.outcome import Outcome
@@ -35,6 +36,10 @@ class PrefectSteps(Steps):
     def __init__(self, workers: Workers, *, remote: bool) -> None:
         super().__init__(workers)
         self._remote = remote
+
+    def prepare(self, rounds: int) -> None:
+        if not self._remote:
+            super().prepare(rounds)
 
     def run(self, name: str, step: Callable[..., T], *arguments: Any) -> T:
         return _step.with_options(name=name)(step, quote(arguments)).unquote()  # type: ignore[call-overload]

@@ -2,7 +2,8 @@
 
 from recal import methods
 from recal.errors import RecalError
-from recal.flows.weekly import Steps, weekly
+from recal.flows.steps import Steps
+from recal.flows.weekly import weekly
 from recal.hubs.catalog import locate
 from recal.notes import Notes
 from recal.outcome import Outcome

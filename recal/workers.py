@@ -1,5 +1,6 @@
 """Spread pure functions over this machine's cores."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -25,15 +26,21 @@ class Workers:
         self.count = count or min(cores, _MOST_BY_DEFAULT)
         self._pool: ProcessPoolExecutor | None = None
 
-    def start(self, module: str) -> None:
-        """Start the processes, and let them import ``module`` while this one does other things."""
-        if self.count == 1:
+    def start(self, module: str, *, processes: bool = True) -> None:
+        """Start the processes, if they are wanted, and import ``module`` in the background where work will run."""
+        if self._pool is None and (self.count == 1 or not processes):
+            threading.Thread(target=_load, args=[module]).start()
             return
         if self._pool is None:  # spawned, not forked: DuckDB and Prefect have threads running
             context = multiprocessing.get_context("spawn")
             self._pool = ProcessPoolExecutor(self.count, mp_context=context, initializer=_follow_parent)
         for _ in range(self.count):
             self._pool.submit(_load, module)
+
+    @property
+    def running(self) -> int:
+        """How many calls can run at once now."""
+        return 1 if self._pool is None else self.count
 
     def call(self, function: Callable[..., T], *arguments: Any) -> T:
         return next(self.map(function, *([argument] for argument in arguments)))
@@ -65,7 +72,12 @@ def _results(results: Iterator[T]) -> Iterator[T]:
 
 
 def _load(module: str) -> None:
-    import_module(module)
+    gc.disable()  # an import makes no garbage, and looking for some takes a fifth of its time
+    try:
+        import_module(module)
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _follow_parent() -> None:

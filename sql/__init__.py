@@ -1,5 +1,7 @@
 """The project's SQL files, and the way to open a connection and run one."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -19,6 +21,14 @@ def connect(path: Path | None = None, *, read_only: bool = False) -> Connection:
     connection = duckdb.connect(str(path.absolute()) if path else ":memory:", read_only=read_only, config=_CONFIG)
     connection.execute("set enable_progress_bar = false; set TimeZone = 'UTC'")
     return connection
+
+
+@contextmanager
+def spilling(connection: Connection) -> Iterator[None]:
+    """Make DuckDB stream through the disk instead of growing. Each thread needs its share of the limit."""
+    connection.execute("set threads = 2; set memory_limit = '450MB'")
+    yield
+    connection.execute("reset threads; reset memory_limit")
 
 
 def run(connection: Connection, name: str, /, **parameters: Any) -> Connection:

@@ -73,6 +73,7 @@ def read_observations(
 ) -> None:
     """Fill `tidy_observations`: a row per target, location, week and vintage, as known on ``through``.
 
+    Vintages that match the caller's table `known_vintages` are left out.
     If ``strict``, a location that the hub does not list is an error; otherwise it is a warning.
     """
     staging = Staging(connection, files, OBSERVATIONS)

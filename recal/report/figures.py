@@ -1,24 +1,18 @@
-"""Matplotlib figures as SVG.
+"""The report's matplotlib figures. Draw them inside ``rc_context(STYLE)``."""
 
-Making a figure costs more than drawing it, so the charts that every location has are made once and
-then only given new data.
-"""
-
-import base64
-import io
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib import dates, rc_context
+from matplotlib import dates
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator, PercentFormatter
 
 from recal.control.arrays import Floats
 from recal.report.numbers import Units
+from recal.report.svg import Layered, as_image
 
 # From the Okabe-Ito palette and ColorBrewer's PuOr. Each has this one meaning in every figure and page.
 COLOURS = {
@@ -46,14 +40,6 @@ STYLE: dict[Any, Any] = {
     "ytick.left": False,
 }
 WIDTH = 5.0  # inches: legible on a phone, and two fit side by side on a page
-
-
-def as_image(figure: Figure) -> str:
-    """Return the figure as a data URI, so that a page is one file."""
-    buffer = io.StringIO()
-    with rc_context({key: STYLE[key] for key in ("svg.fonttype", "svg.hashsalt")}):
-        FigureCanvasSVG(figure).print_svg(buffer, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
-    return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue().encode()).decode()
 
 
 def _axes(figure: Figure, bottom: float, height: float, label: str, left: float = 0.15) -> Axes:
@@ -94,7 +80,7 @@ class _Band:
     """A filled range that breaks where values are missing."""
 
     def __init__(self, axes: Axes, colour: str, opacity: float) -> None:
-        self._shape = axes.fill_between([], [], [], color=colour, alpha=opacity, linewidth=0)
+        self.shape = axes.fill_between([], [], [], color=colour, alpha=opacity, linewidth=0)
 
     def show(self, x: Floats, lower: Floats, upper: Floats) -> None:
         known = np.flatnonzero(~np.isnan(lower + upper))
@@ -102,7 +88,7 @@ class _Band:
         for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1) if len(known) else []:
             at, run = (x[run], run) if len(run) > 1 else (x[run] + np.array([-2, 2]), run.repeat(2))
             shapes.append(np.column_stack([np.append(at, at[::-1]), np.append(lower[run], upper[run][::-1])]))
-        self._shape.set_verts(shapes)
+        self.shape.set_verts(shapes)
 
 
 class FanChart:
@@ -110,8 +96,8 @@ class FanChart:
 
     def __init__(self, figure: Figure, units: Units, weeks: Floats) -> None:
         figure.set_size_inches(WIDTH, 3.2)
-        self._figure, self._weeks = figure, weeks
-        self._axes = axes = _axes(figure, 0.16, 0.8, units.axis)
+        self._weeks = weeks
+        axes = _axes(figure, 0.16, 0.8, units.axis)
         _value_axis(axes, units)
         _date_axis(axes, weeks)
         self._bands = {width: _Band(axes, COLOURS["recalibrated"], 0.2) for width in (95, 80, 50)}
@@ -128,22 +114,22 @@ class FanChart:
             ]
             for name, (colour, line, marker) in styles.items()
         }
+        self._layers = Layered(figure, axes, [*(band.shape for band in self._bands.values()), *self._lines.values()])
 
     def draw(self, series: dict[str, Floats]) -> str:
         for width, band in self._bands.items():
             band.show(self._weeks, series[f"lower_{width}"], series[f"upper_{width}"])
         for name, line in self._lines.items():
             line.set_data(self._weeks, series[name])
-        self._axes.set_ylim(0, top_of(*series.values()))
-        return as_image(self._figure)
+        return self._layers.image(top_of(*series.values()))
 
 
 class RecordChart:
     """One side of the paper's Figure 1: trailing coverage above, intervals with their misses below."""
 
-    def __init__(self, figure: Figure, units: Units, weeks: Floats, side: str, nominal: float) -> None:
+    def __init__(self, figure: Figure, units: Units, weeks: Floats, nominal: float) -> None:
         figure.set_size_inches(WIDTH, 4.0)
-        self._figure, self._weeks = figure, weeks
+        self._weeks = weeks
         above = _axes(figure, 0.72, 0.25, "Coverage")
         above.set(ylim=(-0.04, 1.04), xlim=(weeks[0] - 4, weeks[-1] + 4))
         above.xaxis.set_visible(False)
@@ -151,24 +137,28 @@ class RecordChart:
         above.yaxis.set_major_locator(FixedLocator([0, nominal]))
         above.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
         above.axhline(nominal, color=COLOURS["observed"], linestyle=":", linewidth=1)
-        [self._coverage] = above.plot([], [], color=COLOURS[side])
-        self._below = below = _axes(figure, 0.13, 0.54, units.axis)
+        [self._coverage] = above.plot([], [])
+        below = _axes(figure, 0.13, 0.54, units.axis)
         _value_axis(below, units)
         _date_axis(below, weeks)
-        self._band = _Band(below, COLOURS[side], 0.35)
+        self._band = _Band(below, COLOURS["base"], 0.35)
         [self._observed] = below.plot([], [], color=COLOURS["observed"], linewidth=1)
         [self._higher] = below.plot([], [], "^", color=COLOURS["higher"], markersize=5, clip_on=False)
         [self._lower] = below.plot([], [], "v", color=COLOURS["lower"], markersize=5, clip_on=False)
+        self._layers = Layered(
+            figure, below, [self._coverage, self._band.shape, self._observed, self._higher, self._lower]
+        )
 
-    def draw(self, observed: Floats, lower: Floats, upper: Floats, top: float) -> str:
+    def draw(self, side: str, observed: Floats, lower: Floats, upper: Floats, top: float) -> str:
+        self._coverage.set_color(COLOURS[side])
+        self._band.shape.set_facecolor(COLOURS[side])
         shown = np.maximum(observed, 0)
         self._coverage.set_data(self._weeks, trailing_coverage(observed, lower, upper))
         self._band.show(self._weeks, lower, upper)
         self._observed.set_data(self._weeks, shown)
         self._higher.set_data(self._weeks[observed > upper], shown[observed > upper])
         self._lower.set_data(self._weeks[observed < lower], shown[observed < lower])
-        self._below.set_ylim(0, top)
-        return as_image(self._figure)
+        return self._layers.image(top)
 
 
 def trailing_coverage(observed: Floats, lower: Floats, upper: Floats) -> Floats:
@@ -179,7 +169,7 @@ def trailing_coverage(observed: Floats, lower: Floats, upper: Floats) -> Floats:
 
 
 def top_of(*series: Floats) -> float:
-    return 1.05 * float(np.fmax.reduce(np.concatenate(series), initial=0)) or 1.0
+    return 1.02 * float(np.fmax.reduce(np.concatenate(series), initial=0)) or 1.0
 
 
 def calibration(figure: Figure, coverage: pd.DataFrame) -> str:

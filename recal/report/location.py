@@ -58,9 +58,7 @@ def places(data: Data) -> Places:
     )
     pulls = data.influences[data.influences["horizon"] == data.influences["location"].map(furthest)]
     rows_of, parts_of, pulls_of = (_by_location(rows) for rows in (data.paged, parts, pulls))
-    intervals = data.record.at(0.95)[
-        ["location", "interval_level", "covered", "base_covered"]
-    ]
+    intervals = data.record.at(0.95)[["location", "interval_level", "covered", "base_covered"]]
     scores_of = data.record.scores[["location", "levels", "wis", "base_wis"]].groupby("location")
     scores, held = dict(iter(scores_of)), dict(iter(intervals.groupby("location")))
 
@@ -84,9 +82,7 @@ def write_locations(folder: Path, some: Places, common: dict[str, Any]) -> None:
     units = common["units"]
     with rc_context(figures.STYLE):
         fan = figures.FanChart(Figure(), units, some.fan_weeks)
-        charts = {
-            side: figures.RecordChart(Figure(), units, some.record_weeks, side, RECORD_INTERVAL) for side in SIDES
-        }
+        chart = figures.RecordChart(Figure(), units, some.record_weeks, RECORD_INTERVAL)
         for place in some.each:
             sides = {}
             if (record := place.record) is not None:
@@ -94,7 +90,7 @@ def write_locations(folder: Path, some: Places, common: dict[str, Any]) -> None:
                 for side, prefix in SIDES.items():
                     lower, upper = record[f"{prefix}lower"], record[f"{prefix}upper"]
                     sides[side] = {
-                        "image": charts[side].draw(observed, lower, upper, top),
+                        "image": chart.draw(side, observed, lower, upper, top),
                         "held": ((lower <= observed) & (observed <= upper)).sum(),
                         "of": (~np.isnan(observed)).sum(),
                     }

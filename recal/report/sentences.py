@@ -33,9 +33,9 @@ def this_week(data: Data) -> list[str]:
         change = parts["change"]
         rising, falling = parts[change > STEADY], parts[change < -STEADY]
         text = (
-            f"By the week ending {day(rows['target_end_date'].iloc[0])}, {len(rising) or 'none'} of {len(parts)} locations are "
-            f"expected to be more than {STEADY:.0%} above their latest report, and {len(falling) or 'none'} more than "
-            f"{STEADY:.0%} below."
+            f"By the week ending {day(rows['target_end_date'].iloc[0])}, {len(rising) or 'none'} of {len(parts)} "
+            f"locations are expected to be more than {STEADY:.0%} above their latest report, and "
+            f"{len(falling) or 'none'} more than {STEADY:.0%} below."
         )
         # Rank rises on the square-root scale, so that 1 becoming 3 does not lead the news.
         steepest = (rising["median"] ** 0.5 - rising["latest"] ** 0.5).nlargest(_NAMED).index

@@ -43,7 +43,7 @@ def editions_up_to(connection: sql.Connection, results: Sequence[Result], day: d
 def render_rounds(settings: Settings, editions: Sequence[Edition], workers: Workers, notes: Notes) -> list[Rendered]:
     root = settings.reports
     root.mkdir(parents=True, exist_ok=True)
-    workers.start("recal.report.location")
+    workers.start("recal.report.location", processes=len(editions) > 1)  # one report is done before they are up
     rendered = []
     with FileLock(root / ".lock"), database.read(settings.db) as connection:
         for edition in editions:
@@ -75,7 +75,7 @@ def _render(root: Path, data: Data, settings: Settings, workers: Workers) -> Ren
         "version": __version__,
     }
     places = location.places(data)
-    shares = [replace(places, each=places.each[start :: workers.count]) for start in range(workers.count)]
+    shares = [replace(places, each=places.each[start :: workers.running]) for start in range(workers.running)]
     written = workers.map(location.write_locations, [draft] * len(shares), shares, [common] * len(shares))
     said = sentences.this_week(data)
     overview.write_overview(draft, data, common, said)

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from contextlib import nullcontext
 from datetime import date
 from typing import Any
 
@@ -14,6 +15,8 @@ from recal.hubs.locations import Location, Locations
 from recal.hubs.pull import Snapshot
 from recal.notes import Notes
 from recal.settings import ALL_MODELS, Settings
+
+_LARGE_BYTES = 50 << 20
 
 
 def ingest(connection: sql.Connection, snapshot: Snapshot, settings: Settings, run_id: str, notes: Notes) -> None:
@@ -133,17 +136,20 @@ def _observations(
     if stored.get("observations_hash") == digest and through == reached:
         return
     limit = None if through == date.max else through
-    tidy.read_observations(
-        connection,
-        files,
-        locations,
-        strict=snapshot.own_observations,
-        counties=settings.counties,
-        through=limit,
-        notes=notes,
-    )
-    sql.run(connection, "store/save_observations", hub=snapshot.hub, run_id=run_id)
-    sql.run(connection, "store/refresh_revisions", hub=snapshot.hub)
+    sql.run(connection, "store/known_vintages", hub=snapshot.hub)
+    large = sum(file.path.stat().st_size for file in files) > _LARGE_BYTES
+    with sql.spilling(connection) if large else nullcontext():
+        tidy.read_observations(
+            connection,
+            files,
+            locations,
+            strict=snapshot.own_observations,
+            counties=settings.counties,
+            through=limit,
+            notes=notes,
+        )
+        sql.run(connection, "store/save_observations", hub=snapshot.hub, run_id=run_id)
+        sql.run(connection, "store/refresh_revisions", hub=snapshot.hub)
     connection.execute(
         "update recal_store.hubs set observations_hash = ?, observed_through = ? where hub = ?",
         [digest, limit, snapshot.hub],

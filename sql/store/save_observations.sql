@@ -5,20 +5,13 @@ with incoming as (
     select target, as_of, sum(hash(location, target_end_date, observation)) as digest
     from tidy_observations
     group by all
-),
-
-stored as (
-    select target, as_of, sum(hash(location, target_end_date, observation)) as digest
-    from recal_store.observations
-    where hub = $hub
-    group by all
 )
 
-select target, as_of from (select * from incoming except select * from stored)
+select target, as_of from (select * from incoming except select * from known_vintages)
 union
 -- A source that starts or stops keeping vintages: the two kinds cannot stand together.
 select stored.target, stored.as_of
-from stored
+from known_vintages as stored
 join incoming on stored.target = incoming.target and (stored.as_of is null) != (incoming.as_of is null);
 
 create or replace temp macro in_changed_vintage(row_target, row_as_of) as

@@ -1,0 +1,1 @@
+"""The commands that measure recal and write the figures in docs/."""

@@ -1,0 +1,238 @@
+"""Measure speed and memory, each as a ratio within one run, and write the table of docs/performance.md."""
+
+import os
+import platform
+import shutil
+import statistics
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+from unittest import mock
+
+import duckdb
+import numpy as np
+from matplotlib import pyplot, rc_context
+from sklearn.linear_model import QuantileRegressor
+
+from benchmarks import common
+from recal.control import L1QuantileRegressor
+from recal.control.solver import objective
+from recal.flows.start import start
+from recal.hubs import simulated
+from recal.hubs.catalog import locate
+from recal.hubs.pull import pull
+from recal.notes import Notes
+from recal.report import figures, location, overview, site
+from recal.report.data import Data
+from recal.settings import Settings
+from recal.store import database
+from recal.store.ingest import ingest
+from recal.store.selection import select
+from recal.workers import Workers
+
+Row = tuple[str, str, str, bool | None]  # the work, what was measured, the aim, and whether it was met
+REPEATS = 5
+SAMPLE_EVERY = 47  # shares no factor with the five levels, so the sample has them all
+COUNTY_LEVELS = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)
+
+
+def backfill(data: Path, scratch: Path) -> Iterator[Row]:
+    flags = [*common.legacy(data), "--target", "inc death"]
+    common.run(scratch / "almost.duckdb", *flags, "--through", "2023-02-27")
+    whole, one = [], []
+    for repeat in range(REPEATS):
+        whole.append(common.run(scratch / f"whole{repeat}.duckdb", *flags))
+        one.append(common.run(shutil.copy(scratch / "almost.duckdb", scratch / f"one{repeat}.duckdb"), *flags))
+    seconds, added = (statistics.median(cost.seconds for cost in costs) for costs in (whole, one))
+    memory = max(cost.megabytes for cost in whole)
+
+    count, times, errors = _cold_fits(data, scratch)
+    cold = count * statistics.mean(times)
+    measured = f"{seconds:.1f} s against {cold:,.0f} s ({len(times)} of {count:,} fits timed): {cold / seconds:.0f}×"
+    yield (
+        "Legacy deaths backfill, against its regressions fitted cold",
+        measured,
+        "at least 100×",
+        cold >= 100 * seconds,
+    )
+    yield "Its objectives, against those fits", f"within {max(errors):.0e}", "within 1e-6", max(errors) <= 1e-6
+    yield "Its peak memory", f"{memory:,.0f} MB", "under 1 GB", memory < 1000
+    yield (
+        "Adding one round",
+        f"{added:.1f} s: {added / seconds:.0%} of the backfill",
+        "at most a third",
+        added <= seconds / 3,
+    )
+
+
+def _cold_fits(data: Path, scratch: Path) -> tuple[int, list[float], list[float]]:
+    """Run the backfill here, giving a sample of its real problems to `QuantileRegressor` too."""
+    count, times, errors, real_fit = 0, [], [], L1QuantileRegressor.fit
+
+    def fit(model: L1QuantileRegressor, x: Any, y: Any, **keywords: Any) -> L1QuantileRegressor:
+        nonlocal count
+        real_fit(model, x, y, **keywords)
+        count += 1
+        if count % SAMPLE_EVERY == 0:
+            alpha = np.asarray(model.alpha)
+            scale = alpha.min() / alpha  # it takes one alpha, so the others go into the columns
+            theirs = QuantileRegressor(quantile=model.quantile, alpha=alpha.min(), fit_intercept=False)
+            times.append(_timed(lambda: theirs.fit(x * scale, y)))
+            problem = (x, y, np.full(len(y), 1 / len(y)), model.quantile, alpha)
+            errors.append(abs(objective(*problem, model.coef_) / objective(*problem, theirs.coef_ * scale) - 1))
+        return model
+
+    settings = Settings(
+        hub=str(data / "legacy-hub"), observations=data / "jhu-vintages.parquet", targets=("inc death",)
+    )
+    with mock.patch.object(L1QuantileRegressor, "fit", fit):
+        start(replace(settings, db=scratch / "cold.duckdb", report=False, prefect=False, workers=1))
+    return count, times, errors
+
+
+def reading(data: Path, scratch: Path) -> Iterator[Row]:
+    hub = data / "covid-hub"
+
+    def ours(db: Path) -> None:
+        settings = Settings(hub=str(hub), db=db)
+        with database.Draft(db) as draft:
+            ingest(draft.connection, pull(locate(str(hub), scratch), settings, Notes()), settings, "bench", Notes())
+            draft.publish()
+
+    def bare(db: Path) -> None:
+        with duckdb.connect(db) as connection:
+            connection.execute("create table forecasts as from read_csv(?)", [f"{hub}/model-output/*/*.csv"])
+            connection.execute(
+                "create table series as from read_parquet(?)", [f"{hub}/target-data/time-series.parquet"]
+            )
+
+    pairs = [
+        (_timed(ours, scratch / f"ours{n}.duckdb"), _timed(bare, scratch / f"bare{n}.duckdb")) for n in range(REPEATS)
+    ]
+    read, loaded = np.median(pairs, axis=0)
+    measured = f"{read:.2f} s against {loaded:.2f} s: {read / loaded:.1f}×"
+    yield "Reading `covid-hub`, against a bare DuckDB load", measured, "at most 3×", read <= 3 * loaded
+
+
+def report(data: Path, scratch: Path) -> Iterator[Row]:
+    settings = Settings(db=scratch / "report.duckdb", reports=scratch / "reports")
+    common.run(settings.db, "--hub", data / "covid-hub", "--target", "wk inc covid hosp")
+    with database.read(settings.db) as connection:
+        editions = site.editions_up_to(connection, select(connection), None)
+        shown = Data.load(connection, editions[0])
+    places = location.places(shown)
+
+    def ours() -> None:
+        with Workers() as workers:
+            site.render_rounds(settings, editions, workers, Notes())
+
+    def afresh() -> None:
+        with rc_context(figures.STYLE), mock.patch.object(overview, "Figure", pyplot.figure):
+            overview.record_figures(shown)
+            for place in places.each:
+                figures.FanChart(pyplot.figure(), shown.units, places.fan_weeks).draw(place.fan)
+                for side, prefix in location.SIDES.items():
+                    assert place.record is not None
+                    bounds = (place.record[name] for name in ("observed", f"{prefix}lower", f"{prefix}upper"))
+                    chart = figures.RecordChart(pyplot.figure(), shown.units, places.record_weeks, 0.8)
+                    chart.draw(side, *bounds, top=figures.top_of(*place.record.values()))
+                pyplot.close("all")
+
+    pyplot.switch_backend("agg")
+    rendered, drawn = np.median([(_timed(ours), _timed(afresh)) for _ in range(REPEATS)], axis=0)
+    size = sum(path.stat().st_size for path in settings.reports.rglob("*")) / 1e6
+    work = f"A whole report ({len(places.each)} locations), against drawing its figures afresh with pyplot"
+    yield (
+        work,
+        f"{rendered:.1f} s against {drawn:.1f} s: {rendered / drawn:.0%}",
+        "at most 40%",
+        rendered <= 0.4 * drawn,
+    )
+    yield "Its size", f"{size:.1f} MB", "under 15 MB", size < 15
+
+    heavy = set()
+    for command in (["--help"], ["sql", "from runs"], ["status"]):
+        flags = [*command, "--db", str(settings.db)] if command != ["--help"] else command
+        traced = subprocess.run(
+            [*common.RECAL, *flags], env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}, capture_output=True
+        )
+        heavy |= {name for name in ("prefect", "sklearn", "matplotlib") if f" {name}\n".encode() in traced.stderr}
+    yield "Heavy imports by `--help`, `sql` and `status`", ", ".join(sorted(heavy)) or "none", "none", not heavy
+
+
+def scaling(data: Path, scratch: Path) -> Iterator[Row]:
+    costs = []
+    for count in (320, 3200):
+        simulated.write_hub(scratch / f"hub{count}", *_county_hub(count))
+        costs.append(common.run(scratch / f"{count}.duckdb", "--hub", scratch / f"hub{count}", "--counties"))
+    small, large = costs
+    times, memory = large.seconds / small.seconds, large.megabytes / small.megabytes
+    yield "Ten times the locations (simulated: 320 to 3,200), time", f"{times:.1f}×", "at most 12×", times <= 12
+    yield "The same, peak memory", f"{memory:.1f}×", "at most 10×", memory <= 10
+    size = (scratch / "3200.duckdb").stat().st_size / 1e6
+    measured = f"{large.seconds:.0f} s, {large.megabytes:,.0f} MB of memory, a {size:,.0f} MB database"
+    yield "That county backfill (one target, 104 rounds, 4 horizons, 7 levels)", measured, "", None
+    measured = f"{70 * large.seconds / 3600:.1f} hours on this machine, a {70 * size / 1000:.0f} GB database"
+    yield "70 such models (worked out: 70 times that)", measured, "", None
+
+
+def _county_hub(count: int) -> simulated.Simulation:
+    hub = simulated.simulate(rounds=104, counties=count, levels=COUNTY_LEVELS)
+    target, series = "wk inc simulated case", hub.observations
+    final = series[(series["target"] == target) & (series["as_of"] == series["as_of"].max())].assign(as_of=None)
+    return hub._replace(forecasts=hub.forecasts[hub.forecasts["target"] == target], observations=final)
+
+
+def truth(data: Path, scratch: Path) -> Iterator[Row]:
+    hub = scratch / "legacy"
+    (hub / "data-truth").mkdir(parents=True)
+    shutil.copytree(data / "legacy-originals/data-processed/UMass-MechBayes", hub / "data-processed/UMass-MechBayes")
+    codes = simulated.simulate(rounds=1, counties=3200).locations["location"]
+    path = hub / "data-truth/truth-Incident Deaths.csv"
+    duckdb.sql(
+        """
+        select
+            date '2020-01-22' + cast(day as integer) as date, location,
+            'Simulated county ' || location as location_name, hash(day, location) % 50 as value
+        from range(1140) as days (day), (select unnest($codes) as location)
+        """,
+        params={"codes": [*codes, *sorted({code[:2] for code in codes})]},
+    ).to_csv(str(path))
+    for flags in ([], ["--counties"]):
+        cost = common.run(scratch / f"truth{len(flags)}.duckdb", "--hub", hub, *flags)
+        work = f"A daily truth file (simulated: 3,200 counties, 1,140 days, {path.stat().st_size / 1e6:.0f} MB)"
+        yield (
+            "The same, with `--counties`" if flags else work,
+            f"{cost.megabytes:,.0f} MB",
+            "under 1 GB",
+            cost.megabytes < 1000,
+        )
+
+
+def _timed(work: Callable[..., object], *arguments: object) -> float:
+    began = time.perf_counter()
+    work(*arguments)
+    return time.perf_counter() - began
+
+
+PARTS = {part.__name__: part for part in (backfill, reading, report, scaling, truth)}
+
+
+def main() -> None:
+    chosen, rows = common.options(__doc__, list(PARTS)), []
+    for name in chosen.only or PARTS:
+        print(f"Measuring {name}", flush=True)
+        with tempfile.TemporaryDirectory() as scratch:
+            for *cells, met in PARTS[name](chosen.data.resolve(), Path(scratch)):
+                rows.append([*cells, "" if met is None else "yes" if met else "**no**"])
+    machine = f"{os.cpu_count()} {platform.machine()} cores with DuckDB {duckdb.__version__}"
+    text = f"{common.table(['Work', 'Measured', 'Aim', 'Met'], rows)}\n\nMeasured on {machine}."
+    common.publish("performance.md", "speed", text, write=not chosen.only)
+
+
+if __name__ == "__main__":
+    main()
