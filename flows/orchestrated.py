@@ -12,7 +12,6 @@ from prefect import flow, task
 from prefect.artifacts import create_markdown_artifact, create_table_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.task_runners import ThreadPoolTaskRunner
-from prefect.utilities.annotations import quote
 
 from recal.errors import RecalError
 from recal.flows.steps import Steps
@@ -27,9 +26,17 @@ from recal.workers import Workers
 T = TypeVar("T")
 
 
+class _Sealed:
+    """Keeps Prefect and Dask from walking through, and rebuilding, the arrays and connections inside."""
+
+    def __init__(self, content: Any) -> None:
+        self.content = content
+
+
 @task(cache_policy=NO_CACHE, persist_result=False)
-def _step(step: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
-    return quote(step(*arguments))  # quoted both ways, so that Prefect does not walk through arrays and connections
+def _step(call: _Sealed) -> _Sealed:
+    function, *arguments = call.content
+    return _Sealed(function(*arguments))
 
 
 class PrefectSteps(Steps):
@@ -42,16 +49,14 @@ class PrefectSteps(Steps):
             super().prepare(rounds)
 
     def run(self, name: str, step: Callable[..., T], *arguments: Any) -> T:
-        return _step.with_options(name=name)(step, quote(arguments)).unquote()  # type: ignore[call-overload]
+        return _step.with_options(name=name)(_Sealed((step, *arguments))).content
 
     def map(self, name: str, step: Callable[..., T], notes: Notes, *arguments: list[Any]) -> list[T]:
+        # Here, each task's thread hands its call to a worker process. On a cluster the task makes the call itself.
+        call = (step,) if self._remote else (self.workers.call, step)
         named = _step.with_options(name=name)
-        calls: list[Any] = [
-            (step, quote(each)) if self._remote else (self.workers.call, quote((step, *each)))
-            for each in zip(*arguments, strict=True)
-        ]
-        futures = [named.submit(*call) for call in calls]
-        results = (future.result().unquote() for future in futures)
+        futures = [named.submit(_Sealed((*call, *each))) for each in zip(*arguments, strict=True)]
+        results = (future.result().content for future in futures)
         return list(notes.counting(results, len(futures), f"jobs of {name}"))
 
 
@@ -60,13 +65,13 @@ def weekly_flow(hub: Located, settings: Settings, run: Run, notes: Notes, worker
     runner: Any = _dask_runner(settings.dask) if settings.dask else ThreadPoolTaskRunner(max_workers=workers.count)
 
     @flow(name="recal-weekly", flow_run_name=f"recal-{run.run_id}", task_runner=runner, persist_result=False)
-    def recal_weekly() -> Any:
+    def recal_weekly() -> _Sealed:
         steps = PrefectSteps(workers, remote=settings.dask is not None)
         outcome = weekly(hub, settings, run, notes, steps)
         steps.run("publish-artifacts", _publish_artifacts, outcome)
-        return quote(outcome)
+        return _Sealed(outcome)
 
-    return recal_weekly().unquote()
+    return recal_weekly().content
 
 
 def _publish_artifacts(outcome: Outcome) -> None:

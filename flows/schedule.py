@@ -20,7 +20,7 @@ from recal.errors import RecalError
 from recal.flows.prefect_setup import configured_server
 from recal.flows.start import check
 from recal.hubs.catalog import locate
-from recal.report.edition import fingerprint
+from recal.names import fingerprint
 from recal.settings import Settings, plain
 from recal.store.database import beside
 

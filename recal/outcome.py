@@ -44,7 +44,7 @@ class Outcome:
         lines += [f"FAILED {model}: {error}" for model, error in notes.failed_models.items()]
         lines.append(f"Database: {self.db}")
         if self.reports:
-            lines.append(f"Report: {self.reports[0].index}")
+            lines.append(f"Report: {self.reports[0].archive}")
         return "\n".join(lines)
 
 
@@ -59,7 +59,7 @@ def publish(draft: Draft, work: list[replay.Work], settings: Settings, run: jour
     hub = newest[0].hub
     negative = "select count(*) from observations where hub = ? and negative"
     if notes.files_read and (count := sql.column(connection, negative, hub)[0]):
-        notes.warn(f"{count:,} observations are negative. They are stored as given, and learned from as 0.")
+        notes.warn(f"{count:,} observations are negative. They are stored as given, and give no feedback.")
     for warning in stale_warnings(connection, settings.through or date.today(), settings.stale_days, hub):
         notes.warn(warning)
     [simulated] = sql.column(connection, "select simulated from hubs where hub = ?", hub)

@@ -23,7 +23,7 @@ class PidSettings:
     """For `pid`, `pi` and `p`. Rates, gains and the cap are in spreads of the base forecast."""
 
     rate: float = 0.06
-    shift_share: float = 0.05
+    shift_share: float = 0.03
     gain: float = 0.75
     saturation: float = 1.0
     cap: float = 3.0

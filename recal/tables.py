@@ -57,7 +57,7 @@ def write_json(columns: Sequence[str], rows: Rows, stream: TextIO) -> None:
 
 def _readable(value: Any) -> str:
     if isinstance(value, float | Decimal) and math.isfinite(value):
-        return f"{value:.0f}" if abs(value) >= 1e5 else f"{float(value):.6g}"
+        return f"{value:.0f}" if abs(float(value)) >= 1e5 else f"{float(value):.6g}"
     return "" if value is None else one_line(str(value))
 
 

@@ -21,6 +21,7 @@ import highspy
 import numpy as np
 
 from recal.control.arrays import Floats
+from recal.errors import RecalError
 
 _NEAR_ROWS_PER_ROOT = 2.5  # rows kept apart, per square root of the number of rows
 _MANY_FEATURES = 60
@@ -35,10 +36,6 @@ _OPTIONS: dict[str, bool | int | float | str] = {
     "simplex_dual_edge_weight_strategy": 0,
     "dual_feasibility_tolerance": 1e-9,
 }
-
-
-class SolverError(RuntimeError):
-    """HiGHS did not reach an optimum."""
 
 
 def objective(x: Floats, y: Floats, weight: Floats, level: float, penalty: Floats, beta: Floats) -> float:
@@ -121,11 +118,23 @@ def _solve_dual(x: Floats, y: Floats, weight: Floats, level: float, penalty: Flo
     )
     highs.run()
     if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        raise SolverError(
-            f"the quantile regression was not solved: {highs.modelStatusToString(highs.getModelStatus())}"
-        )
+        highs = _solve_carefully(highs.getLp())
     solution = highs.getSolution()
     return -np.array(solution.row_dual) * y_size / x_size, np.array(solution.col_value)
+
+
+def _solve_carefully(problem: highspy.HighsLp) -> highspy.Highs:
+    """Fall back on HiGHS's defaults, then its interior-point method: the fast options can stall on degenerate data."""
+    for method in ("simplex", "ipm"):
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("solver", method)
+        highs.passModel(problem)
+        highs.run()
+        if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+            return highs
+    status = highs.modelStatusToString(highs.getModelStatus())
+    raise RecalError(f'HiGHS could not solve a quantile regression ({status}). Method "pi" needs none.')
 
 
 def _empty_model() -> highspy.Highs:

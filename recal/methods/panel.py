@@ -41,14 +41,16 @@ class Panel:
     def outcomes(self) -> Iterator[tuple[int, Floats]]:
         """Yield each round's index with the outcomes of all earlier rounds, shape (index, locations), as it knew them.
 
-        This is a method's only way to an outcome, so none can look ahead. A negative count reads as 0.
+        This is a method's only way to an outcome, so none can look ahead. A negative count is a correction
+        to earlier weeks, not an outcome, and reads as unknown.
         """
         known = np.full(self.spread.shape, np.nan)
         reports = self.reports
+        values = np.where(reports.value < 0, np.nan, reports.value)
         bounds = np.searchsorted(reports.first_round, np.arange(len(self.rounds) + 1))
         for now in range(len(self.rounds)):
             new = slice(bounds[now], bounds[now + 1])
-            known[reports.round[new], reports.location[new]] = np.maximum(reports.value[new], 0)
+            known[reports.round[new], reports.location[new]] = values[new]
             yield now, known[:now]
 
 

@@ -1,10 +1,11 @@
 """Which report is meant, and what rendering it gave."""
 
-import hashlib
 import re
 from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
+
+from recal.names import fingerprint
 
 
 class Edition(NamedTuple):
@@ -22,13 +23,8 @@ class Edition(NamedTuple):
 
 
 class Rendered(NamedTuple):
-    index: Path  # the archive's index
+    archive: Path  # its index page
     page: Path
     key: str
     markdown: str
     table: list[dict[str, Any]]
-
-
-def fingerprint(names: object) -> str:
-    """Tell apart names that differ only in what a path cannot hold."""
-    return hashlib.sha256(repr(names).encode()).hexdigest()[:6]

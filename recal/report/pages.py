@@ -6,8 +6,8 @@ from typing import Any
 
 import jinja2
 
+from recal.names import fingerprint
 from recal.report import numbers
-from recal.report.edition import fingerprint
 from recal.report.figures import COLOURS
 
 

@@ -58,12 +58,13 @@ weeks as (
 known as (
     select
         target, location, reference_date, lag, target_end_date,
-        multiplier * greatest(arg_max(observation, coalesce(as_of, target_end_date)), 0) as size
+        multiplier * arg_max(observation, coalesce(as_of, target_end_date)) as size
     from weeks
     join recal_store.revisions using (target_end_date)
     join units using (target)
     where hub = $hub and known_after < reference_date and (target = $target or lag < 5)
     group by target, location, reference_date, lag, target_end_date, multiplier
+    having size >= 0
 ),
 
 series as (
