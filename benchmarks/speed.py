@@ -46,7 +46,8 @@ def backfill(data: Path, scratch: Path) -> Iterator[Row]:
     whole, one = [], []
     for repeat in range(REPEATS):
         whole.append(common.run(scratch / f"whole{repeat}.duckdb", *flags))
-        one.append(common.run(shutil.copy(scratch / "almost.duckdb", scratch / f"one{repeat}.duckdb"), *flags))
+        shutil.copy(scratch / "almost.duckdb", scratch / "one.duckdb")
+        one.append(common.run(scratch / "one.duckdb", *flags))
     seconds, added = (statistics.median(cost.seconds for cost in costs) for costs in (whole, one))
     memory = max(cost.megabytes for cost in whole)
 
@@ -137,9 +138,9 @@ def report(data: Path, scratch: Path) -> Iterator[Row]:
                 figures.FanChart(pyplot.figure(), shown.units, places.fan_weeks).draw(place.fan)
                 for side, prefix in location.SIDES.items():
                     assert place.record is not None
-                    bounds = (place.record[name] for name in ("observed", f"{prefix}lower", f"{prefix}upper"))
+                    y, lower, upper = (place.record[name] for name in ("observed", f"{prefix}lower", f"{prefix}upper"))
                     chart = figures.RecordChart(pyplot.figure(), shown.units, places.record_weeks, 0.8)
-                    chart.draw(side, *bounds, top=figures.top_of(*place.record.values()))
+                    chart.draw(side, y, lower, upper, figures.top_of(*place.record.values()))
                 pyplot.close("all")
 
     pyplot.switch_backend("agg")
@@ -193,7 +194,7 @@ def truth(data: Path, scratch: Path) -> Iterator[Row]:
     shutil.copytree(data / "legacy-originals/data-processed/UMass-MechBayes", hub / "data-processed/UMass-MechBayes")
     codes = simulated.simulate(rounds=1, counties=3200).locations["location"]
     path = hub / "data-truth/truth-Incident Deaths.csv"
-    duckdb.sql(
+    duckdb.connect().sql(
         """
         select
             date '2020-01-22' + cast(day as integer) as date, location,

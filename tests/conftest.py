@@ -1,0 +1,60 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+import support
+from recal.flows import cli
+from recal.hubs import http
+
+settings.register_profile("quick", derandomize=True, max_examples=60, deadline=None, database=None)
+settings.load_profile("quick")
+REAL_DATA = Path(os.environ.get("RECAL_DATA") or support.ROOT.parent / "shared/data").absolute()
+
+
+@pytest.fixture(autouse=True)
+def isolated(tmp_path, monkeypatch):
+    """Keep each test in its own folder, away from the user's Prefect server, token and proxy."""
+    monkeypatch.chdir(tmp_path)
+    for name in list(os.environ):
+        if name.startswith("PREFECT_") or name.lower().endswith("_proxy") or name == "GITHUB_TOKEN":
+            monkeypatch.delenv(name)
+    monkeypatch.setenv("PREFECT_HOME", str(tmp_path / "prefect"))
+    monkeypatch.setattr(http, "FIRST_PAUSE", 0.0)
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    if not (REAL_DATA / "covid-hub").is_dir():
+        pytest.skip("the real hub data are absent (see docs/development.md)")
+    return REAL_DATA
+
+
+@pytest.fixture
+def recal(capsys):
+    """Call the command line in this process. Unless told `fails`, it must succeed."""
+
+    def call(command, *flags, fails=False):
+        quick = ["--no-prefect", "--no-report", "--workers", "1"] if command == "run" else []
+        status = cli.main([command, *quick, *map(str, flags)])
+        said = capsys.readouterr()
+        assert bool(status) == fails, said.out + said.err
+        return said.out + said.err if fails else said.out
+
+    return call
+
+
+@pytest.fixture
+def hub():
+    return support.write_hubverse(Path("hub"), *support.frames())
+
+
+@pytest.fixture(scope="session")
+def finished(tmp_path_factory):
+    """A database of three methods on a small hub, with its report. Tests only read it."""
+    folder = tmp_path_factory.mktemp("finished")
+    support.write_hubverse(folder / "hub", *support.frames(rounds=30, bias=-0.2))
+    flags = ["--hub", folder / "hub", "--db", folder / "db.duckdb", "--reports", folder / "reports", "--workers", 1]
+    assert cli.main(["run", "--no-prefect", "--method=pid", "--method=p", "--method=aci", *map(str, flags)]) == 0
+    return folder

@@ -1,0 +1,100 @@
+import json
+import os
+from datetime import date
+from pathlib import Path
+
+import pytest
+
+from recal import query as queries
+from recal.status import status
+from support import DB, edit_line, forecast_file, frames, issued, process, write_hubverse
+
+
+@pytest.mark.parametrize(
+    ("flags", "listed"),
+    [
+        (["--hub", "covd"], '"covid", "flu", "rsv", "legacy"'),
+        (["--hub", "."], "model-output/ or data-processed/"),
+        (["--model", "Test"], '"Test-ensemble"'),
+        (["--target", "hosp"], '"wk inc test hosp"'),
+        (["--method", "pdi"], '"multiqt"'),
+        (["--set", "pid.rat=1"], '"pid.rate"'),
+        (["--set", "pid.rate=fast"], "must be a number"),
+        (["--set", "pid.saturation=0"], "above 0"),
+        (["--method", "paper", "--set", "paper.horizons=[9]"], '"0", "1"'),
+        (["--through", "1/2/2025"], "YYYY-MM-DD"),
+        (["--through", "2020-01-01"], "no weekly incidence quantile forecasts by 2020-01-01"),
+        (["--observations", "absent.csv"], "absent.csv: it cannot be read"),
+        (["--db", "hub"], "is a folder"),
+        (["--dask", "tcp://127.0.0.1:1"], "--no-prefect"),
+    ],
+)
+def test_a_mistake_lists_what_is_valid(recal, hub, flags, listed):
+    assert listed in recal("run", "--hub", hub, *flags, fails=True)
+
+
+def test_the_ensemble_is_found_or_the_candidates_listed(recal, hub):
+    write_hubverse(hub, *frames(1), model="Team-baseline")
+    assert "Test-ensemble" in recal("run", "--hub", hub)
+    write_hubverse(hub, *frames(1), model="Team-ensemble")
+    assert "Team-ensemble, Test-ensemble" in recal("run", "--hub", hub, fails=True)
+
+
+def test_flags_beat_the_settings_file(recal, hub):
+    Path("recal.toml").write_text('hub = "hub"\nmethods = ["p"]\nthrough = 2025-01-18\n[pid]\nrate = 0\n')
+    assert "4 new rounds (p)" in recal("run", "--through", "2025-01-25")
+    assert issued().value.equals(issued().base_value)
+    Path("recal.toml").write_text("hubs = 3")
+    assert 'recal.toml: There is no setting "hubs"' in recal("status", fails=True)
+
+
+def test_status_fails_on_stale_data_and_on_a_failed_run(recal, hub):
+    assert "no database" in recal("status", fails=True)
+    recal("run", "--hub", hub)
+    text, healthy = status(DB, date(2025, 3, 25), 14)
+    assert healthy
+    assert "newest round 2025-03-22, newest vintage 2025-04-30" in text
+    assert "is stale" in recal("status", fails=True)
+    edit_line(forecast_file(hub), 2, "0.025", "x")
+    recal("run", "--hub", hub, fails=True)
+    recal("run", "--hub", write_hubverse(Path("second"), *frames()))
+    text, healthy = status(DB, date(2025, 3, 25), 14)
+    assert not healthy
+    assert "line 2" in text
+
+
+@pytest.mark.parametrize("example", queries.examples())
+def test_each_example_answers(recal, hub, example):
+    forecasts, observations = frames(30, bias=-0.3)
+    observations.loc[observations.target_end_date == forecasts.target_end_date.max(), "observation"] = 0
+    recal(
+        "run",
+        "--hub",
+        write_hubverse(hub, forecasts, observations),
+        "--method=pid",
+        "--method=multiqt",
+        "--set=multiqt.rate=9",
+    )
+    assert len(json.loads(recal("sql", example, "--format", "json"))) > 0
+
+
+def test_sql_lists_reads_and_formats_but_never_writes(recal, finished):
+    db = ["--db", finished / "db.duckdb"]
+    assert "recalibrated_intervals" in recal("sql", *db)
+    Path("q.sql").write_text(
+        "select '=1+1' as \"@a\", -2 as n, 0.15 as level, null as nothing, date '2025-01-04' as day"
+    )
+    assert recal("sql", "q.sql", "--format", "csv", *db) == "'@a,n,level,nothing,day\n'=1+1,-2,0.15,,2025-01-04\n"
+    expected = [{"@a": "=1+1", "n": -2, "level": 0.15, "nothing": None, "day": "2025-01-04"}]
+    assert json.loads(recal("sql", "--file", "q.sql", "--format", "json", *db)) == expected
+    assert "first 1,000 rows" in recal("sql", "from recalibrated_quantiles", *db)
+    assert "read-only" in recal("sql", "select 1; copy runs to 'out.csv'", *db, fails=True)
+    assert "lists the views" in recal("sql", "from nowhere", *db, fails=True)
+
+
+@pytest.mark.parametrize("command", ["--help", "sql", "status"])
+def test_light_commands_import_nothing_heavy(finished, command):
+    traced = process(command, "--db", finished / "db.duckdb", env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
+    imported = {line.rpartition("|")[2].strip() for line in traced.stderr.splitlines()}
+    assert "duckdb" in imported
+    assert not imported & {"prefect", "sklearn", "matplotlib"}

@@ -1,0 +1,107 @@
+"""Real Prefect servers and a real Dask cluster, all on loopback."""
+
+import os
+import subprocess
+import sys
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import pytest
+import requests
+from distributed import Client
+
+from support import COMMAND, assert_same, frames, free_port, issued, process, wait_for, write_hubverse
+
+TASKS = {
+    "pull-hub",
+    "store-hub",
+    "build-features",
+    "fit-scorecaster",
+    "correct-quantiles",
+    "publish-views",
+    "render-report",
+}
+
+
+@contextmanager
+def running(*command, **options):
+    with subprocess.Popen(list(map(str, command)), **options) as started:
+        try:
+            yield started
+        finally:
+            started.terminate()
+
+
+def test_the_schedule_fires_and_leaves_tasks_artifacts_and_a_report(recal, hub):
+    port = free_port()
+
+    def listed(kind, field):
+        try:
+            return [
+                row[field] for row in requests.post(f"http://127.0.0.1:{port}/api/{kind}/filter", timeout=20).json()
+            ]
+        except (requests.RequestException, TypeError):
+            return []
+
+    with running(*COMMAND, "schedule", "--hub", hub, "--cron", "* * * * *", "--timezone", "UTC", "--port", port):
+        wait_for(lambda: "table" in listed("artifacts", "type"), 300)
+        wait_for(lambda: {name.rpartition("-")[0] for name in listed("task_runs", "name")} >= TASKS)
+        assert any("Alabama" in str(data) for data in listed("artifacts", "data"))
+        wait_for(lambda: listed("flow_runs", "state_type").count("COMPLETED") >= 2)
+    assert listed("flows", "name") == []  # the server ended with the command
+    assert Path("reports/index.html").exists()
+    recal("run", "--hub", hub, "--db", "plain.duckdb")
+    assert_same(issued(), issued("plain.duckdb"))
+
+
+def test_a_dask_cluster_gives_the_local_results_even_if_a_worker_is_killed(recal):
+    for n in range(3):
+        write_hubverse(Path("hub"), *frames(25, bias=n / 10), model=f"Team-m{n}")
+    flags = ["--hub", "hub", "--model", "all", "--method", "pid", "--method", "paper"]
+    recal("run", *flags, "--db", "local.duckdb")
+    port, dask = free_port(), [sys.executable, "-m", "dask"]
+    address, local = (
+        f"tcp://127.0.0.1:{port}",
+        ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
+    )
+    away = {"cwd": Path("elsewhere"), "env": os.environ | {"DO_NOT_TRACK": "1"}, "stderr": subprocess.DEVNULL}
+    away["cwd"].mkdir()  # the database's relative path means nothing there
+    with ExitStack() as stack:
+        stack.enter_context(running(*dask, "scheduler", "--port", port, *local, **away))
+        worker = [*dask, "worker", address, "--nthreads", 1, "--no-nanny", *local]
+        workers = [stack.enter_context(running(*worker, "--name", f"w{n}", **away)) for n in range(2)]
+        client = stack.enter_context(Client(address, timeout=60))
+        client.wait_for_workers(2, timeout=60)
+        [doomed] = [at for at, about in client.scheduler_info()["workers"].items() if about["name"] == "w0"]
+        run = stack.enter_context(running(*COMMAND, "run", *flags, "--no-report", "--dask", address))
+        wait_for(lambda: client.processing().get(doomed) or run.poll() is not None)
+        assert run.poll() is None
+        workers[0].kill()
+        assert run.wait(timeout=240) == 0
+    assert_same(issued(), issued("local.duckdb"))
+
+
+def test_the_demo_runs_through_prefect_quietly_and_is_labelled(recal):
+    done = process("demo")
+    assert done.returncode == 0, done.stderr
+    assert "SIMULATED" in done.stdout
+    assert not any(noise in done.stdout + done.stderr for noise in ("Traceback", "| INFO", "Warning"))
+    assert all("Simulated" in page.read_text() for page in Path("reports").rglob("*.html"))
+    assert "simulated" in recal("sql", done.stdout.split('"')[-2])
+    assert "SIMULATED" in recal("status")
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [(["--cron", "weekly"], "not a cron expression"), (["--timezone", "Mars/Base"], "no time zone")],
+)
+def test_a_bad_schedule_is_named(hub, flags, message):
+    done = process("schedule", "--hub", hub, *flags)
+    assert (done.returncode, "Traceback" in done.stderr) == (1, False)
+    assert message in done.stderr
+
+
+def test_a_configured_server_that_is_down_is_named(hub, monkeypatch):
+    monkeypatch.setenv("PREFECT_API_URL", f"http://127.0.0.1:{free_port()}/api")
+    monkeypatch.setenv("PREFECT_CLIENT_MAX_RETRIES", "0")
+    assert "does not answer" in process("run", "--hub", hub).stderr

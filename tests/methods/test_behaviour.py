@@ -1,0 +1,139 @@
+"""What the methods do on simulated forecasters."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from recal import recalibrate
+from recal.methods import METHODS
+from support import FIRST, WEEK, final, frames, query, write_hubverse
+
+MANY = tuple(f"L{n}" for n in range(20))
+KEYS = ["reference_date", "location", "horizon"]
+
+
+def judged(forecasts, observations, skip=0, **options):
+    """Return the relative WIS, and the 80% coverage after and before, from round ``skip`` on."""
+    rows = recalibrate(forecasts, observations, **options).merge(final(observations))
+    rows = rows[rows.reference_date >= FIRST + skip * WEEK]
+    y, level = rows.observation, rows.output_type_id
+    losses = [(((y < q) - level) * (q - y)).sum() for q in (rows.value, rows.base_value)]
+    held = [(y <= q)[level == 0.9].mean() - (y < q)[level == 0.1].mean() for q in (rows.value, rows.base_value)]
+    return losses[0] / losses[1], *held
+
+
+def assert_sane(rows, ceiling=np.inf):
+    assert len(rows) > 0
+    assert np.isfinite(rows.value).all()
+    assert rows.value.between(0, ceiling).all()
+    assert (rows.groupby(KEYS).value.diff().dropna() >= 0).all()
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_a_calibrated_forecaster_is_left_almost_alone(seed):
+    assert judged(*frames(80, MANY, seed=seed))[0] == pytest.approx(1, abs=0.02)
+
+
+@pytest.mark.parametrize("flaw", [{"bias": -0.3}, {"bias": 0.3}, {"confidence": 3}])
+def test_a_flawed_forecaster_regains_its_coverage(flaw):
+    relative, after, before = judged(*frames(70, MANY, **flaw), skip=20)
+    assert before < 0.5
+    assert after == pytest.approx(0.8, abs=0.04)
+    assert relative < 0.95
+
+
+@pytest.mark.parametrize("method", [name for name in METHODS if name != "pid"])
+def test_every_method_moves_coverage_towards_nominal(method):
+    _, after, before = judged(*frames(50, horizons=(0,), confidence=3), skip=20, method=method)
+    assert abs(after - 0.8) < abs(before - 0.8) * 2 / 3
+
+
+def zeros(f, o):
+    return f.assign(value=0.0), o.assign(observation=0)
+
+
+def zero_width(f, o):
+    return f.assign(value=f.groupby(KEYS).value.transform("median")), o
+
+
+def dump(f, o):
+    return f, o.assign(
+        observation=o.observation.mask((o.location == "06") & (o.target_end_date == FIRST + 9 * WEEK), 1e8)
+    )
+
+
+def negative(f, o):
+    return f, o.assign(observation=o.observation.mask(o.target_end_date == FIRST + 9 * WEEK, -5000))
+
+
+def single(f, o):
+    return f[f.location == "06"], o[o.location == "06"]
+
+
+def late(f, o):
+    return f[(f.location != "06") | (f.reference_date > FIRST + 20 * WEEK)], o
+
+
+def gap(f, o):
+    return f[~f.reference_date.between(FIRST + 8 * WEEK, FIRST + 33 * WEEK)], o
+
+
+def ragged(f, o):
+    return f[(f.reference_date < FIRST + 9 * WEEK) | (f.location == "01") | f.output_type_id.between(0.2, 0.8)], o
+
+
+@pytest.mark.parametrize("trouble", [zeros, zero_width, dump, negative, single, late, gap, ragged])
+def test_awkward_data_give_sane_intervals(trouble):
+    forecasts, observations = trouble(*frames(40))
+    rows = recalibrate(forecasts, observations)
+    assert len(rows) == len(forecasts)
+    assert_sane(rows)
+    assert (rows.value <= 2.5 * rows.base_value + 8).all()
+    assert (rows.value >= rows.base_value / 4).all()
+
+
+@settings(max_examples=12)
+@given(st.sampled_from(list(METHODS)), st.integers(0, 99), st.sampled_from([0.0, 1e-4, 0.9]))
+def test_proportions_stay_ordered_and_in_range_whatever_is_observed(method, seed, size):
+    forecasts, observations = (frame.assign(target="wk inc test prop visits") for frame in frames(14, horizons=(0,)))
+    forecasts["value"] *= size / forecasts.value.max()
+    observations["observation"] = np.random.default_rng(seed).choice([0, 1, 0.5, np.nan], len(observations))
+    assert_sane(recalibrate(forecasts, observations, method=method), ceiling=1)
+
+
+def test_nothing_depends_on_names_or_the_calendar():
+    forecasts, observations = frames(20, bias=0.2)
+
+    def moved(frame):
+        dates = {name: frame[name] + pd.Timedelta(days=130) for name in frame.select_dtypes("datetime")}
+        return frame.assign(**dates, location="X" + frame.location, target="ILI incidence")
+
+    assert recalibrate(moved(forecasts), moved(observations)).value.equals(recalibrate(forecasts, observations).value)
+
+
+def test_the_first_round_is_the_base_and_the_parts_add_up(finished):
+    parts = query("from correction_parts", finished / "db.duckdb")
+    first, ours = parts[parts.reference_date == FIRST], parts[parts.method == "pid"]
+    assert first.value.equals(first.base_value)
+    assert (ours[["p", "i", "d"]].abs().mean() > 1).all()
+    assert ours.adjustment.abs().median() < 1e-9
+    assert (parts[parts.method == "p"][["i", "d"]] == 0).all(axis=None)
+
+
+def test_a_hopeless_forecaster_saturates_and_is_flagged(recal, tmp_path):
+    recal("run", "--hub", write_hubverse(tmp_path / "hub", *frames(40, horizons=(0,), bias=-5)), "--method", "pi")
+    assert query("select bool_or(saturated) as s, bool_and(isfinite(value)) as f from recalibrated_quantiles").all(
+        axis=None
+    )
+    recal("report")
+    assert "Saturation" in next(tmp_path.glob("reports/*/*/index.html")).read_text()
+
+
+def test_paper_can_be_limited_and_taken_literally():
+    data, limits = frames(25), {"locations": ["06"], "horizons": [1], "intervals": [0.8]}
+    usual = recalibrate(*data, method="paper", settings={"paper": limits})
+    literal = recalibrate(*data, method="paper", settings={"paper": limits | {"standardise": False}})
+    assert (set(usual.location), set(usual.horizon), set(usual.output_type_id)) == ({"06"}, {1}, {0.1, 0.5, 0.9})
+    assert not np.allclose(usual.value, literal.value)

@@ -1,0 +1,85 @@
+import base64
+import html
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+
+from recal.report import figures
+from recal.report.numbers import Units
+from support import FIRST, WEEK, final, frames, write_hubverse
+
+
+def front_page(recal, forecasts, observations, *flags):
+    recal("run", "--hub", write_hubverse(Path("hub"), forecasts, observations), *flags)
+    return html.unescape(Path(recal("report").removeprefix("Report: ").strip()).read_text())
+
+
+def test_a_past_round_renders_as_it_stood(recal, hub):
+    recal("run", "--hub", hub)
+    recal("run", "--hub", hub, "--through", "2025-02-22", "--db", "then.duckdb")
+    recal("report", "--round", "2025-02-22")
+    recal("report", "--round", "2025-02-22", "--db", "then.duckdb", "--reports", "then")
+    now, then = (
+        {path.name: path.read_bytes() for path in Path(root).glob("*/2025-02-22/*")} for root in ("reports", "then")
+    )
+    assert len(now) == 7
+    assert now == then
+    recal("report")
+    assert re.findall(r"(\d{4}-\d\d-\d\d)/index", Path("reports/index.html").read_text()) == [
+        "2025-03-22",
+        "2025-02-22",
+    ]
+    assert "no round on or before" in recal("report", "--round", "2020-01-01", fails=True)
+
+
+def test_doing_worse_is_said_as_plainly_as_doing_better(recal):
+    forecasts, observations = frames(30, bias=-0.4)
+    turned = forecasts.reference_date > FIRST + 23 * WEEK
+    text = front_page(recal, forecasts.assign(value=forecasts.value.mask(turned, forecasts.value * 1.8)), observations)
+    assert "Over the whole record, recalibration did better" in text
+    assert "In the four weeks to 19 Jul 2025, recalibration did worse" in text
+    assert not any(warning in text for warning in ("Too little history", "No vintages", "Stale obs", "Saturation"))
+
+
+def test_warnings_are_shown(recal):
+    forecasts, observations = frames(6)
+    text = front_page(recal, forecasts, final(observations).query("target_end_date < '2025-01-20'"))
+    assert all(warning in text for warning in ("Too little history", "No vintages", "Stale observations", "Stale feed"))
+
+
+@pytest.mark.parametrize("levels", [(0.5,), (0.25, 0.75), (0.025, 0.5, 0.975)])
+@pytest.mark.parametrize("rounds", [1, 5])
+def test_thin_forecasts_still_render(recal, levels, rounds):
+    forecasts, observations = frames(rounds, horizons=(0,), levels=levels)
+    text = front_page(recal, forecasts, observations[observations.as_of > FIRST])
+    assert "Glossary" in text
+    assert not re.search(r"\bnan\b", re.sub(r"<[^>]*>", " ", text))
+
+
+def test_numbers_are_rounded_as_a_person_would():
+    counts, shares = Units("count", ""), Units("proportion", "")
+    assert [counts.show(x) for x in (0.4, 17.6, 999.6, 23_749.2)] == ["0", "18", "1,000", "23,700"]
+    assert [shares.show(x) for x in (0, 0.00456, 0.1234)] == ["0%", "0.46%", "12%"]
+    assert [counts.show_change(x) for x in (0.01, 2.34, -120.2)] == ["0", "+2.3", "\u2212120"]
+
+
+def test_trailing_coverage_by_hand():
+    observed = np.array([1, 1, 9, 1, 1, np.nan, 1, 1, 1, 1, 1, 1, 1])
+    coverage = figures.trailing_coverage(observed, np.zeros(13), np.full(13, 2))
+    np.testing.assert_allclose(coverage[[3, 4, 5, 11, 12]], [np.nan, 4 / 5, np.nan, 8 / 9, 1])
+
+
+def test_a_reused_chart_keeps_nothing_of_the_last_location():
+    weeks, values = 20_000 + 7.0 * np.arange(12), np.arange(12.0)
+
+    def last_of(*sizes):
+        chart = figures.RecordChart(Figure(), Units("count", ""), weeks, 0.8)
+        images = [chart.draw("base", values * size, values, values + 2, 12 * size) for size in sizes]
+        return re.sub(r' id="\w+"', "", base64.b64decode(images[-1].partition(",")[2]).decode())
+
+    with rc_context(figures.STYLE):
+        assert last_of(900, 1) == last_of(1) != last_of(900)

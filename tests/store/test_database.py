@@ -1,0 +1,93 @@
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import duckdb
+import pytest
+
+from recal import sql
+from support import DB, assert_same, issued, query
+
+RELEASED_MIGRATIONS = {"001_initial": "HASH"}
+
+
+def test_released_migrations_are_never_edited():
+    for name, digest in RELEASED_MIGRATIONS.items():
+        assert hashlib.sha256((sql.FOLDER / f"migrations/{name}.sql").read_bytes()).hexdigest()[:16] == digest
+
+
+def test_an_older_file_is_migrated_whole(recal, hub, monkeypatch):
+    recal("run", "--hub", hub)
+    with duckdb.connect(DB) as connection:
+        connection.execute("create table mine as select 7 as n")
+    before = issued()
+    folder = shutil.copytree(sql.FOLDER, Path("next-release").absolute())
+    (folder / "migrations/999_test.sql").write_text("alter table recal_store.issued add column extra integer;")
+    monkeypatch.setattr(sql, "FOLDER", folder)
+    assert "7" in recal("sql", "from mine")
+    assert "extra" in query("from recal_store.issued")
+    assert_same(issued(), before)
+    assert "no new round" in recal("run", "--hub", hub)
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        ("update recal_store.format set version = 99", "from a newer recal"),
+        ("drop table recal_store.format", "not a recal database"),
+        (None, "damaged"),
+    ],
+)
+def test_a_file_that_cannot_be_used_is_refused_untouched(recal, hub, damage, message):
+    recal("run", "--hub", hub)
+    if damage:
+        with duckdb.connect(DB) as connection:
+            connection.execute(damage)
+    else:
+        DB.write_bytes(b"not a database" * 1000)
+    before = DB.read_bytes()
+    assert message in recal("run", "--hub", hub, fails=True)
+    assert message in recal("sql", fails=True)
+    assert DB.read_bytes() == before
+
+
+def test_every_view_and_column_has_a_comment(finished):
+    columns = query("from duckdb_columns() where not internal and schema_name = 'main'", finished / "db.duckdb")
+    views = query("from duckdb_views() where not internal", finished / "db.duckdb")
+    assert len(views) == len(sql.names("views"))
+    assert (columns.comment.str.len() > 10).all()
+    assert (views.comment.str.len() > 10).all()
+
+
+def test_a_run_records_its_settings_version_and_inputs(finished):
+    [run] = query("from runs", finished / "db.duckdb").itertuples()
+    inputs = query("from run_inputs", finished / "db.duckdb")
+    assert (run.status, run.new_rounds) == ("succeeded", 90)
+    assert '"rate": 0.06' in run.settings
+    assert run.version[0].isdigit()
+    assert len(inputs) == 32
+    assert all(
+        hashlib.sha256((finished / "hub" / row.path).read_bytes()).hexdigest() == row.sha256
+        for row in inputs.itertuples()
+    )
+
+
+def test_a_duckdb_1_client_reads_every_view(finished):
+    if not (old := os.environ.get("RECAL_OLD_DUCKDB")):
+        pytest.skip("RECAL_OLD_DUCKDB does not name a folder with DuckDB 1.x in it, as .ci/run makes")
+    views = query("from duckdb_views() where not internal", finished / "db.duckdb").view_name
+    relations = [*views, *(f"{name}_as_of('2025-03-01')" for name in ("observations", "intervals", "scores"))]
+    script = """if True:
+        import duckdb, sys
+        assert duckdb.__version__.startswith("1.")
+        connection = duckdb.connect(sys.argv[1], read_only=True)
+        for relation in sys.argv[2:]:
+            print(len(connection.execute(f"from {relation}").fetchall()))"""
+    command = [sys.executable, "-S", "-c", script, finished / "db.duckdb", *relations]
+    done = subprocess.run(command, env={"PYTHONPATH": old}, capture_output=True, text=True)
+    assert done.stdout.split() == [str(len(query(f"from {name}", finished / "db.duckdb"))) for name in relations], (
+        done.stderr
+    )

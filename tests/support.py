@@ -1,0 +1,135 @@
+"""Made-up hubs for the tests, in both layouts, and ways to read the results."""
+
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+from statistics import NormalDist
+
+import duckdb
+import numpy as np
+import pandas as pd
+
+ROOT = Path(__file__).parent.parent
+DB = Path("data/recal.duckdb")
+MODEL, TARGET = "Test-ensemble", "wk inc test hosp"
+LEVELS = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)
+PLACES = {"01": "Alabama", "06": "California", "36": "New York", "48": "Texas"}
+FIRST = pd.Timestamp("2025-01-04")
+WEEK = pd.Timedelta(weeks=1)
+COMMAND = [sys.executable, "-P", "-m", "recal.flows"]
+
+
+def frames(rounds=12, locations=tuple(PLACES), horizons=(0, 1), levels=LEVELS, bias=0.0, confidence=1.0, seed=0):
+    """Return forecasts and their observations. With no bias or overconfidence, the forecasts are calibrated."""
+    random = np.random.default_rng(seed)
+    weeks = pd.date_range(FIRST - 6 * WEEK, periods=rounds + 12, freq="7D")
+    shape = (len(weeks), len(locations))
+    centre = np.log(random.uniform(200, 3000, shape[1])) + np.sin(
+        np.arange(shape[0])[:, None] / 6 + random.random(shape[1])
+    )
+    final = np.exp(centre + random.normal(0, 0.2, shape)).round()
+    forecasts = [
+        (weeks[t], code, h, TARGET, weeks[t + h], "quantile", level, round(value, 2))
+        for t in range(6, 6 + rounds)
+        for at, code in enumerate(locations)
+        for h in horizons
+        for level in levels
+        for value in [np.exp(centre[t + h, at] + bias + 0.2 / confidence * NormalDist().inv_cdf(level))]
+    ]
+    observations = [
+        (weeks[t], code, TARGET, round(final[t, at] * (0.97 if t == now - 1 else 1)), weeks[now] - pd.Timedelta(days=3))
+        for now in range(6, len(weeks))
+        for t in range(now)
+        for at, code in enumerate(locations)
+    ]
+    columns = "reference_date location horizon target target_end_date output_type output_type_id value"
+    return (
+        pd.DataFrame(forecasts, columns=columns.split()),
+        pd.DataFrame(observations, columns=["target_end_date", "location", "target", "observation", "as_of"]),
+    )
+
+
+def write_hubverse(folder, forecasts, observations, model=MODEL, places=PLACES):
+    for day, rows in forecasts.groupby("reference_date"):
+        save(rows, folder / f"model-output/{model}/{day:%Y-%m-%d}-{model}.csv")
+    save(observations, folder / "target-data/time-series.csv")
+    if places:
+        table = pd.DataFrame({"location": list(places), "location_name": list(places.values()), "population": 2e6})
+        save(table, folder / "auxiliary-data/locations.csv")
+    return folder
+
+
+def write_legacy(folder, forecasts, observations, truth="data-truth/truth-Incident Deaths.csv"):
+    """Write the same hub the legacy way: Monday rounds, horizons from 1, and the final counts spread over days."""
+    rows = pd.DataFrame(
+        {
+            "forecast_date": forecasts.reference_date - pd.Timedelta(days=5),
+            "target": (forecasts.horizon + 1).astype(str) + " wk ahead inc death",
+            "target_end_date": forecasts.target_end_date,
+            "location": forecasts.location,
+            "type": "quantile",
+            "quantile": forecasts.output_type_id,
+            "value": forecasts.value,
+        }
+    )
+    for day, some in rows.groupby("forecast_date"):
+        save(some, folder / f"data-processed/{MODEL}/{day:%Y-%m-%d}-{MODEL}.csv")
+    days = [
+        (row.target_end_date - pd.Timedelta(days=back), row.location, back or row.observation - 21)
+        for row in final(observations).itertuples()
+        for back in range(7)
+    ]
+    save(pd.DataFrame(days, columns=["date", "location", "value"]), folder / truth)
+    return folder
+
+
+def final(observations):
+    return observations[observations.as_of == observations.as_of.max()].drop(columns="as_of")
+
+
+def save(frame, path):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    frame.to_csv(path, index=False)
+
+
+def forecast_file(hub, index=-1):
+    return sorted((hub / "model-output" / MODEL).iterdir())[index]
+
+
+def edit_line(path, number, old, new):
+    lines = path.read_text().split("\n")
+    assert old in lines[number - 1]
+    lines[number - 1] = lines[number - 1].replace(old, new, 1)
+    path.write_text("\n".join(lines))
+
+
+def query(sql, db=DB):
+    with duckdb.connect(db, read_only=True) as connection:
+        return connection.execute(sql).df()
+
+
+def issued(db=DB, where="true"):
+    return query(f"select * exclude (hub) from recalibrated_quantiles where {where} order by all", db)
+
+
+def assert_same(left, right):
+    assert len(left) > 0
+    pd.testing.assert_frame_equal(left, right, check_exact=True)
+
+
+def process(*arguments, **options):
+    return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=300, **options)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        return server.getsockname()[1]
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.05)

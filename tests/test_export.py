@@ -1,0 +1,54 @@
+import json
+from pathlib import Path
+
+import hubdata
+import jsonschema
+import pandas as pd
+import pytest
+import yaml
+
+from support import frames, issued, query, write_legacy
+
+
+@pytest.mark.parametrize("legacy", [False, True])
+def test_hubdata_and_recal_read_an_export_back(recal, hub, legacy):
+    recal("run", "--hub", write_legacy(Path("old"), *frames(levels=(0.025, 0.5, 0.975))) if legacy else hub)
+    recal("export", "--out", "out")
+    ours = issued(where="not interpolated")
+    theirs = hubdata.connect_hub(Path("out").absolute()).to_table().to_pandas()
+    assert set(theirs.model_id) == {"recal-pid"}
+    assert sorted(theirs.value) == pytest.approx(sorted(ours.value))
+    recal("run", "--hub", "out", "--db", "back.duckdb")
+    back = issued("back.duckdb", "not interpolated")
+    assert back.base_value.tolist() == pytest.approx(ours.value.tolist())
+    assert back.target_end_date.equals(ours.target_end_date)
+
+
+def test_the_hubs_rules_are_applied_and_its_clone_is_not_overwritten(recal, hub):
+    task = {
+        "task_ids": {"location": {"optional": ["01", "06", "36", "48"]}, "horizon": {"optional": [1]}},
+        "output_type": {"quantile": {"output_type_id": {"required": [0.25, 0.75]}, "value": {"type": "integer"}}},
+    }
+    (hub / "hub-config").mkdir()
+    (hub / "hub-config/tasks.json").write_text(json.dumps({"rounds": [{"model_tasks": [task]}]}))
+    (hub / "hub-config/model-metadata-schema.json").write_text('{"required": ["team_funding"]}')
+    recal("run", "--hub", hub)
+    before = {path: path.read_bytes() for path in hub.rglob("*.*")}
+    assert "team_funding" in recal("export", "--out", hub, fails=True)
+    Path("team.yml").write_text("team_abbr: Dept\nteam_funding: none")
+    assert "Left out" in recal("export", "--out", hub, "--metadata", "team.yml", "--round", "2025-03-22")
+    rows = pd.read_csv(hub / "model-output/Dept-pid/2025-03-22-Dept-pid.csv")
+    assert (set(rows.horizon), set(rows.output_type_id), rows.value.dtype) == ({1}, {0.25, 0.75}, int)
+    assert all(path.read_bytes() == content for path, content in before.items())
+    assert len(list(hub.rglob("*.*"))) == len(before) + 2
+
+
+@pytest.mark.parametrize(("name", "through"), [("covid-hub", "2025-01-04"), ("flu-hub", "2023-11-25")])
+def test_a_real_hubs_export_meets_its_config(recal, real_data, name, through):
+    recal("run", "--hub", real_data / name, "--through", through)
+    assert "Left out" not in recal("export", "--out", "out")
+    schema = json.loads((real_data / name / "hub-config/model-metadata-schema.json").read_text())
+    jsonschema.validate(yaml.safe_load(Path("out/model-metadata/recal-pid.yml").read_text()), schema)
+    rows = hubdata.connect_hub(Path("out").absolute()).to_table().to_pandas()
+    assert len(rows) == len(query("from recalibrated_quantiles"))
+    assert (rows.value % 1 == 0).all() == (name == "flu-hub")
