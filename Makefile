@@ -1,0 +1,45 @@
+PYTHON ?= python3
+DATA ?= ../shared/data
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+
+.PHONY: demo run test lint bench results series
+
+demo: .venv/installed
+	@$(BIN)/recal demo $(ARGS)
+
+run: .venv/installed
+	@$(BIN)/recal run $(ARGS)
+
+test: .venv/installed-dev
+	RECAL_DATA="$(DATA)" $(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
+
+# mypy cannot follow the mapping of flows/ and sql/ into the package, so it checks a copy laid out as installed.
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build/typed && mkdir -p build/typed && cp -R recal benchmarks build/typed && cp -R flows sql build/typed/recal
+	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache recal benchmarks
+
+bench: .venv/installed-dev
+	$(BIN)/python -m benchmarks.speed "$(DATA)" $(ARGS)
+
+results: series
+	$(BIN)/python -m benchmarks.hubs "$(DATA)"
+
+series: .venv/installed-dev
+	$(BIN)/python -m benchmarks.series "$(DATA)"
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "recal needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing recal into .venv (a minute or two)"
+	@$(INSTALL) --editable .
+	@touch $@
+
+.venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing recal and its development tools into .venv (a minute or two)"
+	@$(INSTALL) --editable ".[dev]"
+	@touch $@ .venv/installed
