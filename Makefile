@@ -28,7 +28,7 @@ results: series
 	$(BIN)/python -m benchmarks.hubs "$(DATA)"
 
 series: .venv/installed-dev
-	$(BIN)/python -m benchmarks.series "$(DATA)"
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.series "$(DATA)"
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "recal needs Python 3.11 or later: make PYTHON=python3.11")'

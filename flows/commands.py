@@ -39,10 +39,13 @@ def demo(settings: Settings, options: Namespace) -> int:
 
 def compare(settings: Settings, options: Namespace) -> int:
     from recal import comparison, tables
+    from recal.hubs import catalog
     from recal.store.selection import select
 
-    hubs, failed = None, False
-    if options.hub:
+    hubs, failed = [options.name] if options.name else None, False
+    if options.hub and not catalog.is_source(options.hub) and settings.db.exists():
+        hubs = [options.hub]  # only the name of a stored hub
+    elif options.hub:
         from recal.flows.start import start
 
         methods = tuple(options.methods or comparison.QUICK_METHODS)
@@ -55,7 +58,7 @@ def compare(settings: Settings, options: Namespace) -> int:
     with database.read(settings.db) as connection:
         chosen = select(
             connection,
-            hub=hubs or ([options.name] if options.name else None),
+            hub=hubs,
             model=[options.model] if options.model not in (None, "all") else None,
             target=options.targets,
             method=options.methods,

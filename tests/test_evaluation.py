@@ -38,7 +38,7 @@ def test_wis_by_hand(recal, observed, parts):
 
 def test_compare_breaks_down_and_saves(recal, finished):
     db = ["--db", finished / "db.duckdb"]
-    assert "rel WIS" in recal("compare", *db, "--csv", "all.csv")
+    assert "rel WIS" in recal("compare", *db, "--hub", "hub", "--csv", "all.csv")
     whole = pd.read_csv("all.csv").set_index("method")
     assert list(whole.index) == ["base", "pid", "aci", "p"]
     assert whole.relative_wis_low.pid < whole.relative_wis.pid < whole.relative_wis_high.pid < 1

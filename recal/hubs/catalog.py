@@ -31,6 +31,10 @@ class Located(NamedTuple):
     ensemble: str | None = None
 
 
+def is_source(hub: str) -> bool:
+    return hub in HUBS or "://" in hub or Path(hub).expanduser().is_dir()
+
+
 def locate(hub: str, cache: Path) -> Located:
     """Return the source that ``hub`` means, having checked that it can be reached."""
     if hub in HUBS:

@@ -23,10 +23,16 @@ _UNITS = (  # the first whose pattern the target's declared unit or name holds
 
 
 def model_tasks(config: Mapping[str, Any]) -> list[dict[str, Any]]:
+    return [task for round_ in config.get("tasks", {}).get("rounds", []) for task in round_["model_tasks"]]
+
+
+def check(config: Mapping[str, Any]) -> None:
+    """Refuse a `tasks.json` whose shape would break the functions here."""
     try:
-        return [dict(task) for round_ in config.get("tasks", {}).get("rounds", []) for task in round_["model_tasks"]]
-    except (KeyError, TypeError, ValueError):
-        raise FileError.at("hub-config/tasks.json", None, 'its "rounds" do not each hold "model_tasks"') from None
+        listed_locations(config)
+        describe_target("", config)
+    except (AttributeError, KeyError, TypeError):
+        raise FileError.at("hub-config/tasks.json", None, "it does not follow the hubverse tasks schema") from None
 
 
 def allowed(task: Mapping[str, Any], task_id: str) -> list[Any]:

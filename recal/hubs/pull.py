@@ -9,6 +9,7 @@ from typing import Any
 
 from recal.errors import FileError, RecalError, unknown
 from recal.hubs.catalog import Located
+from recal.hubs.config import check
 from recal.hubs.files import HubFile, Source, base_name, content_hash
 from recal.hubs.folder import Folder
 from recal.hubs.hubverse import HUBVERSE, partition_values
@@ -141,6 +142,7 @@ def _config(source: Source) -> dict[str, Any]:
                 raise
             except (ValueError, TypeError) as error:
                 raise FileError.at(path, None, f"it is not a JSON object ({error})") from None
+    check(config)
     return config
 
 

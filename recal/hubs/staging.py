@@ -49,6 +49,11 @@ class Staging:
                 raise self.error(rowid, cause.replace("{}", shown(text)))
             connection.execute("delete from staged where file = ?", [index])
             self._rewrite(index)
+        sql.run(connection, "read/plain_targets")
+
+    def empty_files(self) -> list[HubFile]:
+        filled = sql.column(self._connection, "select distinct file from staged")
+        return [file for index, file in enumerate(self.files) if index not in filled]
 
     def locate(self, rowid: int) -> tuple[str, str]:
         """Return the name of the file that a staged row came from, and its place there."""

@@ -32,6 +32,8 @@ def read_forecasts(
     skipped: Counter[str] = Counter()
     for batch in _batches(files):
         staging = Staging(connection, batch, table)
+        for file in staging.empty_files():
+            notes.warn(f"{file.name} has a header and no rows.")
         spellings = _spellings(connection)
         if not locations.has_list:
             locations.adopt(spellings)

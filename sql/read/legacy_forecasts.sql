@@ -7,7 +7,7 @@ with typed as (
         cast($rounds as date[])[cast(file_index as integer) + 1] as reference_date,
         plain_kind(type) as kind,
         regexp_extract(
-            lower(cast(target as varchar)), '^\s*(-?\d{1,2}) +wk +ahead +(inc .*\S)\s*$', ['weeks', 'name']
+            lower(cast(target as varchar)), '^(-?\d{1,2}) wk ahead (inc .+)$', ['weeks', 'name']
         ) as parts,
         cast(location as varchar) as location,
         try_cast(forecast_date as date) as forecast_date,

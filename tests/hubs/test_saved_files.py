@@ -43,6 +43,7 @@ VARIANTS = {
     "thousands": {"rows": numbers(lambda x: f"{x:,}".removesuffix(".0"))},
     "thousands as spaces": {"rows": numbers(lambda x: f"{x:,}".replace(",", "\u00a0"))},
     "loose header": {"rows": lambda rows: rows.rename(columns=lambda name: f" {name.replace('_', ' ').title()} ")},
+    "no-break spaces": {"text": lambda text: text.replace("wk inc", "wk\u00a0inc", 1)},
     "padded cells": {"text": lambda text: text.replace(",", " , ")},
     "blank rows": {"text": lambda text: text.replace("\n", "\n\n,,,,\n", 3).replace("\n", "\r\n")},
     "title": {"text": lambda text: "Weekly figures, by location\n\n" + text},
@@ -79,6 +80,12 @@ def test_a_resaved_hub_reads_the_same(recal, hub, name):
     recal("run", "--hub", hub)
     for ours, theirs in zip(stored(), clean, strict=True):
         assert_same(ours, theirs)
+
+
+def test_a_forecast_file_with_no_rows_is_named(recal, hub):
+    path = forecast_file(hub)
+    path.write_text(path.read_text().splitlines()[0])
+    assert f"{path.name} has a header and no rows" in recal("run", "--hub", hub)
 
 
 def test_clean_files_keep_the_fast_path(recal, hub, monkeypatch):
@@ -199,3 +206,10 @@ def test_a_file_that_is_not_data_is_named(recal, hub, name, content, cause):
 def test_limits_are_enforced(recal, hub, monkeypatch, limit):
     monkeypatch.setattr(files, limit, 100)
     assert "than the limit" in recal("run", "--hub", hub, fails=True)
+
+
+@pytest.mark.parametrize("content", ["{", "[1]", '{"rounds": [{"model_tasks": [{"task_ids": 3}]}]}'])
+def test_a_broken_hub_config_is_named(recal, hub, content):
+    (hub / "hub-config").mkdir()
+    (hub / "hub-config/tasks.json").write_text(content)
+    assert "hub-config/tasks.json: it " in recal("run", "--hub", hub, fails=True)
