@@ -35,6 +35,8 @@ class Controller:
     integrator : an `Integrator` of this controller's own.
     cap : the largest size of the integrator's term. A finite cap keeps sets finite, and gives up the
         guarantee for unbounded scores.
+    relative : take that term and its cap in units of the largest absolute score so far, which stands
+        for the appendix's bound on the scores when none is known ahead.
     """
 
     def __init__(
@@ -44,6 +46,7 @@ class Controller:
         rate: Rate | Floats | float,
         integrator: Integrator | None = None,
         cap: Floats | float = np.inf,
+        relative: bool = False,
     ) -> None:
         if not np.all((np.asarray(alpha) > 0) & (np.asarray(alpha) < 1)):
             raise RecalError(f"alpha must lie strictly between 0 and 1, not {alpha}.")
@@ -51,18 +54,23 @@ class Controller:
         self._rate, self._integrator, self._cap = rate, integrator, cap
         self._tracked: Floats = np.zeros(())
         self._count: Floats = np.zeros(())
+        self._relative = relative
+        self._unit: Floats = np.full((), 0.0 if relative else 1.0)
 
     def update(
         self, loss: ArrayLike, score: ArrayLike = np.nan, *, count: ArrayLike = 1, group: Hashable = None
     ) -> None:
-        """Take in an outcome's loss, or the mean loss of ``count`` outcomes. A `WindowRate` needs the score too."""
+        """Take in an outcome's loss, or the mean loss of ``count`` outcomes. Some options need its score too."""
         loss = np.asarray(loss, dtype=float)
         known = np.where(np.isnan(loss), 0.0, count)
         error = np.nan_to_num(loss - self.alpha) * known
         self._count = self._count + known
+        score = np.where(known > 0, score, np.nan)
+        if self._relative:
+            self._unit = np.fmax(self._unit, np.abs(score))
         rate = self._rate
         if hasattr(rate, "step"):
-            rate = rate.step(np.where(known > 0, score, np.nan), self._count)
+            rate = rate.step(score, self._count)
         self._tracked = self._tracked + np.asarray(rate) * error
         if self._integrator is not None:
             self._integrator.add(error, known, group)
@@ -70,7 +78,8 @@ class Controller:
     def terms(self, *, group: Hashable = None) -> Terms:
         """Return the P and I parts of the next threshold."""
         integral = np.zeros(()) if self._integrator is None else self._integrator.value(group)
-        return Terms(self._tracked, np.clip(integral, -self._cap, self._cap), np.abs(integral) >= self._cap)
+        capped = np.where(self._unit > 0, np.clip(integral, -self._cap, self._cap), 0)
+        return Terms(self._tracked, capped * self._unit, np.abs(integral) >= self._cap)
 
     def threshold(self, scorecast: ArrayLike = 0.0, *, group: Hashable = None) -> Floats:
         """Return the next threshold on the score."""

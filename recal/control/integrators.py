@@ -48,20 +48,15 @@ def same_group(ages: Floats, groups: Sequence[Hashable], group: Hashable) -> Flo
 
 
 class Integrator:
-    """A running sum of errors passed through ``saturation``; with a kernel, the paper's kernel-weighted sum.
+    """A running sum of errors passed through ``saturation``; with a kernel, the paper's kernel-weighted sum."""
 
-    The first ``burn_in`` outcomes are not counted.
-    """
-
-    def __init__(self, saturation: Saturation, *, kernel: Kernel | None = None, burn_in: int = 0) -> None:
-        self._saturation, self._kernel, self._burn_in = saturation, kernel, burn_in
-        self._seen: Floats = np.zeros(())
+    def __init__(self, saturation: Saturation, *, kernel: Kernel | None = None) -> None:
+        self._saturation, self._kernel = saturation, kernel
         self._totals: list[Floats] = []  # an (error, count) pair per update; without a kernel, their sum
         self._groups: list[Hashable] = []
 
     def add(self, error: Floats, count: Floats, group: Hashable = None) -> None:
-        self._seen = self._seen + count
-        pair = np.stack(np.broadcast_arrays(error, count)) * (self._seen > self._burn_in)
+        pair = np.stack(np.broadcast_arrays(error, count))
         if self._kernel is None and self._totals:
             self._totals[0] = self._totals[0] + pair
         else:

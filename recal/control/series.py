@@ -17,7 +17,8 @@ from recal.errors import RecalError, unknown
 
 METHODS = ("p", "pi", "pid", "aci", "aci_clipped")
 SCALES = ("range", "max", "fixed", "decaying")
-_PLANNED_STEPS = 1000  # not the series' length: a row's interval must not depend on how many rows follow
+# Planned for 1000 steps, not the series' length: a row's interval must not depend on how many rows follow.
+_TAN = Tan.heuristic(bound=1, steps=1000)
 
 
 def series_intervals(
@@ -52,7 +53,7 @@ def series_intervals(
     scale : what multiplies the learning rate: the window's "range" or "max", 1 ("fixed"), or
         ``1 / sqrt(t)`` ("decaying").
     saturation : the integrator's function, for "pi" and "pid". By default `Tan.heuristic`, bounded by the
-        largest of the first ``window`` scores; the integrator stays off until those are known.
+        largest absolute score so far.
     kernel, groups : weights for the integrator, and a label per row. Groups alone mean `same_group`.
     scorecaster, covariates : for "pid"; by default a `RegressionScorecaster`. Row ``t`` of the
         covariates must be known when row ``t`` is forecast.
@@ -84,8 +85,12 @@ def series_intervals(
         if method.startswith("aci"):
             controller = ACI(alpha=share, rate=learning_rate, window=window, clipped=method == "aci_clipped")
         else:
-            integrator = None if method == "p" else _integrator(scores, window, saturation, kernel)
-            controller = Controller(alpha=share, rate=_rate(learning_rate, scale, window), integrator=integrator)
+            controller = Controller(
+                alpha=share,
+                rate=_rate(learning_rate, scale, window),
+                integrator=None if method == "p" else Integrator(saturation or _TAN, kernel=kernel),
+                relative=saturation is None,
+            )
         return track(controller, scores, delay=delay, scorecaster=scorecaster, covariates=covariates, groups=groups)
 
     if symmetric:
@@ -109,11 +114,3 @@ def _rate(rate: float, scale: str, window: int) -> Rate | float:
     if scale == "fixed":
         return rate
     return DecayingRate(rate) if scale == "decaying" else WindowRate(rate, window=window, scale=scale)
-
-
-def _integrator(scores: Floats, window: int, saturation: Saturation | None, kernel: Kernel | None) -> Integrator:
-    if saturation is not None:
-        return Integrator(saturation, kernel=kernel)
-    # The first scores set the gain, so it may act only once they are all known.
-    bound = float(np.abs(scores[~np.isnan(scores)][:window]).max(initial=0))
-    return Integrator(Tan.heuristic(bound=bound, steps=_PLANNED_STEPS), kernel=kernel, burn_in=window)

@@ -63,7 +63,8 @@ def correct(job: Job, scorecast: Scorecast) -> Correction:
 
     def controller(alpha: Floats) -> Controller:
         rate = WindowRate(settings.rate, window=settings.window)
-        return Controller(alpha=alpha, rate=rate, integrator=Integrator(Tan(1, settings.saturation)), cap=1)
+        integrator = Integrator(Tan(1, settings.saturation))
+        return Controller(alpha=alpha, rate=rate, integrator=integrator, cap=1, relative=True)
 
     return raw_scale.correct(job, scorecast, controller, _chosen(job))
 

@@ -22,16 +22,13 @@ def scores(outcomes: Floats, quantiles: Floats, levels: Floats) -> Floats:
 def correct(
     job: Job, scorecast: Scorecast, controller_for: Callable[[Floats], Controller], chosen: Bools | None = None
 ) -> Correction:
-    """Run ``controller_for(alpha)`` through the rounds, for the ``chosen`` (locations, levels).
-
-    Its integral term is taken in units of the largest score so far, which stands for the paper's bound.
-    """
+    """Run ``controller_for(alpha)`` through the rounds, for the ``chosen`` (locations, levels)."""
     panel = job.panel
     base = panel.base if chosen is None else np.where(chosen, panel.base, np.nan)
     side = np.where(panel.levels < 0.5, -1.0, 1.0)
     controller = controller_for(np.minimum(panel.levels, 1 - panel.levels))
     issued, result = job.issued.copy(), Correction.empty(job)
-    fed, bound = np.zeros(panel.spread.shape, dtype=bool), np.zeros(base.shape[1:])
+    fed = np.zeros(panel.spread.shape, dtype=bool)
     places = np.cumsum(job.due) - 1
     for now, outcomes in panel.outcomes():
         fresh = ~np.isnan(outcomes) & ~fed[:now]
@@ -40,10 +37,9 @@ def correct(
             outcome = np.where(fresh[past], outcomes[past], np.nan)
             score, beyond = scores(outcome, base[past], panel.levels), scores(outcome, issued[past], panel.levels)
             controller.update(np.where(np.isnan(beyond), np.nan, beyond > 0), score)
-            bound = np.fmax(bound, np.abs(score))
         if job.due[now]:
             terms = controller.terms()
-            p, i, d = side * terms.p, side * terms.i * bound, side * scorecast.value[places[now]]
+            p, i, d = side * terms.p, side * terms.i, side * scorecast.value[places[now]]
             issued[now] = order(base[now] + d + p + i)
             result.put(places[now], panel, issued[now], p, i, d, terms.saturated)
     return result

@@ -46,6 +46,11 @@ def test_a_saturated_integrator_is_capped_and_flagged():
     assert controller.terms().saturated.tolist() == [True, False]
 
 
+def test_a_relative_integrator_scales_with_the_largest_score():
+    controller = Controller(alpha=0.25, rate=0.0, integrator=Integrator(lambda x, t: x), cap=1, relative=True)
+    assert track(controller, [2, 3, -8, 0]).tolist() == [0, 1.5, 3, 8]
+
+
 def test_a_trailing_window_forgets():
     integrator = Integrator(lambda x, t: x, kernel=trailing_window(2))
     thresholds = track(Controller(alpha=0.25, rate=0.0, integrator=integrator), [9, 9, 9, -9, -9, 0])
