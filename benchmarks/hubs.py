@@ -54,7 +54,9 @@ def main() -> None:
         "95% coverage",
         "Aims met",
     ]
-    common.publish("results.md", "headline", common.table(headings, _headline(figures)))
+    headline = list(_headline(figures))
+    common.publish("results.md", "headline", common.table(headings, headline))
+    common.publish("../README.md", "headline", common.table(headings[:-1], (row[:-1] for row in headline)))
     headings = [
         "Data set",
         "Method",

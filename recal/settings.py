@@ -30,6 +30,7 @@ class PidSettings:
     penalty: float = 25.0
     shift_shrink: float = 0.55
     width_shrink: float = 0.8
+    least_width: float = 0.25
 
 
 @dataclass(frozen=True)

@@ -102,9 +102,11 @@ def correct(job: Job, scorecast: Scorecast, *, integrate: bool) -> Correction:
         after_d = start + spread * scorecast.value[place]
         after_p = after_d + spread * p
         after_i = after_p + spread * i
-        steps = [_unroot(stage, panel) for stage in (start, after_d, after_p, after_i, order(after_i))]
-        # Adding the change to the base keeps an unchanged value exact; `order` mends what that rounds.
-        issued[now] = order(base + (steps[4] - steps[0]))
+        # Ordering alone could leave an interval no width at all, so part of the base's is set aside first.
+        kept = settings.least_width * start
+        steps = [_unroot(stage, panel) for stage in (start, after_d, after_p, after_i, order(after_i - kept) + kept)]
+        moved = np.nansum(np.abs(after_i - start), axis=-1, keepdims=True) > 0
+        issued[now] = np.where(moved, order(steps[4]), base)  # the way there and back would round an unmoved base
         d, p, i = np.diff(steps[:4], axis=0)
         result.put(place, panel, issued[now], p, i, d, saturated)
     return result

@@ -50,6 +50,15 @@ def test_every_method_moves_coverage_towards_nominal(method):
     assert abs(after - 0.8) < abs(before - 0.8) * 2 / 3
 
 
+def test_a_timid_forecaster_is_narrowed_but_never_to_a_point():
+    rows = recalibrate(*frames(50, confidence=0.1))
+    wide = rows.pivot(index=KEYS, columns="output_type_id", values=["value", "base_value"]).map(
+        lambda x: np.cbrt(x + 3)
+    )
+    kept = (wide.value[0.75] - wide.value[0.25]) / (wide.base_value[0.75] - wide.base_value[0.25])
+    assert kept.min() == pytest.approx(0.25)
+
+
 def zeros(f, o):
     return f.assign(value=0.0), o.assign(observation=0)
 

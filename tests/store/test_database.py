@@ -11,7 +11,7 @@ import pytest
 from recal import sql
 from support import DB, assert_same, issued, query
 
-RELEASED_MIGRATIONS = {"001_initial": "HASH"}
+RELEASED_MIGRATIONS = {"001_initial": "66af61b7769996c0"}
 
 
 def test_released_migrations_are_never_edited():
