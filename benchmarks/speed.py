@@ -36,7 +36,7 @@ from recal.workers import Workers
 
 Row = tuple[str, str, str, bool | None]  # the work, what was measured, the aim, and whether it was met
 REPEATS = 5
-SAMPLE_EVERY = 47  # shares no factor with the five levels, so the sample has them all
+SAMPLE_EVERY = 67  # shares no factor with the five levels, so the sample has them all
 COUNTY_LEVELS = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)
 
 

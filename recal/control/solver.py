@@ -24,6 +24,9 @@ from recal.control.arrays import Floats
 from recal.errors import RecalError
 
 _NEAR_ROWS_PER_ROOT = 2.5  # rows kept apart, per square root of the number of rows
+_MANY_ROWS = 10_000
+_NEWTON_STEPS = 2
+_SWEEPS = 20
 _MANY_FEATURES = 60
 _ADDED_FEATURES = 15
 _SIDE_TOLERANCE = 1e-9
@@ -40,7 +43,10 @@ _OPTIONS: dict[str, bool | int | float | str] = {
 
 def objective(x: Floats, y: Floats, weight: Floats, level: float, penalty: Floats, beta: Floats) -> float:
     """Return the quantity that `solve` minimises."""
-    residual = y - x @ beta
+    return _loss(y - x @ beta, weight, level, penalty, beta)
+
+
+def _loss(residual: Floats, weight: Floats, level: float, penalty: Floats, beta: Floats) -> float:
     return float(weight @ (residual * (level - (residual < 0))) + penalty @ np.abs(beta))
 
 
@@ -57,6 +63,9 @@ def solve(x: Floats, y: Floats, weight: Floats, level: float, penalty: Floats, g
         return _solve_dual(x, y, weight, level, penalty)[0]
     if guess is None:
         guess = solve(x[::4], y[::4], 4 * weight[::4], level, penalty)
+
+    if rows > _MANY_ROWS:
+        guess, keep = _improve(x, y, weight, level, penalty, guess), keep // 2
 
     residual = y - x @ guess
     side = np.sign(residual)
@@ -80,6 +89,30 @@ def solve(x: Floats, y: Floats, weight: Floats, level: float, penalty: Floats, g
             keep = min(2 * keep, rows - 1)
             crossed = np.argpartition(distance, keep)[: keep + 1]
         side[crossed] = 0
+
+
+def _improve(x: Floats, y: Floats, weight: Floats, level: float, penalty: Floats, beta: Floats) -> Floats:
+    """Take a few proximal Newton steps. With many rows, even last round's answer leaves too many on the wrong side.
+
+    The curvature comes from the density of the rows near the plane. This only shortens the exact solve.
+    """
+    residual = y - x @ beta
+    for _ in range(_NEWTON_STEPS):
+        slope = weight * (level - (residual < 0))
+        distance = np.abs(residual)
+        width = max(float(np.quantile(distance[::7], 0.03)), _SIDE_TOLERANCE)
+        near = np.flatnonzero(distance <= width)
+        curvature = (x[near].T * weight[near]) @ x[near] / (2 * width)
+        pull, step = slope @ x, beta.copy()
+        for j in np.tile(np.flatnonzero(np.diag(curvature) > 0), _SWEEPS):  # coordinate descent on the quadratic
+            free = pull[j] - curvature[j] @ (step - beta) + curvature[j, j] * step[j]
+            step[j] = np.sign(free) * max(abs(free) - penalty[j], 0) / curvature[j, j]
+        before = _loss(residual, weight, level, penalty, beta)
+        residual = y - x @ step
+        if not _loss(residual, weight, level, penalty, step) < before:
+            break
+        beta = step
+    return beta
 
 
 def _solve_wide(x: Floats, y: Floats, weight: Floats, level: float, penalty: Floats, guess: Floats | None) -> Floats:

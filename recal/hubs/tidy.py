@@ -91,10 +91,10 @@ def read_observations(
     if problem := sql.run(connection, "read/series_problem", years=MAX_YEARS).fetchone():
         raise staging.error(*problem)
     sql.run(connection, "read/keep_observations", through=through)
-    if repeats := sql.records(sql.run(connection, "read/observation_repeats")):
-        sql.run(connection, "read/drop_observation_repeats")
-        if conflicts := repeats[0]["conflicts"]:
-            name, place = staging.locate(repeats[0]["first_row"])
+    if sql.run(connection, "read/may_repeat").fetchone() == (True,):
+        [(conflicts, first)] = sql.run(connection, "read/drop_observation_repeats").fetchall()
+        if conflicts:
+            name, place = staging.locate(first)
             notes.warn(f"{name}, {place}: a conflicting duplicate; the later row was kept ({conflicts:,} in all).")
     [(partial_days,)] = sql.run(connection, "read/weekly_observations").fetchall()
     notes.skipped += Counter({"days of incomplete weeks": partial_days})

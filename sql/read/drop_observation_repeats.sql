@@ -1,3 +1,18 @@
--- Keep the later of duplicate rows. They are never summed.
-delete from kept_observations
-where row not in (select max(row) from kept_observations group by target, location, target_end_date, as_of);
+-- Keep the later of duplicate rows; they are never summed. The result counts those that conflict, and gives the first.
+create or replace temp table repeats as
+select
+    list(row) as rows,
+    max(row) as last_row,
+    min(observation) != max(observation) or count(observation) % count(*) > 0 as conflicting
+from kept_observations
+where hash(target, location, target_end_date, as_of) in (
+    select hash(target, location, target_end_date, as_of) from kept_observations group by all having count(*) > 1
+)
+group by target, location, target_end_date, as_of;
+
+-- A row with no location drops out of the views, yet still counts towards line numbers.
+update staged
+set location = null
+where rowid in (select row from (select unnest(rows) as row, last_row from repeats) where row != last_row);
+
+select count(*) filter (conflicting), min(last_row) filter (conflicting) from repeats;

@@ -1,9 +1,7 @@
 -- Make one target of spellings that differ only in their kind or amount of space.
+create or replace temp table target_spellings as select distinct target as spelling from staged;
+
 update staged
 set target = plain
-from (
-    select target as spelling, trim(regexp_replace(target, '[\s\p{Z}\p{C}]+', ' ', 'g')) as plain
-    from (select distinct target from staged)
-    where plain != spelling
-)
-where target = spelling;
+from (select spelling, trim(regexp_replace(spelling, '[\s\p{Z}\p{C}]+', ' ', 'g')) as plain from target_spellings)
+where target = spelling and plain != spelling;

@@ -18,6 +18,4 @@ where target in (select target from series where not daily)
 union all
 select target, location, target_end_date, as_of, observation from summed where days = 7;
 
-drop table staged;
-
 select cast(coalesce(sum(days), 0) as bigint) from summed where days < 7;

@@ -23,6 +23,3 @@ from reports
 qualify
     observation is distinct from lag(observation) over (partition by target, location, target_end_date order by as_of)
     and fresh;
-
-drop view tidy_observations;
-drop table kept_observations;

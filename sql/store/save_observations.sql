@@ -47,3 +47,4 @@ from replaced
 group by target, as_of;
 
 drop table replaced;
+drop table staged;

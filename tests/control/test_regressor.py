@@ -41,6 +41,16 @@ def test_it_reaches_scikit_learns_objective_from_any_guess(seed, shape, quantile
     assert loss(ours, x, y, weight) == pytest.approx(loss(theirs, x, y, weight), rel=1e-7, abs=1e-9)
 
 
+@pytest.mark.parametrize("ties", [False, True])
+def test_the_path_for_many_rows_is_exact_too(monkeypatch, ties):
+    monkeypatch.setattr(solver, "_MANY_ROWS", 100)
+    x, y, weight = problem(2, 2000, 5)
+    y = np.round(y / 30) if ties else y
+    ours = L1QuantileRegressor(quantile=0.75, alpha=0.01).fit(x, y, weight, coef_init=np.zeros(5))
+    theirs = QuantileRegressor(quantile=0.75, alpha=0.01).fit(x, y, weight)
+    assert loss(ours, x, y, weight) == pytest.approx(loss(theirs, x, y, weight), rel=1e-9)
+
+
 def test_a_penalty_per_feature_drops_only_that_feature():
     x, y, _ = problem(0, 300, 2)
     model = L1QuantileRegressor(alpha=np.array([0.0, 1e3])).fit(x, y)
