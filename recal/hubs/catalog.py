@@ -5,10 +5,8 @@ from typing import NamedTuple
 from urllib.parse import unquote, urlsplit
 
 from recal.errors import RecalError, unknown
-from recal.hubs import github
 from recal.hubs.files import Source
 from recal.hubs.folder import Folder
-from recal.hubs.website import Website
 
 
 class Known(NamedTuple):
@@ -47,6 +45,9 @@ def locate(hub: str, cache: Path) -> Located:
 
 
 def _locate_url(url: str, cache: Path) -> Located:
+    from recal.hubs import github  # with it comes requests, which a run on a folder need not wait for
+    from recal.hubs.website import Website
+
     parts = urlsplit(url)
     if parts.username or parts.password:
         raise RecalError("The hub's address holds a login, which would be stored. Use GITHUB_TOKEN or ~/.netrc.")

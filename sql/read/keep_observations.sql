@@ -13,5 +13,11 @@ select target, as_of, sum(hash(location, target_end_date, observation)) as diges
 except
 select target, as_of, digest from known_vintages;
 
+-- In a usual week only the newest vintage is fresh, and a constant lets the scan drop the others at once.
+set variable oldest_fresh = (select min(coalesce(as_of, date '0001-01-01')) from fresh);
+
 create or replace temp view kept_observations as
-select * from coded semi join fresh on coded.target = fresh.target and coded.as_of is not distinct from fresh.as_of;
+select *
+from coded
+semi join fresh on coded.target = fresh.target and coded.as_of is not distinct from fresh.as_of
+where coalesce(as_of >= getvariable('oldest_fresh'), as_of is null);

@@ -2,7 +2,11 @@
 create or replace temp table panel_forecasts as
 select location, reference_date, target_end_date, level, value, interpolated
 from recal_store.forecasts
-semi join recal_store.features using (hub, model, target, location, reference_date, horizon)
+semi join (
+    select location, reference_date
+    from recal_store.features
+    where hub = $hub and model = $model and target = $target and horizon = $horizon
+) using (location, reference_date)
 where hub = $hub and model = $model and target = $target and horizon = $horizon and reference_date <= $through;
 
 create or replace temp table panel_rounds as
