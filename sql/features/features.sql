@@ -12,6 +12,9 @@ select distinct reference_date from recal_store.forecasts where hub = $hub and m
 except
 select distinct reference_date from recal_store.features where hub = $hub and model = $model and target = $target;
 
+-- DuckDB 2.0.1 can fail an internal check while it works out the range of cbrt over nearly equal values.
+set disabled_optimizers = 'statistics_propagation';
+
 insert into recal_store.features by name
 with units as (
     select target, multiplier from recal_store.targets where hub = $hub
@@ -166,3 +169,5 @@ select
     avg(cast(other_growth as decimal(9, 6))) over everywhere as all_other_growth
 from by_location
 window everywhere as (partition by reference_date, horizon);
+
+reset disabled_optimizers;

@@ -63,8 +63,7 @@ def test_status_fails_on_stale_data_and_on_a_failed_run(recal, hub):
     assert "line 2" in text
 
 
-@pytest.mark.parametrize("example", queries.examples())
-def test_each_example_answers(recal, hub, example):
+def test_each_example_answers(recal, hub):
     forecasts, observations = frames(30, bias=-0.3)
     observations.loc[observations.target_end_date == forecasts.target_end_date.max(), "observation"] = 0
     recal(
@@ -75,7 +74,9 @@ def test_each_example_answers(recal, hub, example):
         "--method=multiqt",
         "--set=multiqt.rate=9",
     )
-    assert len(json.loads(recal("sql", example, "--format", "json"))) > 0
+    assert len(queries.examples()) >= 8
+    for example in queries.examples():
+        assert json.loads(recal("sql", example, "--format", "json")), example
 
 
 def test_sql_lists_reads_and_formats_but_never_writes(recal, finished):

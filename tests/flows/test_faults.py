@@ -1,9 +1,11 @@
 """Kills, failed writes and company, with real processes."""
 
 import resource
+import shutil
 import signal
 import subprocess
 import sys
+from contextlib import chdir
 from pathlib import Path
 
 import duckdb
@@ -11,6 +13,7 @@ import psutil
 import pytest
 
 from fake_github import FakeGitHub, serving
+from recal.flows import cli
 from support import COMMAND, DB, assert_same, frames, issued, process, query, wait_for, write_hubverse
 
 RUN = ["run", "--hub", "hub", "--no-prefect", "--workers", "1"]
@@ -28,11 +31,18 @@ def pages():
     return {path: path.read_bytes() for path in Path("reports").rglob("*.html") if ".draft" not in path.parts}
 
 
+@pytest.fixture(scope="module")
+def three_weeks_behind(tmp_path_factory):
+    with chdir(tmp_path_factory.mktemp("behind")):
+        write_hubverse(Path("hub"), *frames())
+        assert cli.main([*RUN, "--through", "2025-03-01"]) == 0
+        assert cli.main([*RUN, "--no-report", "--db", "expected.duckdb"]) == 0
+        return Path.cwd()
+
+
 @pytest.fixture
-def last_good(recal, hub):
-    recal("run", "--hub", hub, "--through", "2025-03-01")
-    recal("report")
-    recal("run", "--hub", hub, "--db", "expected.duckdb")
+def last_good(three_weeks_behind):
+    shutil.copytree(three_weeks_behind, ".", dirs_exist_ok=True)
     return DB.read_bytes(), pages()
 
 
