@@ -12,7 +12,7 @@ run: .venv/installed
 	@$(BIN)/recal run $(ARGS)
 
 test: .venv/installed-dev
-	OPENBLAS_NUM_THREADS=1 RECAL_DATA="$(DATA)" $(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
+	OPENBLAS_NUM_THREADS=1 RECAL_DATA="$(DATA)" $(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
 
 # mypy cannot follow the mapping of flows/ and sql/ into the package, so it checks a copy laid out as installed.
 lint: .venv/installed-dev
