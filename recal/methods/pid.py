@@ -32,7 +32,7 @@ FEATURES = (  # columns of sql/features/features.sql
     "all_other_growth",
 )
 # A feature that all locations share is seen once a round, however many rows repeat it. So it pays a larger
-# penalty, which grows with the number of locations past the fifty or so that it was set for.
+# penalty, which grows with the number of locations past _USUAL_LOCATIONS. So does the intercept's.
 _SHARED_PENALTY = np.array([*(6.0 if name.startswith("all_") else 0.0 for name in FEATURES), 1.0])
 _USUAL_LOCATIONS = 60
 

@@ -9,7 +9,7 @@ join codes on spelling = staged.location
 where coalesce(as_of, target_end_date) < (select day from cutoff);
 
 create or replace temp table fresh as
-select target, as_of, sum(hash(location, target_end_date, observation)) as digest from coded group by all
+select target, as_of, vintage_digest(location, target_end_date, observation) as digest from coded group by all
 except
 select target, as_of, digest from known_vintages;
 

@@ -2,7 +2,7 @@
 -- the source no longer has is kept. Whatever is replaced goes to replaced_observations.
 create or replace temp table changed_vintages as
 with incoming as (
-    select target, as_of, sum(hash(location, target_end_date, observation)) as digest
+    select target, as_of, vintage_digest(location, target_end_date, observation) as digest
     from tidy_observations
     group by all
 )
