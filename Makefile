@@ -3,7 +3,7 @@ DATA ?= ../shared/data
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo run test lint bench results series
+.PHONY: demo run test test-lowest lint bench results series
 
 demo: .venv/installed
 	@$(BIN)/recal demo $(ARGS)
@@ -13,6 +13,13 @@ run: .venv/installed
 
 test: .venv/installed-dev
 	OPENBLAS_NUM_THREADS=1 RECAL_DATA="$(DATA)" $(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
+
+# The same tests, with each direct dependency at the lowest version that pyproject.toml allows.
+test-lowest: .venv/installed-dev
+	$(PYTHON) -m venv --clear build/lowest
+	sed -nE 's/^[^"]*"([a-z0-9-]+)>=([0-9.]+).*/\1==\2/p' pyproject.toml | grep -v setuptools > build/lowest/pins.txt
+	build/lowest/bin/python -m pip install --quiet --constraint build/lowest/pins.txt --editable ".[dev]"
+	OPENBLAS_NUM_THREADS=1 RECAL_DATA="$(DATA)" build/lowest/bin/pytest --numprocesses 2 --dist worksteal $(ARGS)
 
 # mypy cannot follow the mapping of flows/ and sql/ into the package, so it checks a copy laid out as installed.
 lint: .venv/installed-dev

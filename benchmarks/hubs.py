@@ -7,8 +7,8 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks import common
-from recal import comparison
-from recal.evaluation import Record, longest_runs
+from recal.evaluation import comparison
+from recal.evaluation.record import Record, longest_runs
 from recal.methods import METHODS
 from recal.store import database
 from recal.store.selection import select

@@ -28,6 +28,7 @@ from recal.hubs.pull import pull
 from recal.notes import Notes
 from recal.report import figures, location, overview, site
 from recal.report.data import Data
+from recal.report.edition import editions_up_to
 from recal.settings import Settings
 from recal.store import database
 from recal.store.ingest import ingest
@@ -123,7 +124,7 @@ def report(data: Path, scratch: Path) -> Iterator[Row]:
     settings = Settings(db=scratch / "report.duckdb", reports=scratch / "reports")
     common.run(settings.db, "--hub", data / "covid-hub", "--target", "wk inc covid hosp")
     with database.read(settings.db) as connection:
-        editions = site.editions_up_to(connection, select(connection), None)
+        editions = editions_up_to(connection, select(connection), None)
         shown = Data.load(connection, editions[0])
     places = location.places(shown)
 

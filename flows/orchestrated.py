@@ -14,11 +14,12 @@ from prefect.cache_policies import NO_CACHE
 from prefect.task_runners import ThreadPoolTaskRunner
 
 from recal.errors import RecalError
-from recal.flows.steps import Steps
-from recal.flows.weekly import weekly
 from recal.hubs.catalog import Located
+from recal.methods.panel import Job
 from recal.notes import Notes
-from recal.outcome import Outcome
+from recal.pipeline.outcome import Outcome
+from recal.pipeline.steps import Steps
+from recal.pipeline.weekly import weekly
 from recal.settings import Settings
 from recal.store.journal import Run
 from recal.workers import Workers
@@ -44,18 +45,16 @@ class PrefectSteps(Steps):
         super().__init__(workers)
         self._remote = remote
 
-    def prepare(self, rounds: int) -> None:
-        if not self._remote:
-            super().prepare(rounds)
-
     def run(self, name: str, step: Callable[..., T], *arguments: Any) -> T:
         return _step.with_options(name=name)(_Sealed((step, *arguments))).content
 
-    def map(self, name: str, step: Callable[..., T], notes: Notes, *arguments: list[Any]) -> list[T]:
+    def map(self, name: str, step: Callable[..., T], notes: Notes, jobs: list[Job], *more: list[Any]) -> list[T]:
+        if not self._remote:
+            self._hire(jobs)
         # Here, each task's thread hands its call to a worker process. On a cluster the task makes the call itself.
         call = (step,) if self._remote else (self.workers.call, step)
         named = _step.with_options(name=name)
-        futures = [named.submit(_Sealed((*call, *each))) for each in zip(*arguments, strict=True)]
+        futures = [named.submit(_Sealed((*call, *each))) for each in zip(jobs, *more, strict=True)]
         results = (future.result().content for future in futures)
         return list(notes.counting(results, len(futures), f"jobs of {name}"))
 

@@ -20,9 +20,9 @@ from recal.errors import RecalError
 from recal.flows.prefect_setup import configured_server
 from recal.flows.start import check
 from recal.hubs.catalog import locate
-from recal.names import fingerprint
-from recal.settings import Settings, plain
+from recal.settings import Settings, chosen, plain
 from recal.store.database import beside
+from recal.text import fingerprint
 
 _START_SECONDS = 120
 
@@ -54,7 +54,7 @@ def serve(settings: Settings, cron: str, timezone: str, port: int) -> None:
         scheduled.serve(
             name=f"recal-{fingerprint((settings.hub, settings.name, settings.model, str(settings.db.resolve())))}",
             schedules=[schedule],
-            parameters={"settings": plain(settings)},
+            parameters={"settings": chosen(plain(settings), plain(Settings()))},
             entrypoint_type=EntrypointType.MODULE_PATH,
             limit=1,
             print_starting_message=False,

@@ -11,11 +11,26 @@ from prefect import flow
 
 from recal.errors import RecalError, printable
 from recal.flows.start import start
-from recal.settings import Settings, change
+from recal.settings import Settings, change, chosen
+
+# Release 0.1.0 put every setting into its deployments. These were its defaults, and so not the user's choice.
+_FIRST_DEFAULTS = {
+    "rate": 0.06,
+    "shift_share": 0.03,
+    "gain": 0.75,
+    "saturation": 1.0,
+    "cap": 3.0,
+    "penalty": 25.0,
+    "shift_shrink": 0.55,
+    "width_shrink": 0.8,
+    "least_width": 0.25,
+}
 
 
 @flow(name="recal-scheduled")
 def scheduled(settings: dict[str, Any]) -> None:
+    if settings.get("pid", {}).keys() == _FIRST_DEFAULTS.keys():
+        settings = chosen(settings, {"pid": _FIRST_DEFAULTS})
     try:
         outcome = start(change(Settings(), settings))
     except RecalError as error:

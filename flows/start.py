@@ -2,11 +2,11 @@
 
 from recal import methods
 from recal.errors import RecalError
-from recal.flows.steps import Steps
-from recal.flows.weekly import weekly
 from recal.hubs.catalog import locate
 from recal.notes import Notes
-from recal.outcome import Outcome
+from recal.pipeline.outcome import Outcome
+from recal.pipeline.steps import Steps
+from recal.pipeline.weekly import weekly
 from recal.settings import Settings
 from recal.store import journal
 from recal.store.database import writer_lock

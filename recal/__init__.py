@@ -11,12 +11,12 @@ from recal.errors import RecalError
 
 if TYPE_CHECKING:
     from recal.control.series import series_intervals
-    from recal.frames import recalibrate
+    from recal.pipeline.frames import recalibrate
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["RecalError", "recalibrate", "series_intervals"]
 
-_HOMES = {"recalibrate": "recal.frames", "series_intervals": "recal.control.series"}
+_HOMES = {"recalibrate": "recal.pipeline.frames", "series_intervals": "recal.control.series"}
 
 
 def __getattr__(name: str) -> Any:

@@ -140,6 +140,15 @@ def plain(settings: Any) -> Any:
     return str(settings) if isinstance(settings, Path | date) else settings
 
 
+def chosen(values: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the `plain` values that differ from the defaults: those that should outlast a change of default."""
+    return {
+        name: chosen(value, defaults[name]) if isinstance(value, Mapping) and name in defaults else value
+        for name, value in values.items()
+        if name not in defaults or value != defaults[name]
+    }
+
+
 def parse_date(name: str, value: object) -> date:
     if isinstance(value, date):
         return value.date() if isinstance(value, datetime) else value

@@ -1,6 +1,5 @@
 """Spread pure functions over this machine's cores."""
 
-import gc
 import multiprocessing
 import os
 import signal
@@ -9,7 +8,6 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
-from importlib import import_module
 from typing import Any, Self, TypeVar
 
 from recal.errors import RecalError
@@ -26,16 +24,10 @@ class Workers:
         self.count = count or min(cores, _MOST_BY_DEFAULT)
         self._pool: ProcessPoolExecutor | None = None
 
-    def start(self, module: str, *, processes: bool = True) -> None:
-        """Start the processes, if they are wanted, and import ``module`` in the background where work will run."""
-        if self._pool is None and (self.count == 1 or not processes):
-            threading.Thread(target=_load, args=[module]).start()
-            return
-        if self._pool is None:  # spawned, not forked: DuckDB and Prefect have threads running
+    def start(self) -> None:
+        if self._pool is None and self.count > 1:  # spawned, not forked: DuckDB and Prefect have threads running
             context = multiprocessing.get_context("spawn")
             self._pool = ProcessPoolExecutor(self.count, mp_context=context, initializer=_follow_parent)
-        for _ in range(self.count):
-            self._pool.submit(_load, module)
 
     @property
     def running(self) -> int:
@@ -69,15 +61,6 @@ def _naming_death() -> Iterator[None]:
 def _results(results: Iterator[T]) -> Iterator[T]:
     with _naming_death():
         yield from results
-
-
-def _load(module: str) -> None:
-    gc.disable()  # an import makes no garbage, and looking for some takes a fifth of its time
-    try:
-        import_module(module)
-    finally:
-        gc.freeze()
-        gc.enable()
 
 
 def _follow_parent() -> None:

@@ -33,9 +33,17 @@ def spilling(connection: Connection) -> Iterator[None]:
 
 def run(connection: Connection, name: str, /, **parameters: Any) -> Connection:
     """Run each statement of ``<name>.sql`` with the parameters that it names. Fetch from the result for the last."""
-    for statement in connection.extract_statements(_text(name)):
+    for statement in connection.extract_statements(text(name)):
         connection.execute(statement, {key: parameters[key] for key in statement.named_parameters})
     return connection
+
+
+def write_rows(connection: Connection, rows: Any, path: Path, dates: tuple[str, ...]) -> None:
+    """Write a DataFrame as Parquet or CSV, with its ``dates`` columns as dates: pandas holds them as times or text."""
+    columns = {name: duckdb.ColumnExpression(name) for name in rows}
+    columns |= {name: columns[name].cast(duckdb.sqltype("date")).alias(name) for name in dates}
+    relation = connection.from_df(rows).select(*columns.values())
+    (relation.to_parquet if path.suffix == ".parquet" else relation.to_csv)(str(path.absolute()))
 
 
 def names(folder: str) -> list[str]:
@@ -55,5 +63,5 @@ def records(result: Connection) -> list[dict[str, Any]]:
 
 
 @cache
-def _text(name: str) -> str:
+def text(name: str) -> str:
     return (FOLDER / f"{name}.sql").read_text(encoding="utf-8")

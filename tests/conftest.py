@@ -6,7 +6,7 @@ from hypothesis import settings
 
 import support
 from recal.flows import cli
-from recal.hubs import http
+from recal.sources import http
 
 settings.register_profile("quick", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("quick")

@@ -15,20 +15,22 @@ from recal.settings import Settings
 from support import ROOT, query
 
 LAYERS = [  # each may import only from its own line's package and those above it
-    "errors names",
+    "errors text",
     "settings notes sql workers tables control",
-    "hubs methods",
+    "sources methods",
+    "hubs",
+    "reading",
     "store",
-    "replay evaluation status query",
-    "report export comparison frames",
-    "outcome",
+    "evaluation",
+    "report export",
+    "pipeline",
     "flows",
 ]
 
 
 def test_imports_run_one_way_and_only_flows_know_prefect():
     rank = {name: at for at, line in enumerate(LAYERS) for name in line.split()}
-    for path in [*ROOT.glob("recal/*/*.py"), *ROOT.glob("recal/[!_]*.py")]:
+    for path in [*ROOT.glob("recal/*/**/*.py"), *ROOT.glob("recal/[!_]*.py")]:
         own = path.relative_to(ROOT / "recal").parts[0].removesuffix(".py")
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.Import | ast.ImportFrom):

@@ -12,6 +12,7 @@ from recal import sql, tables
 from recal.errors import RecalError
 from recal.export import metadata, rules
 from recal.store.selection import Result
+from recal.text import counted
 
 _MARK = ".recal-export"  # in a folder that an export made, whose config and observations it may therefore refresh
 
@@ -81,13 +82,12 @@ def _write_output(
         if "csv" in formats:
             rows.to_csv(path, index=False, float_format="%.12g", lineterminator="\n")
         else:
-            dated = "* replace (reference_date::date as reference_date, target_end_date::date as target_end_date)"
-            connection.from_df(rows).select(dated).to_parquet(str(path.with_suffix(".parquet")))
+            sql.write_rows(connection, rows, path.with_suffix(".parquet"), ("reference_date", "target_end_date"))
         files += 1
     if not files:
         raise RecalError(f"The hub's tasks.json accepts none of the {refused:,} rows of {folder.name}.")
     left_out = [f"Left out {refused:,} rows whose dates, locations or levels tasks.json does not accept."]
-    return [f"Wrote {files:,} file{'s' * (files != 1)} to {folder}", *(left_out if refused else [])]
+    return [f"Wrote {counted(files, 'file')} to {folder}", *(left_out if refused else [])]
 
 
 def _write_hub(
@@ -107,9 +107,8 @@ def _write_hub(
         _write(out / "hub-config" / f"{stem}.json", json.dumps(content, indent=2))
     for folder in ("target-data", "auxiliary-data"):
         (out / folder).mkdir(exist_ok=True)
-    series = connection.from_df(sql.run(connection, "export/observations", hub=hub["hub"]).df())
-    dated = "* replace (target_end_date::date as target_end_date, as_of::date as as_of)"
-    series.select(dated).to_parquet(str(out.absolute() / "target-data/time-series.parquet"))
+    series = sql.run(connection, "export/observations", hub=hub["hub"]).df()
+    sql.write_rows(connection, series, out / "target-data/time-series.parquet", ("target_end_date", "as_of"))
     places = "select location, location_name, abbreviation, population from locations where hub = ? order by all"
     _write(out / "auxiliary-data/locations.csv", tables.frame_as_csv(connection.execute(places, name).df()))
 

@@ -10,7 +10,7 @@ import yaml
 
 from recal import __version__
 from recal.errors import RecalError, shown
-from recal.names import fingerprint
+from recal.text import fingerprint
 
 _PAPER = "https://arxiv.org/abs/2307.16895"
 _ABBREVIATION = 16  # characters; the shortest limit among the hubs

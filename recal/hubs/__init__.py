@@ -1,1 +1,1 @@
-"""Getting and reading hub files: each layout becomes the same two tidy tables."""
+"""What a hub is: its description, its models and its files. Also the simulated hub."""

@@ -5,8 +5,8 @@ from typing import NamedTuple
 from urllib.parse import unquote, urlsplit
 
 from recal.errors import RecalError, unknown
-from recal.hubs.files import Source
-from recal.hubs.folder import Folder
+from recal.sources.folder import Folder
+from recal.sources.source import Source
 
 
 class Known(NamedTuple):
@@ -45,8 +45,8 @@ def locate(hub: str, cache: Path) -> Located:
 
 
 def _locate_url(url: str, cache: Path) -> Located:
-    from recal.hubs import github  # with it comes requests, which a run on a folder need not wait for
-    from recal.hubs.website import Website
+    from recal.sources import github  # with it comes requests, which a run on a folder need not wait for
+    from recal.sources.website import Website
 
     parts = urlsplit(url)
     if parts.username or parts.password:

@@ -10,13 +10,15 @@ from typing import Any
 from recal.errors import FileError, RecalError, unknown
 from recal.hubs.catalog import Located
 from recal.hubs.config import check
-from recal.hubs.files import HubFile, Source, base_name, content_hash
-from recal.hubs.folder import Folder
+from recal.hubs.files import HubFile, base_name
 from recal.hubs.hubverse import HUBVERSE, partition_values
 from recal.hubs.layout import Constants, Layout
 from recal.hubs.legacy import LEGACY
 from recal.notes import Notes
 from recal.settings import ALL_MODELS, Settings
+from recal.sources.folder import Folder
+from recal.sources.limits import content_hash
+from recal.sources.source import Source
 
 LAYOUTS = (HUBVERSE, LEGACY)
 CONFIG_FILES = ("admin", "tasks", "model-metadata-schema")

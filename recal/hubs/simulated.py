@@ -59,12 +59,12 @@ def write_hub(folder: Path, forecasts: pd.DataFrame, observations: pd.DataFrame,
     (folder / "hub-config/admin.json").write_text(json.dumps(admin, indent=2))
     locations.to_csv(folder / "auxiliary-data/locations.csv", index=False)
     with sql.connect() as connection:
-        dated = "* replace (cast(target_end_date as date) as target_end_date, cast({0} as date) as {0})"
-        series = connection.from_df(observations).select(dated.format("as_of"))
-        series.to_parquet(str(folder.absolute() / "target-data/time-series.parquet"))
+        sql.write_rows(
+            connection, observations, folder / "target-data/time-series.parquet", ("target_end_date", "as_of")
+        )
         for day, rows in forecasts.groupby("reference_date"):
-            path = folder.absolute() / f"model-output/{MODEL}/{day:%Y-%m-%d}-{MODEL}.csv"
-            connection.from_df(rows).select(dated.format("reference_date")).to_csv(str(path))
+            path = folder / f"model-output/{MODEL}/{day:%Y-%m-%d}-{MODEL}.csv"
+            sql.write_rows(connection, rows, path, ("reference_date", "target_end_date"))
 
 
 def _locations(random: np.random.Generator, counties: int) -> pd.DataFrame:

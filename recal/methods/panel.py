@@ -5,13 +5,15 @@ Axes are rounds, locations and levels, in that order. NaN marks what a round did
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from recal.control.arrays import Bools, Floats, Ints
-from recal.settings import Settings
+
+FITTED_LEVELS = (0.025, 0.25, 0.5, 0.75, 0.975)  # those at which the pooled scorecaster has coefficients
+S = TypeVar("S")
 
 
 class Reports(NamedTuple):
@@ -34,9 +36,14 @@ class Panel:
     interpolated: Bools
     spread: Floats  # (rounds, locations)
     features: Floats  # (rounds, locations, features); 0 where unknown
+    feature_names: tuple[str, ...]
     reports: Reports
     multiplier: float
     ceiling: float
+
+    @property
+    def coefficient_names(self) -> tuple[str, ...]:
+        return (*self.feature_names, "intercept")
 
     def outcomes(self) -> Iterator[tuple[int, Floats]]:
         """Yield each round's index with the outcomes of all earlier rounds, shape (index, locations), as it knew them.
@@ -55,12 +62,12 @@ class Panel:
 
 
 @dataclass(frozen=True)
-class Job:
+class Job(Generic[S]):
     """All that one method needs to correct the due rounds of one horizon, with no database."""
 
     panel: Panel
     method: str
-    settings: Settings
+    settings: S  # the method's own
     due: Bools  # (rounds,)
     issued: Floats  # the unclipped values of the rounds issued already
     guess: Floats  # the pooled scorecaster's last coefficients
@@ -110,6 +117,7 @@ def no_scorecast(job: Job) -> Scorecast:
 @dataclass(frozen=True, kw_only=True)
 class Method:
     settings: str  # its group in `Settings`
+    recipe: int = 1  # raise it with any change to the method's results, its defaults included
     correct: Callable[[Job, Scorecast], Correction]
     scorecast: Callable[[Job], Scorecast] = no_scorecast
     needs_lags: bool = False

@@ -6,25 +6,26 @@ from recal.control import Controller, Integrator, Tan, WindowRate
 from recal.control.arrays import Bools, Floats
 from recal.methods import raw_scale
 from recal.methods.panel import Correction, Job, Method, Scorecast
+from recal.settings import PaperSettings
 
 _LAGS = 3
 _FEWEST_ROWS = 10
 
 
-def _chosen(job: Job) -> Bools:
+def _chosen(job: Job[PaperSettings]) -> Bools:
     """Return the (locations, levels) that the settings leave in. The median always is."""
-    panel, settings = job.panel, job.settings.paper
+    panel, settings = job.panel, job.settings
     widths = np.abs(2 * panel.levels - 1).round(6)
     levels = np.isin(widths, [0, *settings.intervals]) | (not settings.intervals)
     locations = np.isin(panel.locations, settings.locations) | (not settings.locations)
     return np.outer(locations, levels) & (not settings.horizons or panel.horizon in settings.horizons)
 
 
-def scorecast(job: Job) -> Scorecast:
+def scorecast(job: Job[PaperSettings]) -> Scorecast:
     """Regress each location's score on three lags of every location's scores and observations."""
     from recal.control.regressor import L1QuantileRegressor
 
-    panel, settings, chosen = job.panel, job.settings.paper, _chosen(job)
+    panel, settings, chosen = job.panel, job.settings, _chosen(job)
     assert job.lags is not None
     lagged_scores = np.full((len(panel.rounds), _LAGS, *panel.base.shape[1:]), np.nan)
     result = job.zeros()
@@ -58,8 +59,8 @@ def _standardised(x: Floats) -> Floats:
     return np.nan_to_num(centred / np.where(deviation > 1e-12, deviation, np.inf))
 
 
-def correct(job: Job, scorecast: Scorecast) -> Correction:
-    settings = job.settings.paper
+def correct(job: Job[PaperSettings], scorecast: Scorecast) -> Correction:
+    settings = job.settings
 
     def controller(alpha: Floats) -> Controller:
         rate = WindowRate(settings.rate, window=settings.window)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from recal import sql
-from recal.evaluation import Record
+from recal.evaluation.record import Record
 from recal.hubs.us_states import NATION
 from recal.report.edition import Edition
 from recal.report.numbers import Units

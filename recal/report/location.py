@@ -10,7 +10,7 @@ from matplotlib import dates, rc_context
 from matplotlib.figure import Figure
 
 from recal.control.arrays import Floats
-from recal.evaluation import Record
+from recal.evaluation.record import Record
 from recal.report import figures, pages, sentences
 from recal.report.data import BOUNDS, Data
 

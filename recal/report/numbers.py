@@ -22,14 +22,6 @@ def day(when: date) -> str:
     return f"{when.day} {when:%b %Y}"
 
 
-def listed(items: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 @dataclass(frozen=True)
 class Units:
     unit: str  # as in the view `targets`

@@ -9,7 +9,7 @@ from matplotlib import dates, rc_context
 from matplotlib.figure import Figure
 
 from recal import tables
-from recal.evaluation import SHOWN_INTERVALS, Record
+from recal.evaluation.record import SHOWN_INTERVALS, Record
 from recal.report import figures, pages, sentences
 from recal.report.data import BOUNDS, Data
 from recal.report.numbers import day

@@ -6,9 +6,9 @@ from typing import Any
 
 import jinja2
 
-from recal.names import fingerprint
 from recal.report import numbers
 from recal.report.figures import COLOURS
+from recal.text import fingerprint
 
 
 def page_name(location: str) -> str:

@@ -4,9 +4,10 @@ import math
 from datetime import date
 from typing import Any
 
-from recal.evaluation import Record
+from recal.evaluation.record import Record
 from recal.report.data import Data
-from recal.report.numbers import Units, counted, day, listed, percent
+from recal.report.numbers import Units, day, percent
+from recal.text import counted, listed
 
 STEADY = 0.1  # a change smaller than this share is called steady
 _SAME = 0.01
@@ -92,8 +93,8 @@ def warnings(data: Data, today: date, stale_days: int) -> list[str]:
     elif (age := (today - round_date).days) > stale_days:
         said.append(f"Stale feed: on {day(today)} this round, then {age} days old, was still the newest.")
     if latest is None or (round_date - latest).days >= stale_days:
-        since = f"the newest week observed ended on {day(latest)}" if latest else "none was known"
-        said.append(f"Stale observations: at this round {since}, so the correction knows little of the present.")
+        newest = f"the newest week observed ended on {day(latest)}" if latest else "none was known"
+        said.append(f"Stale observations: at this round {newest}, so the correction knows little of the present.")
     elif len(behind := data.furthest[~(data.furthest["latest_week"] >= str(latest))]):
         said.append(f"No observation for the latest week in {_some(list(behind['location_name']))}.")
     scores = data.record.scores
@@ -107,6 +108,11 @@ def warnings(data: Data, today: date, stale_days: int) -> list[str]:
         said.append(
             f"Saturation: the correction is at its cap in {_some(list(data.locations['location_name'][capped]))}. "
             "Coverage there has been far from nominal, and may stay so."
+        )
+    if since := data.about["new_recipe_since"]:
+        said.append(
+            f"The record spans more than one recipe: the method changed with the round of {day(since)}, and earlier "
+            "rounds stay as issued. Running recal with --recompute would issue them all under the newest recipe."
         )
     if not data.about["has_vintages"]:
         said.append(

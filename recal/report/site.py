@@ -11,15 +11,13 @@ from typing import Any
 
 from filelock import FileLock
 
-from recal import __version__, sql
-from recal.errors import RecalError
+from recal import __version__
 from recal.notes import Notes
 from recal.report import location, overview, pages, sentences
 from recal.report.data import Data
 from recal.report.edition import Edition, Rendered
 from recal.settings import Settings
 from recal.store import database
-from recal.store.selection import Result
 from recal.workers import Workers
 
 _DRAFT = ".draft"
@@ -27,23 +25,11 @@ _MANIFEST = "round.json"
 _ARTIFACT_COLUMNS = ["location_name", "target_end_date", "simulated", "median", "lower_95", "upper_95"]
 
 
-def editions_up_to(connection: sql.Connection, results: Sequence[Result], day: date | None) -> list[Edition]:
-    """Return each result's newest round on or before ``day``."""
-    editions = []
-    for result in results:
-        [(newest,)] = sql.run(connection, "store/newest_round", **result._asdict(), through=day or date.max).fetchall()
-        editions += [Edition(*result, newest)] if newest else []
-    if not editions:
-        raise RecalError(
-            f'There is no round on or before {day}. The view "rounds" lists them: recal sql "from rounds".'
-        )
-    return editions
-
-
 def render_rounds(settings: Settings, editions: Sequence[Edition], workers: Workers, notes: Notes) -> list[Rendered]:
     root = settings.reports
     root.mkdir(parents=True, exist_ok=True)
-    workers.start("recal.report.location", processes=len(editions) > 1)  # one report is done before they are up
+    if len(editions) > 1:  # one report is done before the processes are up
+        workers.start()
     rendered = []
     with FileLock(root / ".lock"), database.read(settings.db) as connection:
         for edition in editions:

@@ -96,7 +96,7 @@ def read(db: Path) -> sql.Connection:
     if not db.is_file():
         raise RecalError(f'There is no database at {db}. Make one with "recal run" or "recal demo", or give --db.')
     connection = _open(db)
-    if schema.version(connection) == schema.current_version():
+    if schema.is_current(connection):
         return connection
     connection.close()
     with writer_lock(db), Draft(db) as draft:

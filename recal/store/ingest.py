@@ -10,10 +10,11 @@ import pandas as pd
 
 from recal import sql
 from recal.errors import FileError, RecalError
-from recal.hubs import config, tidy
-from recal.hubs.locations import Location, Locations
+from recal.hubs import config
 from recal.hubs.pull import Snapshot
 from recal.notes import Notes
+from recal.reading import tidy
+from recal.reading.locations import Location, Locations
 from recal.settings import ALL_MODELS, Settings
 
 _LARGE_BYTES = 50 << 20

@@ -2,28 +2,20 @@
 
 from collections.abc import Sequence
 from datetime import date
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from recal import sql
+from recal import methods, sql
 from recal.control.arrays import Floats
 from recal.errors import RecalError
-from recal.methods.panel import Correction, Job, Panel, Reports, Scorecast
-from recal.methods.pid import FEATURES, FITTED_LEVELS
+from recal.methods.panel import FITTED_LEVELS, Correction, Job, Panel, Reports, Scorecast
 from recal.settings import Settings
+from recal.store.features import described
+from recal.store.selection import Series
 
 MAX_CELLS = 100_000_000
-_COEFFICIENTS = (*FEATURES, "intercept")
-
-
-class Series(NamedTuple):
-    """What has rounds: a model's forecasts of a target."""
-
-    hub: str
-    model: str
-    target: str
 
 
 def load_panel(connection: sql.Connection, series: Series, horizon: int, through: date) -> Panel:
@@ -38,6 +30,7 @@ def load_panel(connection: sql.Connection, series: Series, horizon: int, through
     base = _fetch(connection, "replay/base", **keys)
     features = _fetch(connection, "replay/features", **keys)
     reports = _fetch(connection, "replay/reports", **keys)
+    names = tuple(described())
     return Panel(
         horizon=horizon,
         rounds=np.array(axes["rounds"], dtype="datetime64[D]"),
@@ -47,7 +40,8 @@ def load_panel(connection: sql.Connection, series: Series, horizon: int, through
         base=_spread_out(shape, base, "value"),
         interpolated=_spread_out(shape, base, "interpolated") == 1,
         spread=_spread_out(shape[:2], features, "spread"),
-        features=np.nan_to_num(np.stack([_spread_out(shape[:2], features, name) for name in FEATURES], axis=-1)),
+        features=np.nan_to_num(np.stack([_spread_out(shape[:2], features, name) for name in names], axis=-1)),
+        feature_names=names,
         reports=Reports(reports["first_round"], reports["round_index"], reports["location_index"], reports["value"]),
         multiplier=axes["multiplier"],
         ceiling=axes["ceiling"] or np.inf,
@@ -61,22 +55,22 @@ def load_job(
     method: str,
     due: Sequence[date],
     settings: Settings,
-    *,
-    lags: bool,
 ) -> Job:
     """Add a method's own past to the panel that was loaded last."""
     keys = {**series._asdict(), "horizon": panel.horizon, "method": method}
-    guess = np.zeros((len(FITTED_LEVELS), len(FEATURES) + 1))
+    recipe, columns = methods.named(method), panel.coefficient_names
+    guess = np.zeros((len(FITTED_LEVELS), len(columns)))
     for level, feature, value in sql.run(connection, "replay/last_coefficients", **keys, before=min(due)).fetchall():
-        guess[FITTED_LEVELS.index(float(level)), _COEFFICIENTS.index(feature)] = value
+        if feature in columns:
+            guess[FITTED_LEVELS.index(float(level)), columns.index(feature)] = value
     return Job(
         panel=panel,
         method=method,
-        settings=settings,
+        settings=getattr(settings, recipe.settings),
         due=np.isin(panel.rounds, np.array(due, dtype="datetime64[D]")),
         issued=_spread_out(panel.base.shape, _fetch(connection, "replay/issued", **keys), "unclipped"),
         guess=guess,
-        lags=_lags(connection, keys, panel) if lags else None,
+        lags=_lags(connection, keys, panel) if recipe.needs_lags else None,
     )
 
 
@@ -95,7 +89,7 @@ def save(connection: sql.Connection, series: Series, job: Job, scorecast: Scorec
         at = np.nonzero(scorecast.coefficients)
         columns = {"round_index": at[0], "level": np.take(FITTED_LEVELS, at[1]), "feature_index": at[2]}
         connection.register("fitted", pd.DataFrame(columns | {"coefficient": scorecast.coefficients[at]}))
-        sql.run(connection, "replay/save_coefficients", **keys, features=list(_COEFFICIENTS))
+        sql.run(connection, "replay/save_coefficients", **keys, features=list(panel.coefficient_names))
 
 
 def _fetch(connection: sql.Connection, name: str, **keys: Any) -> dict[str, Any]:

@@ -5,6 +5,7 @@ import tomllib
 import duckdb
 
 from recal import sql
+from recal.store import features
 
 
 def current_version() -> int:
@@ -20,28 +21,34 @@ def version(connection: sql.Connection) -> int:
     return int(found)
 
 
-def migrate(connection: sql.Connection, *, views: bool = True) -> None:
-    """Run the migrations that the file has not had, and then make its views anew."""
-    due = sql.names("migrations")[version(connection) :]
-    if not due:
+def is_current(connection: sql.Connection) -> bool:
+    return version(connection) == current_version() and not features.unstored(connection)
+
+
+def migrate(connection: sql.Connection) -> None:
+    """Run the migrations that the file has not had, give it any new features, and make its views anew.
+
+    It takes no transaction, as a migration both alters and updates a table. So give it a copy, or a database in memory.
+    """
+    if is_current(connection):
         return
-    connection.begin()
-    for name in due:
+    for name in sql.names("migrations")[version(connection) :]:
         sql.run(connection, name)
+    connection.begin()
     connection.execute("update recal_store.format set version = ?", [current_version()])
-    if views:
-        for name in sql.names("views"):
-            sql.run(connection, name)
-        _comment_columns(connection)
+    features.add_columns(connection)
+    for name in sql.names("views"):
+        sql.run(connection, name)
+    _comment_columns(connection)
     connection.commit()
 
 
 def _comment_columns(connection: sql.Connection) -> None:
     """A column's name means one thing everywhere, so each is described once, unless its view says more."""
-    glossary = tomllib.loads((sql.FOLDER / "columns.toml").read_text(encoding="utf-8"))
+    glossary = tomllib.loads((sql.FOLDER / "columns.toml").read_text(encoding="utf-8")) | features.described()
     ours = {name.partition("_")[2] for name in sql.names("views")}
     bare = "select table_name, column_name from duckdb_columns() where schema_name = 'main' and comment is null"
     for view, column in connection.execute(bare).fetchall():
-        if view in ours:
+        if view in ours and column in glossary:
             comment = duckdb.ConstantExpression(glossary[column])  # COMMENT ON takes no parameters
             connection.execute(f'comment on column "{view}"."{column}" is {comment}')

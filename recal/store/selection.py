@@ -7,6 +7,14 @@ from recal import sql
 from recal.errors import RecalError, unknown
 
 
+class Series(NamedTuple):
+    """What has rounds: a model's forecasts of a target."""
+
+    hub: str
+    model: str
+    target: str
+
+
 class Result(NamedTuple):
     hub: str
     model: str

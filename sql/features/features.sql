@@ -1,21 +1,22 @@
--- Add the features of each round that has none yet. One row is a forecast.
+-- Compute `fresh_features` for the rounds in `due`. One row is a forecast.
+--
+-- To add a feature, add its column to the last select, under a comment that describes it. That is all: the table,
+-- the view, the scorecaster and the report take the list from there. A name that starts with all_ marks a feature
+-- that every location shares.
 --
 -- Everything comes from `known`, the observations as they stood at the round, and from forecasts made by then.
--- Values are on the root scale of recal/methods/pid.py, and most features are in spreads of the forecast.
-create or replace temp macro root(size) as 3 * cbrt(size + 3);
+-- Values are on the root scale, and most features are in spreads of the forecast.
 
 -- Rounding hides the order in which threads added up a mean, so results do not depend on the core count.
 create or replace temp macro clipped(x) as case when x is not null then round(least(greatest(x, -2.5), 2.5), 6) end;
 
-create or replace temp table due as
-select distinct reference_date from recal_store.forecasts where hub = $hub and model = $model and target = $target
-except
-select distinct reference_date from recal_store.features where hub = $hub and model = $model and target = $target;
+-- Means of rounded values fall on rounding ties, so they are summed as exact decimals.
+create or replace temp macro exact(x) as cast(x as decimal(9, 6));
 
 -- DuckDB 2.0.1 can fail an internal check while it works out the range of cbrt over nearly equal values.
 set disabled_optimizers = 'statistics_propagation';
 
-insert into recal_store.features by name
+create or replace temp table fresh_features as
 with units as (
     select target, multiplier from recal_store.targets where hub = $hub
 ),
@@ -84,7 +85,9 @@ series as (
 ),
 
 own as (
-    select * from series where target = $target
+    select *, case when latest is not null then fortnight - earlier_fortnight end as recent_change
+    from series
+    where target = $target
 ),
 
 others as (
@@ -106,15 +109,15 @@ errors as (
 latest_errors as (
     select
         location, reference_date,
-        avg(error) filter (lead = 1) as last_error,
-        avg(error) filter (lead = 2) as two_week_error
+        avg(error) filter (lead = 1) as one_week,
+        avg(error) filter (lead = 2) as two_week
     from errors
     where lag = 0
     group by all
 ),
 
 mean_errors as (
-    select location, reference_date, lead, avg(error) as mean_error, avg(abs(error)) as mean_error_size
+    select location, reference_date, lead, avg(error) as usual_error, avg(abs(error)) as usual_size
     from errors
     group by all
 ),
@@ -128,46 +131,55 @@ usual_spreads as (
             range between interval 182 days preceding and interval 1 day preceding
         ) as usual_log_spread
     from forecasts
-),
-
--- 0.8 is the mean size of a standard normal error, so a calibrated forecast scores about 0.
-by_location as (
-    select
-        location, reference_date, horizon, target_end_date, spread,
-        clipped(last_error) as last_error,
-        clipped(abs(last_error) - 0.8) as last_error_size,
-        clipped(two_week_error) as two_week_error,
-        clipped(mean_error) as mean_error,
-        clipped(mean_error_size - 0.8) as mean_error_size,
-        case when latest is not null then clipped((fortnight - earlier_fortnight) / spread) end as growth,
-        clipped((centre - latest) / spread) as forecast_growth,
-        clipped((centre - fortnight) / spread) as forecast_vs_fortnight,
-        clipped((centre - quarter) / spread / 2) as forecast_vs_quarter,
-        clipped(2 * (ln(spread) - usual_log_spread)) as spread_change,
-        clipped(2 * (root(high) + root(low) - 2 * centre) / spread) as skew,
-        clipped(3 * others.log_growth) as other_growth,
-        clipped(3 * (others.log_jump - own.log_jump)) as other_lead,
-        ln(centre / spread) as log_sharpness,
-        ln(median + 10) as log_size
-    from now
-    left join own using (location, reference_date)
-    left join others using (location, reference_date)
-    left join latest_errors using (location, reference_date)
-    left join mean_errors using (location, reference_date, lead)
-    left join usual_spreads using (location, reference_date, horizon)
 )
 
+-- 0.8 is the mean size of a standard normal error, so a calibrated forecast scores about 0.
 select
-    $hub as hub, $model as model, $target as target,
-    * exclude (log_sharpness, log_size),
-    clipped(2 * (log_sharpness - avg(log_sharpness) over everywhere)) as relative_sharpness,
-    clipped((log_size - avg(log_size) over everywhere) / 2) as relative_size,
-    -- Means of rounded values fall on rounding ties, so these are summed as exact decimals.
-    avg(cast(last_error as decimal(9, 6))) over everywhere as all_error,
-    avg(cast(growth as decimal(9, 6))) over everywhere as all_growth,
-    avg(cast(forecast_growth as decimal(9, 6))) over everywhere as all_forecast_growth,
-    avg(cast(other_growth as decimal(9, 6))) over everywhere as all_other_growth
-from by_location
+    $hub as hub, $model as model, $target as target, location, reference_date, horizon, target_end_date, spread,
+    -- How far last week came in from its one-week forecast.
+    clipped(one_week) as last_error,
+    -- The size of last week's one-week forecast error.
+    clipped(abs(one_week) - 0.8) as last_error_size,
+    -- How far last week came in from its two-week forecast.
+    clipped(two_week) as two_week_error,
+    -- The average error of this horizon's forecasts over 12 weeks.
+    clipped(usual_error) as mean_error,
+    -- The typical size of this horizon's errors over 12 weeks.
+    clipped(usual_size - 0.8) as mean_error_size,
+    -- The change in the observations over three weeks.
+    clipped(recent_change / spread) as growth,
+    -- How far the forecast lies from last week's value.
+    clipped((centre - latest) / spread) as forecast_growth,
+    -- How far the forecast lies from the last two weeks' average.
+    clipped((centre - fortnight) / spread) as forecast_vs_fortnight,
+    -- How far the forecast lies from the last 12 weeks' average.
+    clipped((centre - quarter) / spread / 2) as forecast_vs_quarter,
+    -- The forecast's width against its usual width here.
+    clipped(2 * (ln(spread) - usual_log_spread)) as spread_change,
+    -- How lopsided the forecast is.
+    clipped(2 * (root(high) + root(low) - 2 * centre) / spread) as skew,
+    -- The two-week growth of the hub's other targets here.
+    clipped(3 * others.log_growth) as other_growth,
+    -- How far the hub's other targets are running ahead of this one here.
+    clipped(3 * (others.log_jump - own.log_jump)) as other_lead,
+    -- How confident the forecast is beside those for other locations.
+    clipped(2 * (ln(centre / spread) - avg(ln(centre / spread)) over everywhere)) as relative_sharpness,
+    -- The forecast's size beside those for other locations.
+    clipped((ln(median + 10) - avg(ln(median + 10)) over everywhere) / 2) as relative_size,
+    -- Last week's forecast error, averaged over all locations.
+    avg(exact(clipped(one_week))) over everywhere as all_error,
+    -- The three-week change, averaged over all locations.
+    avg(exact(clipped(recent_change / spread))) over everywhere as all_growth,
+    -- The forecast change from last week, averaged over all locations.
+    avg(exact(clipped((centre - latest) / spread))) over everywhere as all_forecast_growth,
+    -- The growth of the hub's other targets, averaged over all locations.
+    avg(exact(clipped(3 * others.log_growth))) over everywhere as all_other_growth
+from now
+left join own using (location, reference_date)
+left join others using (location, reference_date)
+left join latest_errors using (location, reference_date)
+left join mean_errors using (location, reference_date, lead)
+left join usual_spreads using (location, reference_date, horizon)
 window everywhere as (partition by reference_date, horizon);
 
 reset disabled_optimizers;

@@ -4,7 +4,17 @@ select
     newest_vintage is not null as has_vintages,
     (
         select max(as_of) from observation_vintages where hub = $hub and target = $target and as_of < $reference_date
-    ) as vintage
+    ) as vintage,
+    (
+        select min(reference_date)
+        from rounds
+        where
+            hub = $hub and model = $model and target = $target and method = $method and reference_date <= $reference_date
+        group by recipe, settings
+        qualify count(*) over () > 1
+        order by 1 desc
+        limit 1
+    ) as new_recipe_since
 from hubs
 join targets using (hub)
 where hub = $hub and target = $target;

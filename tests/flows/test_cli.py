@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from recal import query as queries
-from recal.status import status
+from recal.flows.cli import query as queries
+from recal.flows.cli.status import status
 from support import DB, edit_line, forecast_file, frames, issued, process, write_hubverse
 
 

@@ -49,9 +49,9 @@ def last_good(three_weeks_behind):
 @pytest.mark.parametrize(
     "step",
     [
-        "recal.flows.weekly.pull",
-        "recal.flows.weekly.ingest",
-        "recal.replay.build_features",
+        "recal.pipeline.weekly.pull",
+        "recal.pipeline.weekly.ingest",
+        "recal.pipeline.plan.build_features",
         "recal.methods.fit_scorecaster",
         "recal.methods.correct_quantiles",
         "recal.store.panels.save",
@@ -115,7 +115,8 @@ def test_two_cores_give_the_results_of_one(recal):
     assert_same(issued(), issued("two.duckdb"))
 
 
-def test_workers_end_with_a_killed_run(hub):
+def test_workers_end_with_a_killed_run():
+    write_hubverse(Path("hub"), *frames(60))
     with subprocess.Popen([*COMMAND, *RUN, "--workers", "2"]) as run:
         wait_for(lambda: len(psutil.Process(run.pid).children()) >= 3)  # two workers and their resource tracker
         children = psutil.Process(run.pid).children()

@@ -1,0 +1,1 @@
+"""How accurate and how well calibrated the stored forecasts were."""

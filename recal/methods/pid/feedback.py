@@ -1,0 +1,26 @@
+"""P and I: ``rate * sum(g) + gain * tan(sum(g) log(t) / (t saturation))``, with ``g`` a miss less its nominal rate."""
+
+import numpy as np
+
+from recal.control import Controller, Integrator, Tan
+from recal.control.arrays import Floats
+from recal.control.controllers import Terms
+from recal.control.levels import normal_quantile, split
+from recal.settings import PidSettings
+
+
+def feedback(issued: Floats, outcomes: Floats, levels: Floats, settings: PidSettings, *, integrate: bool) -> Terms:
+    """Return P and I in spreads, shape (locations, levels), from all earlier rounds' values and outcomes.
+
+    The whole past is scored afresh, against the newest vintage: the controller keeps no state between rounds.
+    """
+    alpha = 1 - levels  # how often the outcome should exceed each level
+    count = (~np.isnan(issued) & ~np.isnan(outcomes)[..., None]).sum(axis=0)
+    exceeded = (outcomes[..., None] > issued).sum(axis=0) / np.where(count > 0, count, np.nan)
+    widen, shift = split(exceeded - alpha, levels)
+    # Where the normal density is thin, the same change in coverage takes a longer step.
+    rate = settings.rate * np.exp(normal_quantile(levels) ** 2 / 2)
+    integrator = Integrator(Tan(settings.gain, settings.saturation)) if integrate else None
+    controller = Controller(alpha=alpha, rate=rate, integrator=integrator, cap=settings.cap)
+    controller.update(alpha + widen + settings.shift_share * shift, count=count)
+    return controller.terms()

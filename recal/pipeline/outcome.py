@@ -1,0 +1,71 @@
+"""The end of a run: record it, swap the draft in, and sum it up."""
+
+import json
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+
+from recal import sql
+from recal.notes import Notes
+from recal.pipeline.plan import Work
+from recal.report.edition import Edition, Rendered, editions_up_to
+from recal.settings import Settings
+from recal.store import journal
+from recal.store.database import Draft
+from recal.store.freshness import stale_warnings
+from recal.store.selection import Result
+from recal.text import counted
+
+_WARNINGS_SHOWN = 12
+
+
+@dataclass
+class Outcome:
+    db: Path
+    hub: str
+    simulated: bool
+    notes: Notes
+    newest: list[Edition]  # each chosen series' newest round
+    reports: list[Rendered] = field(default_factory=list)
+
+    def summary(self) -> str:
+        notes = self.notes
+        lines = [f"{self.hub}{' (SIMULATED DATA)' if self.simulated else ''}: read {notes.files_read:,} changed files."]
+        if skipped := ", ".join(f"{count:,} {reason}" for reason, count in notes.skipped.most_common()):
+            lines.append(f"Skipped {skipped}.")
+        for edition in self.newest:
+            issued = {
+                key[2]: count for key, count in notes.issued.items() if key[:2] == (edition.model, edition.target)
+            }
+            new = ", ".join(f"{counted(count, 'new round')} ({method})" for method, count in issued.items())
+            lines.append(
+                f"{edition.model}, {edition.target}: {new or 'no new round'}; newest {edition.reference_date}."
+            )
+        lines += [f"Warning: {warning}" for warning in notes.warnings[:_WARNINGS_SHOWN]]
+        if len(notes.warnings) > _WARNINGS_SHOWN:
+            lines.append(f'{len(notes.warnings) - _WARNINGS_SHOWN} more warnings are in the view "runs".')
+        lines += [f"FAILED {model}: {error}" for model, error in notes.failed_models.items()]
+        lines.append(f"Database: {self.db}")
+        if self.reports:
+            lines.append(f"Report: {self.reports[0].archive}")
+        return "\n".join(lines)
+
+
+def publish(draft: Draft, work: list[Work], settings: Settings, run: journal.Run, notes: Notes) -> Outcome:
+    connection = draft.connection
+    method = "pid" if "pid" in settings.methods else settings.methods[0]
+    newest = editions_up_to(connection, [Result(*item.series, method) for item in work], settings.through)
+    hub = newest[0].hub
+    negative = "select count(*) from observations where hub = ? and negative"
+    if notes.files_read and (count := sql.column(connection, negative, hub)[0]):
+        notes.warn(f"{count:,} observations are negative. They are stored as given, and give no feedback.")
+    for warning in stale_warnings(connection, settings.through or date.today(), settings.stale_days, hub):
+        notes.warn(warning)
+    [simulated] = sql.column(connection, "select simulated from hubs where hub = ?", hub)
+
+    run.warnings, run.new_rounds = json.dumps(notes.warnings), notes.issued.total()
+    failures = "\n".join(f"{model}: {error}" for model, error in notes.failed_models.items())
+    run.finish("partial" if failures else "succeeded", failures or None)
+    journal.save(connection, settings.db, run)
+    draft.publish()
+    return Outcome(settings.db, hub, simulated, notes, newest)

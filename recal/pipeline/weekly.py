@@ -1,0 +1,40 @@
+"""The weekly run, top to bottom. Each `steps.run` and `steps.map` is a named Prefect task when Prefect runs it."""
+
+from recal import methods, sql
+from recal.hubs.catalog import Located
+from recal.hubs.pull import Snapshot, pull
+from recal.notes import Notes
+from recal.pipeline import jobs, plan
+from recal.pipeline.outcome import Outcome, publish
+from recal.pipeline.steps import Steps
+from recal.settings import Settings
+from recal.store.database import Draft
+from recal.store.ingest import ingest
+from recal.store.journal import Run
+
+
+def weekly(hub: Located, settings: Settings, run: Run, notes: Notes, steps: Steps) -> Outcome:
+    snapshot = steps.run("pull-hub", pull, hub, settings, notes)
+    with Draft(settings.db) as draft:
+        work = issue(draft.connection, snapshot, settings, run.run_id, notes, steps)
+        outcome = steps.run("publish-views", publish, draft, work, settings, run, notes)
+    if settings.report:
+        from recal.report.site import render_rounds  # matplotlib loads only if it is needed
+
+        outcome.reports = steps.run("render-report", render_rounds, settings, outcome.newest, steps.workers, notes)
+    return outcome
+
+
+def issue(
+    db: sql.Connection, snapshot: Snapshot, settings: Settings, run_id: str, notes: Notes, steps: Steps
+) -> list[plan.Work]:
+    """Store the snapshot and issue its due rounds. `recal.recalibrate` does this in a database in memory."""
+    steps.run("store-hub", ingest, db, snapshot, settings, run_id, notes)
+    work = steps.run("plan-rounds", plan.plan, db, snapshot.hub, snapshot.forecasts, settings, run_id, notes)
+    steps.run("build-features", plan.build_features, db, work, notes)
+    for owners, batch in jobs.batches(db, work, settings, notes):
+        scorecasts = steps.map("fit-scorecaster", methods.fit_scorecaster, notes, batch)
+        corrections = steps.map("correct-quantiles", methods.correct_quantiles, notes, batch, scorecasts)
+        steps.run("save-results", jobs.save_results, db, owners, batch, scorecasts, corrections)
+    plan.mark_issued(db, work, run_id, notes)
+    return work

@@ -1,0 +1,1 @@
+"""From files to two tidy tables, whatever their encoding, spelling and columns."""

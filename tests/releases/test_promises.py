@@ -1,0 +1,87 @@
+"""The two promises, against what each earlier release left behind.
+
+`format-1/folder.tar.xz` is a working folder of release c0750fa: a SIMULATED hub of 16 rounds, `recal.toml`, the
+database that `recal run --through 2025-04-05` wrote from them, and the parameters that a schedule would have stored.
+"""
+
+import json
+import runpy
+import shlex
+import tarfile
+from pathlib import Path
+
+import duckdb
+import pytest
+
+from recal.flows import cli
+from support import DB, assert_same, query
+
+RELEASE = Path(__file__).parent / "format-1"
+ISSUED = ("recalibrated_quantiles", "correction_parts", "features", "scorecaster_coefficients", "rounds")
+
+
+@pytest.fixture
+def before():
+    """Unpack the folder, and return every view as that release left it."""
+    with tarfile.open(RELEASE / "folder.tar.xz") as archive:
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)
+        archive.extractall()
+    assert query("from recal_store.format").version.tolist() == [1]
+    return {
+        view: query(f"from {view} order by all") for view in query("from duckdb_views() where not internal").view_name
+    }
+
+
+def now(view, old, where="true"):
+    return query(f"select {', '.join(old)} from {view} where {where} order by all")
+
+
+def test_the_database_opens_with_every_view_column_and_row(recal, before):
+    with duckdb.connect(DB) as connection:
+        connection.execute("create table mine as select 7 as n")
+    assert "7" in recal("sql", "from mine")
+    assert query("from recal_store.format").version[0] > 1
+    assert len(before) == 19
+    for view, old in before.items():
+        assert now(view, old).equals(old), view
+
+
+def test_it_takes_new_rounds_and_its_old_values_stay(recal, before):
+    assert "2 new rounds (pid), 2 new rounds (multiqt)" in recal("run")
+    for view in ISSUED:
+        assert_same(now(view, before[view], "reference_date <= '2025-04-05'"), before[view])
+    assert query("from changes").empty
+    page = Path(recal("report", "--round", "2025-03-01").splitlines()[0].removeprefix("Report: ")).read_text()
+    assert "1 Mar 2025" in page
+    assert "--recompute" not in page
+
+
+def test_a_setting_that_its_user_changed_is_still_held_to(recal, before):
+    assert "multiqt.rate was 0.2 and is now 0.1" in recal("run", "--set", "multiqt.rate=0.1", fails=True)
+
+
+def test_its_commands_run(before):
+    lines = [line for line in (RELEASE / "commands.txt").read_text().splitlines() if not line.startswith("#")]
+    for line in lines:
+        try:
+            status = cli.main(shlex.split(line)[1:])
+        except SystemExit as stop:
+            status = stop.code
+        assert status == 0, line
+    assert all(Path(made).exists() for made in ("scores.csv", "exported/model-output/recal-pid", "reports/index.html"))
+
+
+def test_its_program_runs(before):
+    assert len(runpy.run_path(str(RELEASE / "program.py"))["result"]) == 16 * 2 * 4 * 2 * 7
+
+
+def test_its_deployment_runs_and_agrees_with_a_run_by_hand(recal, before):
+    from recal.flows.scheduled import scheduled
+
+    parameters = json.loads(Path("deployment.json").read_text())
+    parameters["settings"] |= {"report": False, "through": "2025-04-12"}
+    scheduled.fn(**parameters)
+    assert "1 new round (pid)" in recal("run")
+    assert (
+        len(query("select distinct settings from rounds where method = 'pid' and reference_date > '2025-04-05'")) == 1
+    )
