@@ -62,7 +62,7 @@ def main() -> None:
     folder = common.options(__doc__).data / "paper-series"
     calls = [(folder / f"{name}.csv", each, arguments) for name, _, arguments, _ in EXPERIMENTS for each in FORECASTERS]
     with Workers() as workers:
-        workers.start("recal.control.series")
+        workers.start()
         ours = workers.map(measure, *zip(*calls, strict=True))
         rows = []
         for name, label, _, theirs in EXPERIMENTS:

@@ -59,7 +59,7 @@ class PrefectSteps(Steps):
         return list(notes.counting(results, len(futures), f"jobs of {name}"))
 
 
-def weekly_flow(hub: Located, settings: Settings, run: Run, notes: Notes, workers: Workers) -> Outcome:
+def weekly_flow(hub: Located | None, settings: Settings, run: Run, notes: Notes, workers: Workers) -> Outcome:
     configured_server()
     runner: Any = _dask_runner(settings.dask) if settings.dask else ThreadPoolTaskRunner(max_workers=workers.count)
 

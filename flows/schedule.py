@@ -19,7 +19,7 @@ import requests
 from recal.errors import RecalError
 from recal.flows.prefect_setup import configured_server
 from recal.flows.start import check
-from recal.hubs.catalog import locate
+from recal.pipeline import inputs
 from recal.settings import Settings, chosen, plain
 from recal.store.database import beside
 from recal.text import fingerprint
@@ -29,7 +29,7 @@ _START_SECONDS = 120
 
 def serve(settings: Settings, cron: str, timezone: str, port: int) -> None:
     check(settings)
-    locate(settings.hub, settings.cache_folder)  # so that a mistyped hub fails now, not on Friday
+    inputs.find(settings)  # so that a mistyped hub fails now, not on Friday
     try:
         ZoneInfo(timezone)
     except (KeyError, ValueError, OSError):

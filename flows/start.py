@@ -2,8 +2,8 @@
 
 from recal import methods
 from recal.errors import RecalError
-from recal.hubs.catalog import locate
 from recal.notes import Notes
+from recal.pipeline import inputs
 from recal.pipeline.outcome import Outcome
 from recal.pipeline.steps import Steps
 from recal.pipeline.weekly import weekly
@@ -26,8 +26,8 @@ def start(settings: Settings, *, show_progress: bool = False) -> Outcome:
     check(settings)
     notes = Notes(show_progress=show_progress)
     with writer_lock(settings.db), journal.recording(settings) as run, Workers(settings.workers) as workers:
-        hub = locate(settings.hub, settings.cache_folder)  # before Prefect, which is slow to start
-        run.hub = settings.name or hub.name
+        hub = inputs.find(settings)  # before Prefect, which is slow to start
+        run.hub = inputs.name_of(hub, settings)
         if not settings.prefect:
             return weekly(hub, settings, run, notes, Steps(workers))
         notes.say("Starting Prefect")

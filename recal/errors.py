@@ -10,10 +10,15 @@ class RecalError(ValueError):
 class FileError(RecalError):
     """A fault in an input file. ``place`` is "line 12", "row 3" or nothing."""
 
+    place: str | None = None
+    cause = ""
+
     @classmethod
     def at(cls, name: str, place: str | None, cause: str, remedy: str = "Correct the file") -> "FileError":
         where = f"{name}, {place}" if place else name
-        return cls(f"{where}: {cause}.\nNothing from it was stored. {remedy}, and run again.")
+        error = cls(f"{where}: {cause}.\nNothing from it was stored. {remedy}, and run again.")
+        error.place, error.cause = place, cause
+        return error
 
 
 def unknown(kind: str, given: object, valid: Iterable[object]) -> RecalError:

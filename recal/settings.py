@@ -3,7 +3,7 @@
 import dataclasses
 import math
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from pathlib import Path
@@ -60,13 +60,29 @@ class MultiQTSettings:
 
 
 @dataclass(frozen=True)
+class LayoutSettings:
+    """What recal otherwise works out from a hub's files. Patterns are paths in the hub, with * for any text."""
+
+    model_folder: str | None = None
+    locations_file: str | None = None
+    observation_files: tuple[str, ...] = ()
+    file_targets: dict[str, str] = field(default_factory=dict)  # by pattern
+    snapshots: bool | None = None  # whether dated copies of an observations file are its vintages
+    week_ends: str | None = None
+
+
+@dataclass(frozen=True)
 class Settings:
     hub: str = "covid"
+    forecasts: Path | None = None
     name: str | None = None
     model: str | None = None
     targets: tuple[str, ...] = ()
     methods: tuple[str, ...] = ("pid",)
     observations: Path | None = None
+    columns: dict[str, str] = field(default_factory=dict)  # a file's name for each of ours
+    where: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)  # by target
     through: date | None = None
     counties: bool = False
     db: Path = Path("data/recal.duckdb")
@@ -78,6 +94,7 @@ class Settings:
     workers: int | None = None
     dask: str | None = None
     stale_days: int = 14
+    layout: LayoutSettings = field(default_factory=LayoutSettings)
     pid: PidSettings = field(default_factory=PidSettings)
     paper: PaperSettings = field(default_factory=PaperSettings)
     aci: AciSettings = field(default_factory=AciSettings)
@@ -111,7 +128,7 @@ def assignment(text: str) -> dict[str, Any]:
     except tomllib.TOMLDecodeError:
         parsed = value
     for part in reversed(name.strip().split(".")):
-        parsed = {part: parsed}
+        parsed = {part.strip('"'): parsed}
     return parsed
 
 
@@ -122,7 +139,9 @@ def change(settings: T, values: Mapping[str, Any], prefix: str = "") -> T:
     for name, value in values.items():
         if name not in kinds:
             raise unknown("setting", prefix + name, (prefix + valid for valid in kinds))
-        if not dataclasses.is_dataclass(kinds[name]):
+        if get_origin(kinds[name]) is dict:
+            changed[name] = getattr(settings, name) | _convert(prefix + name, value, kinds[name])
+        elif not dataclasses.is_dataclass(kinds[name]):
             changed[name] = _convert(prefix + name, value, kinds[name])
         elif isinstance(value, Mapping):
             changed[name] = change(getattr(settings, name), value, f"{name}.")
@@ -135,6 +154,8 @@ def plain(settings: Any) -> Any:
     """Return settings as JSON values, which `change` reads back."""
     if dataclasses.is_dataclass(settings):
         return {item.name: plain(getattr(settings, item.name)) for item in dataclasses.fields(settings)}
+    if isinstance(settings, dict):
+        return {name: plain(item) for name, item in settings.items()}
     if isinstance(settings, tuple):
         return [plain(item) for item in settings]
     return str(settings) if isinstance(settings, Path | date) else settings
@@ -164,6 +185,12 @@ def _convert(name: str, value: Any, kind: Any) -> Any:
     if get_origin(kind) is tuple:
         items = value if isinstance(value, list | tuple) else [value]
         return tuple(dict.fromkeys(_convert(name, item, get_args(kind)[0]) for item in items))
+    if get_origin(kind) is dict:
+        if not isinstance(value, Mapping):
+            raise RecalError(f'"{name}" is a table: write [{name}] above its entries, or {name}.NAME=VALUE.')
+        return {key: _convert(f"{name}.{key}", item, get_args(kind)[1]) for key, item in _entries(value)}
+    if kind is str and name.startswith(("where.", "columns.")) and not isinstance(value, list):
+        return str(value)  # TOML reads 2025 as a number
     if kind is date:
         return parse_date(name, value)
     if kind is Path and isinstance(value, str | Path):
@@ -176,3 +203,9 @@ def _convert(name: str, value: Any, kind: Any) -> Any:
         if not math.isfinite(value) or value < 0 or (positive and value == 0):
             raise RecalError(f"{name} is {value}, but it must be {'above 0' if positive else '0 or more'}.")
     return kind(value)
+
+
+def _entries(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Put back together the keys that were split at their dots."""
+    for key, value in table.items():
+        yield from _entries(value, f"{prefix}{key}.") if isinstance(value, Mapping) else [(f"{prefix}{key}", value)]

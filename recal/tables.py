@@ -66,7 +66,11 @@ def _inert(value: Any) -> Any:
     if not isinstance(value, str):
         return value
     text = value.replace("\r", " ")  # a bare carriage return would start a new row
-    return f"'{text}" if text.startswith("\t") or text.lstrip().startswith(("=", "+", "-", "@")) else text
+    return f"'{text}" if is_formula(text) else text
+
+
+def is_formula(text: str) -> bool:
+    return text.startswith("\t") or text.lstrip().startswith(("=", "+", "-", "@"))
 
 
 def _json_value(value: Any) -> Any:

@@ -1,5 +1,6 @@
 """The project's SQL files, and the way to open a connection and run one."""
 
+import glob
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -38,9 +39,19 @@ def run(connection: Connection, name: str, /, **parameters: Any) -> Connection:
     return connection
 
 
+def literal(path: Path) -> str:
+    """Keep DuckDB from reading brackets and stars in a path as a pattern."""
+    return glob.escape(str(path.absolute()))
+
+
+def named(column: str) -> duckdb.Expression:
+    """Refer to a column by a name from a file, which may hold dots and quotes."""
+    return duckdb.SQLExpression('"{}"'.format(column.replace('"', '""')))
+
+
 def write_rows(connection: Connection, rows: Any, path: Path, dates: tuple[str, ...]) -> None:
     """Write a DataFrame as Parquet or CSV, with its ``dates`` columns as dates: pandas holds them as times or text."""
-    columns = {name: duckdb.ColumnExpression(name) for name in rows}
+    columns = {name: named(name) for name in rows}
     columns |= {name: columns[name].cast(duckdb.sqltype("date")).alias(name) for name in dates}
     relation = connection.from_df(rows).select(*columns.values())
     (relation.to_parquet if path.suffix == ".parquet" else relation.to_csv)(str(path.absolute()))
@@ -54,6 +65,12 @@ def names(folder: str) -> list[str]:
 def column(connection: Connection, query: str, *parameters: Any) -> list[Any]:
     """Return the first column of a query's result."""
     return [row[0] for row in connection.execute(query, parameters).fetchall()]
+
+
+def value(connection: Connection, name: str, /, **parameters: Any) -> Any:
+    """Return the one value that a file's last statement gives."""
+    [(only,)] = run(connection, name, **parameters).fetchall()
+    return only
 
 
 def records(result: Connection) -> list[dict[str, Any]]:

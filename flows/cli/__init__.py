@@ -1,6 +1,7 @@
 """The `recal` command. Each subcommand imports what it needs, so the light ones start at once."""
 
 import gc
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -15,6 +16,9 @@ _WRITE_FAULTS = (OSError, duckdb.IOException, duckdb.FatalException, duckdb.Tran
 
 def main(argv: Sequence[str] | None = None) -> int:
     gc.set_threshold(50_000)  # the default spends a tenth of a short run sweeping freshly imported modules
+    for stream in (sys.stdout, sys.stderr):  # a name that the terminal cannot spell is no reason to fail
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     options = arguments.parser().parse_args(argv)
     try:
         return int(getattr(commands, options.command)(arguments.settings_from(options), options) or 0)

@@ -6,13 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from recal import __version__, settings
+from recal.errors import RecalError
 from recal.settings import Settings
 
 DEFAULT_CRON = "0 7 * * 3,5"  # most ensembles land on Thursday, and the rest by Tuesday
 DEFAULT_TIMEZONE = "America/New_York"
 
 _SHARED: dict[str, dict[str, Any]] = {
-    "--hub": {"help": "covid (the default), flu, rsv, legacy, a folder or a URL"},
+    "--hub": {"help": "covid (the default), flu, rsv, legacy, respicast, metrocast, a folder or a URL"},
+    "--forecasts": {"metavar": "FILE", "help": "in place of --hub: your own forecasts, in one file or a folder"},
     "--name": {"help": "store the hub under this name, to keep two readings of it apart"},
     "--model": {"help": 'the model to recalibrate, or "all" (default: the ensemble)'},
     "--target": {"dest": "targets", "action": "append", "metavar": "TARGET", "help": "repeatable (default: all)"},
@@ -22,7 +24,9 @@ _SHARED: dict[str, dict[str, Any]] = {
         "metavar": "METHOD",
         "help": "pid (the default), pi, p, paper, aci or multiqt; repeatable",
     },
-    "--observations": {"metavar": "FILE", "help": "a hubverse time series to use in place of the hub's"},
+    "--observations": {"metavar": "FILE", "help": "observed values, in place of the hub's"},
+    "--column": {"action": "append", "metavar": "OURS=THEIRS", "help": "name a column, such as observation=cases"},
+    "--where": {"dest": "keep", "action": "append", "metavar": "COLUMN=VALUE", "help": "keep only those rows"},
     "--through": {"metavar": "DATE", "help": "act as if run on this date (YYYY-MM-DD)"},
     "--counties": {"action": "store_const", "const": True, "help": "include US counties"},
     "--recompute": {"action": "store_const", "const": True, "help": "replace the stored results"},
@@ -60,6 +64,8 @@ def parser() -> argparse.ArgumentParser:
     of_any_hub = ("--target", "--method", "--through", "--recompute", "--workers", "--no-prefect", "--no-report")
     command("demo", "run on a simulated hub, with no network", *of_any_hub, "--reports")
 
+    command("check", "say what recal makes of a hub or your files, storing nothing", *_SHARED)
+
     compare = command("compare", "score methods side by side; with --hub, backtest them first", *_SHARED)
     compare.add_argument("--by", action="append", choices=["horizon", "location", "period"], help="period is a quarter")
     compare.add_argument("--location", action="append", metavar="CODE", help="only this location; repeatable")
@@ -93,4 +99,21 @@ def settings_from(options: argparse.Namespace) -> Settings:
     for text in options.set or []:
         chosen = settings.change(chosen, settings.assignment(text))
     flags = {item.name: getattr(options, item.name, None) for item in dataclasses.fields(Settings)}
-    return settings.change(chosen, {name: value for name, value in flags.items() if value is not None})
+    if flags["hub"] and flags["forecasts"]:
+        raise RecalError("Give --hub or --forecasts, not both.")
+    if flags["hub"]:
+        chosen = dataclasses.replace(chosen, forecasts=None)
+    flags["columns"] = dict(_pairs("--column", getattr(options, "column", None)))
+    kept = _pairs("--where", getattr(options, "keep", None))
+    flags["where"] = {column: [value for each, value in kept if each == column] for column, _ in kept}
+    chosen = settings.change(chosen, {name: value for name, value in flags.items() if value is not None})
+    if chosen.forecasts is None and Path(chosen.hub).suffix and Path(chosen.hub).is_file():  # a file is no hub
+        chosen = dataclasses.replace(chosen, forecasts=Path(chosen.hub))
+    return chosen
+
+
+def _pairs(flag: str, texts: list[str] | None) -> list[tuple[str, str]]:
+    for text in texts or []:
+        if "=" not in text:
+            raise RecalError(f'{flag} takes {_SHARED[flag]["metavar"]}, not "{text}".')
+    return [(text.partition("=")[0].strip(), text.partition("=")[2]) for text in texts or []]

@@ -19,14 +19,23 @@ def run(settings: Settings, options: Namespace) -> int:
     return 1 if outcome.notes.failed_models else 0
 
 
+def check(settings: Settings, options: Namespace) -> int:
+    from recal.flows.cli.check import check
+
+    text, usable = check(settings)
+    print(printable(text))
+    return 0 if usable else 1
+
+
 def demo(settings: Settings, options: Namespace) -> int:
     from recal.hubs.simulated import simulate, write_hub
 
     folder = settings.db.parent / "simulated-hub"
     print(f"Writing a SIMULATED hub to {folder}", file=sys.stderr)
     write_hub(folder, *simulate())
-    real_hub_only = {"name": None, "model": None, "observations": None, "counties": False}
-    status = run(replace(settings, hub=str(folder), targets=tuple(options.targets or ()), **real_hub_only), options)  # type: ignore[arg-type]
+    inputs = ("forecasts", "name", "model", "observations", "counties", "columns", "where", "units", "layout")
+    usual = {name: getattr(Settings(), name) for name in inputs}
+    status = run(replace(settings, hub=str(folder), targets=tuple(options.targets or ()), **usual), options)
     query = (
         "select target, location_name, round(lower) as lower, round(median) as median, round(upper) as upper "
         "from latest_round where horizon = 3 and interval_level = 0.95 order by median desc limit 5"
@@ -44,9 +53,9 @@ def compare(settings: Settings, options: Namespace) -> int:
     from recal.store.selection import select
 
     hubs, failed = [options.name] if options.name else None, False
-    if options.hub and not catalog.is_source(options.hub) and settings.db.exists():
+    if options.hub and not (catalog.is_source(options.hub) or settings.forecasts) and settings.db.exists():
         hubs = [options.hub]  # only the name of a stored hub
-    elif options.hub:
+    elif options.hub or options.forecasts:
         from recal.flows.start import start
 
         methods = tuple(options.methods or comparison.QUICK_METHODS)
@@ -54,8 +63,8 @@ def compare(settings: Settings, options: Namespace) -> int:
         outcome = start(backtest, show_progress=True)
         print(printable(outcome.summary()), file=sys.stderr)
         hubs, failed = [outcome.hub], bool(outcome.notes.failed_models)
-    elif options.observations or options.recompute or options.counties:
-        raise RecalError("--observations, --recompute and --counties are for a backtest: give --hub too.")
+    elif options.observations or options.recompute or options.counties or options.column or options.keep:
+        raise RecalError("The flags that choose inputs, and --recompute, are for a backtest: give --hub too.")
     with database.read(settings.db) as connection:
         chosen = select(
             connection,

@@ -56,7 +56,7 @@ def compare(
         records = {result.method: Record.load(connection, result, through) for result in methods}
         records["base"] = max(records.values(), key=lambda record: record.scores["levels"].sum())
         for method in sorted(records, key=lambda method: (method != "base", method != "pid", method)):
-            record = records[method].where(*(("location", locations) if locations else ("scored", True)))
+            record = records[method].where("location", locations) if locations else records[method].counted()
             for group, part in _groups(record, by):
                 rows.append({**keys, **group, "method": method, **part.figures(base=method == "base")})
     if not rows:

@@ -31,6 +31,11 @@ class Record:
     def where(self, column: str, values: Any) -> "Record":
         return Record(*(rows[rows[column].isin(np.atleast_1d(values))] for rows in (self.scores, self.intervals)))
 
+    def counted(self) -> "Record":
+        """Leave out the nation and the territories, unless there is nothing else."""
+        record = self.where("scored", True)
+        return record if len(record.scores) else self
+
     def at(self, interval: float) -> pd.DataFrame:
         return self.intervals[self.intervals["interval_level"] == interval]
 

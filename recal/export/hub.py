@@ -9,7 +9,7 @@ from typing import Any
 import yaml
 
 from recal import sql, tables
-from recal.errors import RecalError
+from recal.errors import RecalError, shown
 from recal.export import metadata, rules
 from recal.store.selection import Result
 from recal.text import counted
@@ -25,6 +25,7 @@ def export_model(
         raise RecalError(f"A folder holds one hub, and the database has several: {', '.join(hubs)}. Choose with --hub.")
     [hub] = sql.records(connection.execute("from recal_store.hubs where hub = ?", hubs))
     config, overrides = json.loads(hub["config"]), metadata.read_overrides(metadata_file)
+    config.pop("target-data", None)  # it describes the hub's own files, not those written here
     mark = out / _MARK
     if mark.exists() and mark.read_text(encoding="utf-8") != hub["hub"]:
         raise RecalError(f"{out} holds an export of another hub. Give another --out.")
@@ -38,6 +39,7 @@ def export_model(
             raise RecalError(f"Several models or methods would be named {name}. Choose one with --model and --method.")
         targets = [result.target for result in results if (result.model, result.method) == (model, method)]
         keys = {"hub": hub["hub"], "model": model, "method": method, "targets": targets}
+        _refuse_formulas(connection, keys)
         plans[name] = fields, keys, _rounds(connection, keys, day)
 
     lines, values = [], defaultdict[str, set[Any]](set)
@@ -58,6 +60,17 @@ def _rounds(connection: sql.Connection, keys: dict[str, Any], day: date | None) 
     return [day] if day else rounds
 
 
+def _refuse_formulas(connection: sql.Connection, keys: dict[str, Any]) -> None:
+    """A hub's files must hold its names exactly, so one that a spreadsheet would run cannot be made harmless."""
+    for (name,) in sql.run(connection, "export/names", **keys).fetchall():
+        if tables.is_formula(name):
+            raise RecalError(
+                f"The name {shown(name)} would be run as a formula by a spreadsheet that opened the "
+                "export.\nNothing was "
+                'written. Rename it in the inputs, or take the rows with "recal sql --format csv", which makes it text.'
+            )
+
+
 def _write_output(
     connection: sql.Connection,
     folder: Path,
@@ -69,20 +82,28 @@ def _write_output(
     """Write a file a round, adding what each column held to ``values``."""
     formats = config.get("admin", {}).get("file_format", ["csv"])
     files = refused = 0
+    task_ids = connection.execute(
+        "select target, name, value from recal_store.task_ids where hub = ?", [keys["hub"]]
+    ).df()
     for reference_date in rounds:
         issued = sql.run(connection, "export/rows", **keys, reference_date=reference_date).df()
-        rows = rules.conform(issued, config)
+        day = issued["reference_date"].max()
+        for name, own in task_ids.groupby("name"):
+            issued.insert(len(rules.TASK_IDS), name, issued["target"].map(own.set_index("target")["value"]))
+        rows = rules.conform(rules.in_the_hubs_columns(issued, config), config)
         refused += len(issued) - len(rows)
         if rows.empty:
             continue
-        for column in (*rules.TASK_IDS, "output_type_id"):
-            values[column].update(rows[column].unique().tolist())
+        for column in rows.columns.drop(["output_type", "value"]):
+            values[column].update(rows[column].dropna().unique().tolist())
         folder.mkdir(parents=True, exist_ok=True)
-        path = folder.absolute() / f"{rows['reference_date'].iloc[0]}-{folder.name}.csv"
+        path = folder.absolute() / f"{day}-{folder.name}.csv"
         if "csv" in formats:
             rows.to_csv(path, index=False, float_format="%.12g", lineterminator="\n")
         else:
-            sql.write_rows(connection, rows, path.with_suffix(".parquet"), ("reference_date", "target_end_date"))
+            sql.write_rows(
+                connection, rows, path.with_suffix(".parquet"), tuple(name for name in rows if name.endswith("date"))
+            )
         files += 1
     if not files:
         raise RecalError(f"The hub's tasks.json accepts none of the {refused:,} rows of {folder.name}.")

@@ -5,10 +5,19 @@ from typing import Any
 
 import pandas as pd
 
-from recal.hubs.config import allowed, model_tasks
+from recal.hubs.config import allowed, column_names, model_tasks
 
 TASK_IDS = ["reference_date", "location", "horizon", "target", "target_end_date"]
 SCHEMAS = "https://raw.githubusercontent.com/hubverse-org/schemas/main/v5.0.0"
+
+
+def in_the_hubs_columns(rows: pd.DataFrame, config: Mapping[str, Any]) -> pd.DataFrame:
+    """Name the columns as the hub does, and drop those that it leaves implied."""
+    declared = {name for task in model_tasks(config) for name in task.get("task_ids", {})}
+    names = {ours: theirs[0] for ours, theirs in column_names(config).items() if theirs and theirs[0] in declared}
+    rows = rows.rename(columns={ours: theirs for ours, theirs in names.items() if ours not in declared})
+    implied = {"target", "horizon", "target_end_date"} - declared if "reference_date" in names else set()
+    return rows.drop(columns=[name for name in implied if name in rows])
 
 
 def conform(rows: pd.DataFrame, config: Mapping[str, Any]) -> pd.DataFrame:
@@ -16,17 +25,19 @@ def conform(rows: pd.DataFrame, config: Mapping[str, Any]) -> pd.DataFrame:
     tasks = [task for task in model_tasks(config) if "quantile" in task.get("output_type", {})]
     if not tasks:
         return rows
-    kept = []
+    kept, keys = [], list(rows.columns.drop(["output_type", "output_type_id", "value"]))
     for task in tasks:
         rule = task["output_type"]["quantile"]
         levels = rule.get("output_type_id", {})
         required = levels.get("required") or []
         fits = rows["output_type_id"].isin([*required, *(levels.get("optional") or [])])
-        for name in TASK_IDS:
+        for name in keys:
             if values := allowed(task, name):
-                fits &= rows[name].isin(values)
+                fits &= rows[name].astype(str).isin([str(value) for value in values])
         part = rows[fits]
-        present = part["output_type_id"].isin(required).groupby([part[name] for name in TASK_IDS]).transform("sum")
+        present = (
+            part["output_type_id"].isin(required).groupby([part[name] for name in keys], dropna=False).transform("sum")
+        )
         part = part[present == len(required)]
         value = part["value"].clip(rule.get("value", {}).get("minimum"), rule.get("value", {}).get("maximum"))
         # FluSight wants whole counts, but says so in `tasks.json` only for its samples.
@@ -56,7 +67,11 @@ def tasks_for(values: Mapping[str, set[Any]], units: Mapping[str, tuple[str, str
         "value": {"type": "double", "minimum": 0},
     }
     task = {
-        "task_ids": {name: {"required": None, "optional": sorted(values[name])} for name in TASK_IDS},
+        "task_ids": {
+            name: {"required": None, "optional": sorted(held)}
+            for name, held in values.items()
+            if name != "output_type_id"
+        },
         "output_type": {"quantile": quantile},
         "target_metadata": targets,
     }
@@ -73,4 +88,4 @@ def values_of(tasks: Mapping[str, Any]) -> dict[str, set[Any]]:
     """Return the values that `tasks_for` was given."""
     [task] = model_tasks({"tasks": tasks})
     levels = task["output_type"]["quantile"]["output_type_id"]["required"]
-    return {**{name: set(allowed(task, name)) for name in TASK_IDS}, "output_type_id": set(levels)}
+    return {**{name: set(allowed(task, name)) for name in task["task_ids"]}, "output_type_id": set(levels)}

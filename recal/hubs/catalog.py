@@ -1,7 +1,9 @@
 """The hubs known by name, and what any `--hub` value means."""
 
+import tomllib
+from collections.abc import Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from urllib.parse import unquote, urlsplit
 
 from recal.errors import RecalError, unknown
@@ -10,23 +12,26 @@ from recal.sources.source import Source
 
 
 class Known(NamedTuple):
+    """A file of `known/`. Beside these three, it may state `layout`, `columns`, `where` and `units` as a user would."""
+
     repository: str
     branch: str
     ensemble: str
+    stated: Mapping[str, Any] = {}
 
 
-HUBS = {
-    "covid": Known("CDCgov/covid19-forecast-hub", "main", "CovidHub-ensemble"),
-    "flu": Known("cdcepi/FluSight-forecast-hub", "main", "FluSight-ensemble"),
-    "rsv": Known("CDCgov/rsv-forecast-hub", "main", "RSVHub-ensemble"),
-    "legacy": Known("reichlab/covid19-forecast-hub", "master", "COVIDhub-4_week_ensemble"),
-}
+def _known(file: Path) -> Known:
+    fields = tomllib.loads(file.read_text(encoding="utf-8"))
+    return Known(fields.pop("repository"), fields.pop("branch"), fields.pop("ensemble"), fields)
+
+
+HUBS = {file.stem: _known(file) for file in sorted((Path(__file__).parent / "known").glob("*.toml"))}
 
 
 class Located(NamedTuple):
     name: str
     source: Source
-    ensemble: str | None = None
+    known: Known | None = None
 
 
 def is_source(hub: str) -> bool:
@@ -60,5 +65,5 @@ def _locate_url(url: str, cache: Path) -> Located:
     source.check()
     for name, known in HUBS.items():
         if known.repository.lower() == source.repository.lower():
-            return Located(name, source, known.ensemble)
+            return Located(name, source, known)
     return Located(source.repository.partition("/")[2], source)

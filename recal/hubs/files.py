@@ -1,8 +1,16 @@
-"""A file of a hub, brought to hand."""
+"""A hub's files, brought to hand."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path, PurePosixPath
+from typing import Any
+
+from recal.hubs.description import Description
+
+Columns = tuple[tuple[str, str], ...]
+DATA_FILE = re.compile(r"(.*?)((?:\.\w{2,6})?\.parquet|\.(?:csv|tsv)(?:\.gz)?|\.xls[xm])$", re.IGNORECASE)
+_DATE = re.compile(r"(?<!\d)((?:19|20)\d\d)([-_]?)(\d\d)\2(\d\d)(?!\d)")
 
 
 @dataclass(frozen=True)
@@ -10,13 +18,61 @@ class HubFile:
     name: str  # what messages call it: its path in the hub
     path: Path
     sha256: str = ""
-    reference_date: date | None = None  # a forecast file's round
-    constants: tuple[tuple[str, str], ...] = ()  # columns that its name gives, such as a truth file's target
+    own: bool = False  # the user named it, so a fault in it stops the run
+    model: str | None = None  # of a forecast file
+    reference_date: date | None = None  # the round that its name gives
+    source: str = ""  # of observations: files that are one series' pieces or vintages share it
+    constants: Columns = ()  # columns that its path gives
+    defaults: Columns = ()  # for the columns that it lacks
+    lines_above: int | None = None  # if it was rewritten as text: how many lines come before its row 1
 
     @property
     def is_parquet(self) -> bool:
-        return self.name.lower().endswith(".parquet") or self.path.suffix == ".parquet"
+        return self.lines_above is None and (self.name.lower().endswith(".parquet") or self.path.suffix == ".parquet")
+
+    def place(self, line: int) -> str | None:
+        if self.lines_above is None:
+            return f"line {line}"
+        return f"row {line - self.lines_above}" if line > self.lines_above else None
+
+
+@dataclass
+class Snapshot:
+    """A hub, or an analyst's own files, as they stand now."""
+
+    hub: str
+    address: str
+    description: Description
+    forecasts: dict[str, list[HubFile]]  # by model, oldest first
+    observations: list[HubFile]
+    locations: HubFile | None = None
+    config: dict[str, Any] = field(default_factory=dict)  # `hub-config`, by file stem; None for a broken file
+    scratch: object = None  # a temporary folder that some of the files are in, and that lasts as long as this
+
+    @property
+    def own_forecasts(self) -> bool:
+        return any(file.own for files in self.forecasts.values() for file in files)
+
+    @property
+    def own_observations(self) -> bool:
+        return any(file.own for file in self.observations)
+
+    def files(self) -> list[HubFile]:
+        forecasts = [file for files in self.forecasts.values() for file in files]
+        return [*forecasts, *self.observations, *filter(None, [self.locations])]
 
 
 def base_name(path: str) -> str:
     return PurePosixPath(path).name
+
+
+def date_in(text: str) -> date | None:
+    match = _DATE.search(text)
+    try:
+        return date(int(match[1]), int(match[3]), int(match[4])) if match else None
+    except ValueError:
+        return None
+
+
+def without_dates(text: str) -> str:
+    return _DATE.sub(" ", text)

@@ -1,153 +1,165 @@
 """Find a hub's layout, models and files, and bring them to hand."""
 
-import json
 import re
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Any
 
-from recal.errors import FileError, RecalError, unknown
+from recal.errors import FileError, RecalError
+from recal.hubs import config as hub_config
+from recal.hubs import ensemble, series_files
 from recal.hubs.catalog import Located
-from recal.hubs.config import check
-from recal.hubs.files import HubFile, base_name
-from recal.hubs.hubverse import HUBVERSE, partition_values
-from recal.hubs.layout import Constants, Layout
-from recal.hubs.legacy import LEGACY
-from recal.notes import Notes
-from recal.settings import ALL_MODELS, Settings
+from recal.hubs.description import describe, with_known
+from recal.hubs.files import DATA_FILE, HubFile, Snapshot, base_name, date_in
+from recal.hubs.layout import HUBVERSE, LAYOUTS, Layout
+from recal.hubs.series_files import Found
+from recal.notes import LeftOut, Notes
+from recal.settings import Settings
 from recal.sources.folder import Folder
 from recal.sources.limits import content_hash
-from recal.sources.source import Source
+from recal.sources.source import Source, is_plain
 
-LAYOUTS = (HUBVERSE, LEGACY)
-CONFIG_FILES = ("admin", "tasks", "model-metadata-schema")
-_DATA_FILE = re.compile(r".*\.(csv|tsv|parquet)", re.IGNORECASE)
-
-
-@dataclass
-class Snapshot:
-    """A hub as it stands now, in local files."""
-
-    hub: str
-    address: str
-    layout: Layout
-    forecasts: dict[str, list[HubFile]]  # by model: one file a round, oldest first
-    observations: list[HubFile]
-    own_observations: bool = False  # the user's, in place of the hub's
-    locations: HubFile | None = None
-    config: dict[str, Any] = field(default_factory=dict)  # `hub-config`, by file stem
-
-    def files(self) -> list[HubFile]:
-        forecasts = [file for files in self.forecasts.values() for file in files]
-        return [*forecasts, *self.observations, *filter(None, [self.locations])]
+_LOCATION_FOLDERS = ("auxiliary-data", "data-locations", "supporting-files")
 
 
 def pull(located: Located, settings: Settings, notes: Notes) -> Snapshot:
     source = located.source
     notes.say(f"Pulling {source.address}")
-    layout = _layout(source)
-    forecasts = {}
-    for model in _models(located, layout, settings.model):
-        try:
-            forecasts[model] = _forecasts(source, layout, model, settings.through, notes)
-        except RecalError as error:
-            # Among all models, one's bad file is its own failure; a failed download is the whole run's.
-            if settings.model != ALL_MODELS or not isinstance(error, FileError):
-                raise
-            notes.failed_models[model] = str(error)
-    tables = [path for path in source.files(layout.location_folder) if re.match(r"locations.*\.csv$", base_name(path))]
+    config = _config(source, notes)
+    admin = config.get("admin") or {}
+    stated = with_known(settings, located.known.stated if located.known else {}).layout
+    layout, folder = _layout(source, stated.model_folder or admin.get("model_output_dir"))
+    if not (models := source.folders(folder)):
+        raise RecalError(f"{source.address} has no model's folder in {folder}/. For loose files, use --forecasts.")
+    known = located.known or ensemble.recognise(models, admin)
+    settings = with_known(settings, known.stated if known else {})
+    hub_names = " ".join(str(name) for name in (located.name, admin.get("name"), admin.get("maintainer")))
+
+    forecasts, rounds = {}, set[date]()
+    for model in ensemble.choose(models, settings.model, known, hub_names, notes):
+        paths = _forecast_paths(source, layout, folder, model, notes)
+        rounds.update(filter(None, paths.values()))
+        wanted = {path: day for path, day in paths.items() if (day or date.min) <= (settings.through or date.max)}
+        counting = notes.counting(wanted.items(), len(wanted), f"files of {model}")
+        fetched = (_fetch(source, path, notes, model=model, reference_date=day) for path, day in counting)
+        forecasts[model] = list(filter(None, fetched))
     return Snapshot(
         hub=settings.name or located.name,
         address=source.address,
-        layout=layout,
+        description=describe(layout, settings, config),
         forecasts=forecasts,
-        observations=_observations(source, layout) if settings.observations is None else _own(settings.observations),
-        own_observations=settings.observations is not None,
-        locations=_fetch(source, min(tables, key=len)) if tables else None,
-        config=_config(source),
+        observations=_observations(source, settings, sorted(rounds), notes),
+        locations=_locations(source, settings.layout.locations_file, notes),
+        config=config,
     )
 
 
-def _layout(source: Source) -> Layout:
-    folders = source.folders("")
-    for layout in LAYOUTS:
-        if layout.forecast_folder in folders:
-            return layout
-    expected = " or ".join(f"{layout.forecast_folder}/" for layout in LAYOUTS)
-    raise RecalError(f"{source.address} is not a forecast hub: it has no {expected}. Point --hub at the hub's root.")
-
-
-def _models(located: Located, layout: Layout, asked: str | None) -> list[str]:
-    models = located.source.folders(layout.forecast_folder)
-    if not models:
-        raise RecalError(f"{located.source.address} has no model's folder in {layout.forecast_folder}/.")
-    if asked == ALL_MODELS:
-        return models
-    if asked := asked or located.ensemble:
-        if asked not in models:
-            raise unknown("model", asked, models)
-        return [asked]
-    candidates = [model for model in models if "ensemble" in model.lower()] or models
-    if len(candidates) > 1:
-        raise RecalError(f"Several models could be the ensemble: {', '.join(candidates)}. Choose one with --model.")
-    return candidates
-
-
-def _forecasts(source: Source, layout: Layout, model: str, through: date | None, notes: Notes) -> list[HubFile]:
-    rounds: dict[date, str] = {}
-    for path in sorted(source.files(f"{layout.forecast_folder}/{model}")):
-        name = base_name(path)
-        if not _DATA_FILE.fullmatch(name):
-            if re.match(r"\d{4}-\d\d-\d\d", name):
-                notes.warn(f"{path} was left out: only CSV and Parquet files are read.")
-            continue
-        try:
-            reference_date = layout.round_of(date.fromisoformat(name[:10]))
-        except (ValueError, OverflowError):
-            notes.warn(f"{path} was left out: a forecast file's name must start with its date, as YYYY-MM-DD.")
-            continue
-        if through is None or reference_date <= through:
-            if reference_date in rounds:
-                notes.warn(f"{rounds[reference_date]} was left out: {name} is for the same round.")
-            rounds[reference_date] = path
-    wanted = notes.counting(sorted(rounds.items()), len(rounds), f"files of {model}")
-    return [_fetch(source, path, reference_date=reference_date) for reference_date, path in wanted]
-
-
-def _observations(source: Source, layout: Layout) -> list[HubFile]:
-    chosen = layout.observation_files(source.files(layout.observation_folder))
-    if not chosen:
-        raise RecalError(
-            f"{source.address} has no observations in {layout.observation_folder}/. Give some with --observations FILE."
-        )
-    return [_fetch(source, path, constants=constants) for path, constants in chosen.items()]
-
-
-def _own(path: Path) -> list[HubFile]:
+def own_observations(path: Path, settings: Settings) -> list[HubFile]:
     if not path.is_dir():
-        return [HubFile(str(path), path, content_hash(str(path), path))]
-    folder = Folder(path)
-    parts = [part for part in folder.files("") if _DATA_FILE.fullmatch(part)]
-    if not parts:
-        raise RecalError(f"{path} holds no CSV or Parquet file. Give --observations a time-series file.")
-    return [_fetch(folder, part, constants=partition_values(part)) for part in parts]
+        return [own_file(path)]
+    found = series_files.interpret(own_paths(path, "--observations"), [], settings.layout.snapshots)
+    return [replace(own_file(path / file.path), **_told(file)) for file in found]
 
 
-def _config(source: Source) -> dict[str, Any]:
-    present, config = source.files("hub-config"), {}
-    for stem in CONFIG_FILES:
+def own_paths(folder: Path, flag: str) -> list[str]:
+    if not (paths := [path for path in Folder(folder).files("") if DATA_FILE.fullmatch(path)]):
+        raise RecalError(f"{folder} holds no CSV, Parquet or Excel file. Give {flag} a file, or a folder of them.")
+    return paths
+
+
+def own_file(path: Path) -> HubFile:
+    return HubFile(str(path), path, content_hash(str(path), path), own=True)
+
+
+def _layout(source: Source, stated: object) -> tuple[Layout, str]:
+    usual = {folder: layout for layout in LAYOUTS for folder in layout.model_folders}
+    if stated and is_plain(folder := str(stated).removeprefix("./").strip("/")) and source.folders(folder):
+        return usual.get(folder, HUBVERSE), folder
+    present = source.folders("")
+    for folder, layout in usual.items():
+        if folder in present:
+            return layout, folder
+    raise RecalError(
+        f"{source.address} is not a forecast hub: it has no {' or '.join(f'{folder}/' for folder in usual)}. Point "
+        "--hub at the hub's root, name its folder with --set layout.model_folder=NAME, or use --forecasts."
+    )
+
+
+def _forecast_paths(source: Source, layout: Layout, folder: str, model: str, notes: Notes) -> dict[str, date | None]:
+    """Return a model's files, each with the round that its name gives, if any."""
+    paths: dict[date | str, str] = {}
+    for path in source.files(f"{folder}/{model}"):
+        named = date_in(base_name(path)[:10])
+        day = layout.round_of(named) if named else None
+        if DATA_FILE.fullmatch(path):
+            if day in paths:
+                notes.skipped["files replaced by a later one for the same round"] += 1
+            paths[day or path] = path
+        elif day and not path.endswith((".txt", ".md", ".yml", ".yaml", ".json")):
+            reason = "only CSV, gzipped CSV, Parquet and Excel files are read"
+            notes.left_out.append(LeftOut(path, None, reason, model=model, reference_date=day))
+    return {path: day if isinstance(day, date) else None for day, path in paths.items()}
+
+
+def _observations(source: Source, settings: Settings, rounds: Sequence[date], notes: Notes) -> list[HubFile]:
+    if (own := settings.observations) is None:
+        if not (found := series_files.find(source, settings.layout, rounds)):
+            raise RecalError(
+                f"{source.address} has no observations in {' or '.join(series_files.FOLDERS[:2])}. Give some with "
+                "--observations FILE, or name the hub's with --set layout.observation_files=PATTERN."
+            )
+        return list(filter(None, (_fetch(source, file.path, notes, **_told(file)) for file in found)))
+    files = own_observations(own, settings)
+    if isinstance(source, Folder) and own.is_file() and own.resolve().is_relative_to(source.address):
+        # One of the hub's own files, and so its dated copies in the hub are its vintages.
+        inside = own.resolve().relative_to(source.address).as_posix()
+        found = series_files.find(source, settings.layout, rounds)
+        series = next((file.source for file in found if file.path == inside and not file.as_of), None)
+        copies = (
+            _fetch(source, each.path, notes, **_told(each)) for each in found if each.source == series and each.as_of
+        )
+        files = [replace(files[0], source=series or ""), *filter(None, copies)]
+    return files
+
+
+def _told(file: Found) -> dict[str, Any]:
+    defaults = (("as_of", str(file.as_of)),) if file.as_of else ()
+    return {"source": file.source, "constants": file.constants, "defaults": defaults}
+
+
+def _locations(source: Source, stated: str | None, notes: Notes) -> HubFile | None:
+    if stated:
+        if stated not in source.files(stated.rpartition("/")[0]):
+            raise RecalError(f'{source.address} has no file "{stated}". Correct layout.locations_file.')
+        return _fetch(source, stated, notes)
+    for folder in _LOCATION_FOLDERS:
+        if tables := [path for path in source.files(folder) if re.match(r"locations.*\.csv$", base_name(path))]:
+            return _fetch(source, min(tables, key=len), notes)
+    return None
+
+
+def _config(source: Source, notes: Notes) -> dict[str, Any]:
+    present, config = source.files("hub-config"), dict[str, Any]()
+    for stem in hub_config.FILES:
         if (path := f"hub-config/{stem}.json") in present:
+            config[stem] = None
             try:
-                config[stem] = dict(json.loads(_fetch(source, path).path.read_bytes()))
-            except RecalError:
-                raise
-            except (ValueError, TypeError) as error:
-                raise FileError.at(path, None, f"it is not a JSON object ({error})") from None
-    check(config)
+                if file := _fetch(source, path, notes):
+                    config[stem] = hub_config.parse(stem, file.path.read_bytes())
+            except FileError as error:
+                notes.left_out.append(LeftOut(path, None, error.cause))
     return config
 
 
-def _fetch(source: Source, path: str, *, reference_date: date | None = None, constants: Constants = ()) -> HubFile:
-    local = source.fetch(path)
-    return HubFile(path, local, content_hash(path, local), reference_date, constants)
+def _fetch(source: Source, path: str, notes: Notes, /, **told: Any) -> HubFile | None:
+    """A file that is not data is left out. A failed download is the whole run's failure."""
+    try:
+        local = source.fetch(path)
+        return HubFile(path, local, content_hash(path, local), **told)
+    except FileError as error:
+        reason = f'{error.cause} (in a clone, "git lfs pull" fetches it)' if "LFS" in error.cause else error.cause
+        where = {"model": told.get("model"), "reference_date": told.get("reference_date")}
+        notes.left_out.append(LeftOut(path, None, reason, **where))
+        return None

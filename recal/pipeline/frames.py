@@ -1,5 +1,7 @@
 """Recalibrate DataFrames, with no database file and no Prefect."""
 
+import os
+import re
 import tempfile
 import warnings
 from collections.abc import Mapping
@@ -7,18 +9,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from recal import methods, sql
-from recal.errors import FileError, RecalError
+from recal.errors import RecalError
 from recal.hubs.files import HubFile
-from recal.hubs.hubverse import HUBVERSE
-from recal.hubs.pull import Snapshot
+from recal.hubs.layout import HUBVERSE
+from recal.hubs.pull import own_file
 from recal.notes import Notes
 from recal.pipeline.steps import Steps
 from recal.pipeline.weekly import issue
-from recal.settings import Settings, change
+from recal.reading import own
+from recal.settings import ALL_MODELS, Settings, change
 from recal.store import schema
 from recal.workers import Workers
 
@@ -27,8 +29,8 @@ _RESULTS = "select * exclude (hub, method, saturated, simulated) from recalibrat
 
 
 def recalibrate(
-    forecasts: pd.DataFrame,
-    observations: pd.DataFrame,
+    forecasts: Any,
+    observations: Any,
     *,
     method: str = "pid",
     settings: Mapping[str, Any] | None = None,
@@ -37,46 +39,91 @@ def recalibrate(
 
     Parameters
     ----------
-    forecasts : hubverse model output, with ``reference_date, location, horizon, target, target_end_date,
-        output_type, output_type_id, value``. Give every round: each learns from those before it. With a
-        ``model_id`` column, each model is recalibrated on its own.
-    observations : a hubverse time series, with ``target_end_date`` (or ``date``), ``location, target,
-        observation`` and, if there are vintages, ``as_of``.
+    forecasts : a pandas or Polars DataFrame, an Arrow table or a file's path, in any shape that `--forecasts` takes
+        (docs/inputs.md). Give every round: each learns from those before it. With a ``model_id`` column, each
+        model is recalibrated on its own.
+    observations : the same, with a date, ``location, target, observation`` and, if there are vintages, ``as_of``.
     method : "pid", "pi", "p", "paper", "aci" or "multiqt".
-    settings : changes to the method's settings, as in `recal.toml`: ``{"pid": {"rate": 0.1}}``.
+    settings : as in `recal.toml`, such as ``{"pid": {"rate": 0.1}, "columns": {"observation": "cases"}}``.
 
     Returns
     -------
-    The quantile rows of each target that has observations, in the columns above (``model_id`` too, if given),
+    The quantile rows of each target that has observations, in hubverse columns (``model_id`` too, if given),
     with ``value`` recalibrated and the original in ``base_value``. Rows are sorted, and dates are datetimes.
 
     Raises `RecalError`, a `ValueError`, for bad input, naming the row (counted from 1). Repairs are warnings.
     """
     methods.named(method)
-    chosen = replace(change(Settings(), settings or {}), methods=(method,), counties=True, through=None)
-    if forecasts.empty or observations.empty:
-        raise RecalError("forecasts and observations must each have rows.")
-    notes, named = Notes(), "model_id" in forecasts
-    models = forecasts.groupby(forecasts["model_id"].astype(str)) if named else [("forecasts", forecasts)]
+    fixed = {"methods": (method,), "counties": True, "through": None, "name": _HUB, "model": ALL_MODELS}
+    chosen, notes = replace(change(Settings(), settings or {}), **fixed), Notes()  # type: ignore[arg-type]
     with tempfile.TemporaryDirectory() as folder, sql.connect() as connection:
         # The frames take the same way in as files do, and so meet the same checks.
-        def as_file(name: str, frame: pd.DataFrame) -> HubFile:
-            path = Path(tempfile.mkdtemp(dir=folder)) / "rows.parquet"
-            loose = {column: "string" for column in frame if frame[column].dtype == np.dtype(object)}
-            connection.from_df(frame.astype(loose)).to_parquet(str(path))
-            return HubFile(name, path, sha256=name)
-
-        files = {model: [as_file(model, rows)] for model, rows in models}
-        snapshot = Snapshot(_HUB, _HUB, HUBVERSE, files, [as_file("observations", observations)])
+        files = [[_as_file(*each, Path(folder))] for each in (("forecasts", forecasts), ("observations", observations))]
         schema.migrate(connection)
         try:
+            snapshot = own.own_snapshot(files[0], files[1], _HUB, chosen, notes)
             issue(connection, snapshot, chosen, _HUB, notes, Steps(Workers(1)))
-        except FileError as error:
-            raise RecalError(str(error).splitlines()[0]) from None
+        except RecalError as error:
+            raise RecalError(_for_python(str(error))) from None
         result = connection.execute(_RESULTS).df()
+        task_ids = connection.execute("select target, name, value from recal_store.task_ids").df()
     for warning in notes.warnings:
-        warnings.warn(warning, stacklevel=2)
+        warnings.warn(_for_python(warning), stacklevel=2)
     result = result.rename(columns={"model": "model_id", "level": "output_type_id"}).assign(output_type="quantile")
-    columns = [*(["model_id"] if named else []), *HUBVERSE.forecasts.columns, "base_value"]
+    extras = {name: result["target"].map(rows.set_index("target")["value"]) for name, rows in task_ids.groupby("name")}
+    named = [] if list(snapshot.forecasts) == [own.MODEL] else ["model_id"]
     order = ["model_id", "target", "reference_date", "location", "horizon", "output_type_id"]
-    return result.sort_values(order, ignore_index=True)[columns]
+    result = result.assign(**extras).sort_values(order, ignore_index=True)
+    return result[[*named, *HUBVERSE.forecasts.columns, *extras, "base_value"]]
+
+
+def _as_file(name: str, table: Any, folder: Path) -> HubFile:
+    if isinstance(table, str | os.PathLike):
+        return own_file(Path(table))
+    if not isinstance(table, pd.DataFrame):
+        if not hasattr(table, "__arrow_c_stream__"):
+            raise RecalError(
+                f"{name} is a {type(table).__name__}. Give a pandas or Polars DataFrame, an Arrow table or a path."
+            )
+        import pyarrow
+
+        table = pyarrow.table(table)
+        flat = [at for at, column in enumerate(table.schema) if not pyarrow.types.is_nested(column.type)]
+        table = table.select(flat).to_pandas()
+    if table.empty:
+        raise RecalError("forecasts and observations must each have rows.")
+    named_levels = [level for level in table.index.names if level is not None and level not in table.columns]
+    table = table.reset_index(named_levels) if named_levels else table
+    columns: dict[str, pd.Series] = {}
+    for label, column in table.items():
+        heading = str(label)
+        while heading.lower() in map(str.lower, columns):  # so that two of one name are still found out
+            heading += " "
+        columns[heading] = _plain(column).reset_index(drop=True)
+    path = folder / f"{name}.parquet"
+    pd.DataFrame(columns).to_parquet(path, index=False)
+    return HubFile(name, path, sha256=name, own=True)
+
+
+def _plain(column: pd.Series) -> pd.Series:
+    """Return numbers as they are, times as they read on the wall, and all else as text."""
+    if isinstance(column.dtype, pd.DatetimeTZDtype):
+        return column.dt.tz_localize(None)
+    if isinstance(column.dtype, pd.PeriodDtype):
+        return column.dt.end_time.dt.normalize()
+    if column.dtype.kind in "iufM" and not isinstance(column.dtype, pd.SparseDtype):
+        return column
+    return column.astype(object).map(str, na_action="ignore").astype("string")
+
+
+def _for_python(message: str) -> str:
+    """Give a remedy in this function's terms, not the command line's."""
+    message = re.sub(r"\nNothing (from it )?was stored\.|, and run again", "", message)
+    for flag, setting in (
+        ("--column ", "columns"),
+        ("--where ", "where"),
+        (r"--set '?units\.", "units"),
+        (r"--set layout\.", "layout"),
+    ):
+        message = re.sub(rf"{flag}'?([^=]+)=([^\s,.']*)'?", rf'settings={{"{setting}": {{"\1": "\2"}}}}', message)
+    return message

@@ -30,9 +30,11 @@ class Outcome:
 
     def summary(self) -> str:
         notes = self.notes
-        lines = [f"{self.hub}{' (SIMULATED DATA)' if self.simulated else ''}: read {notes.files_read:,} changed files."]
-        if skipped := ", ".join(f"{count:,} {reason}" for reason, count in notes.skipped.most_common()):
-            lines.append(f"Skipped {skipped}.")
+        lines = [
+            f"{self.hub}{' (SIMULATED DATA)' if self.simulated else ''}: read "
+            f"{counted(notes.files_read, 'changed file')}."
+        ]
+        lines += [*notes.choices, *notes.omissions()]
         for edition in self.newest:
             issued = {
                 key[2]: count for key, count in notes.issued.items() if key[:2] == (edition.model, edition.target)

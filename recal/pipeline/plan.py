@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from datetime import date
 
 from recal import sql
-from recal.errors import RecalError, unknown
+from recal.errors import RecalError, shown, unknown
 from recal.notes import Notes
+from recal.reading.checks import check_series, is_near
 from recal.settings import ALL_MODELS, Settings
 from recal.store import features, recipes
 from recal.store.selection import Result, Series
+from recal.text import some
 
 
 @dataclass(frozen=True)
@@ -44,12 +46,22 @@ def plan(
     return work
 
 
-def build_features(connection: sql.Connection, work: list[Work], notes: Notes) -> None:
-    due = [item for item in work if item.rounds]
-    if due:
+def check(connection: sql.Connection, work: list[Work], settings: Settings, notes: Notes) -> None:
+    """Hold each target's observations against its forecasts: among several models, those of the fullest."""
+    sizes = "select model from recal_store.files where hub = ? group by all order by count(*), model"
+    order = sql.column(connection, sizes, work[0].series.hub)
+    fullest = {
+        item.series.target: item.series for item in sorted(work, key=lambda item: order.index(item.series.model))
+    }
+    for series in fullest.values():
+        check_series(connection, *series, settings.through or date.max, notes)
+
+
+def build_features(connection: sql.Connection, work: list[Work], settings: Settings, notes: Notes) -> None:
+    if any(item.rounds for item in work):
         notes.say("Building features")
-    for item in notes.counting(due, len(due), "series"):
-        features.build(connection, item.series)
+    for item in notes.counting(work, len(work), "series"):
+        features.build(connection, item.series, settings.through or date.max)
 
 
 def mark_issued(connection: sql.Connection, work: list[Work], run_id: str, notes: Notes) -> None:
@@ -76,35 +88,45 @@ def _chosen(
             else:
                 raise RecalError(
                     f'The weeks of "{target}" end on {weekday} in the forecasts, but on {observed[0]} in the '
-                    "observations.\nNothing was stored. Date each observation by its week's last day, and run again."
+                    "observations.\nNothing was stored. If a file dates its weeks by another day than the "
+                    "last, say which "
+                    "day they end on, as in --set layout.week_ends=saturday."
                 )
     valid = sorted({series.target for series in chosen})
     for target in settings.targets:
         if target in unobserved:
-            raise RecalError(f'"{target}" has no observations to learn from. Give some with --observations FILE.')
-        if target not in valid:
+            raise _nothing_to_do(connection, hub, {target}, settings, notes)
+        if target not in valid and (valid or unobserved):
             raise unknown("target", target, valid)
     if not chosen:
         raise _nothing_to_do(connection, hub, unobserved, settings, notes)
     for target in [] if settings.targets else sorted(unobserved):
-        notes.warn(f'"{target}" was not recalibrated: it has no observations.')
+        near = some([shown(other) for other in _observed(connection, hub) if is_near(other, target)])
+        notes.warn(f'"{target}" was not recalibrated: it has no observations{f", though {near} has" if near else ""}.')
     return [series for series in chosen if series.target in (settings.targets or valid)]
+
+
+def _observed(connection: sql.Connection, hub: str) -> list[str]:
+    return sql.column(connection, "select distinct target from recal_store.revisions where hub = ? order by 1", hub)
 
 
 def _nothing_to_do(
     connection: sql.Connection, hub: str, unobserved: set[str], settings: Settings, notes: Notes
 ) -> RecalError:
-    if notes.failed_models:
-        return RecalError("No model could be read.\n" + "\n".join(notes.failed_models.values()))
+    """Say what is missing, and all that happened on the way to it."""
     when = f" by {settings.through}" if settings.through else ""
     if unobserved:
-        observed = sql.column(connection, "select distinct target from recal_store.revisions where hub = ?", hub)
-        return RecalError(
-            f"No forecast target has observations{when}. The forecasts are of {sorted(unobserved)}, and the "
-            f"observations of {sorted(observed)}. Give matching ones with --observations FILE."
+        cause = (
+            f"{some([shown(target) for target in sorted(unobserved)])}: there are no observations to learn from{when}."
         )
-    hint = "Add --counties to include counties." if notes.skipped["county rows"] else "Check --model and --through."
-    return RecalError(f"{hub} has no weekly incidence quantile forecasts{when}. {hint}")
+        if observed := _observed(connection, hub):
+            cause += f" They are of {some(list(map(shown, observed)))}. Give matching ones with --observations FILE."
+        elif settings.through and not notes.warnings:
+            cause += " If they have an as_of that is only the date of a download, ignore it with --column as_of="
+    else:
+        cause = f"{hub} has no usable weekly incidence quantile forecasts{when}."
+    omitted = [line.partition("; the view")[0] for line in notes.omissions()]
+    return RecalError("\n".join([cause, *notes.failed_models.values(), *notes.warnings, *omitted]))
 
 
 def _check_paper_limits(connection: sql.Connection, hub: str, settings: Settings) -> None:

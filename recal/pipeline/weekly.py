@@ -2,9 +2,9 @@
 
 from recal import methods, sql
 from recal.hubs.catalog import Located
-from recal.hubs.pull import Snapshot, pull
+from recal.hubs.files import Snapshot
 from recal.notes import Notes
-from recal.pipeline import jobs, plan
+from recal.pipeline import inputs, jobs, plan
 from recal.pipeline.outcome import Outcome, publish
 from recal.pipeline.steps import Steps
 from recal.settings import Settings
@@ -13,8 +13,8 @@ from recal.store.ingest import ingest
 from recal.store.journal import Run
 
 
-def weekly(hub: Located, settings: Settings, run: Run, notes: Notes, steps: Steps) -> Outcome:
-    snapshot = steps.run("pull-hub", pull, hub, settings, notes)
+def weekly(hub: Located | None, settings: Settings, run: Run, notes: Notes, steps: Steps) -> Outcome:
+    snapshot = steps.run("pull-hub", inputs.fetch, hub, settings, notes)
     with Draft(settings.db) as draft:
         work = issue(draft.connection, snapshot, settings, run.run_id, notes, steps)
         outcome = steps.run("publish-views", publish, draft, work, settings, run, notes)
@@ -31,7 +31,8 @@ def issue(
     """Store the snapshot and issue its due rounds. `recal.recalibrate` does this in a database in memory."""
     steps.run("store-hub", ingest, db, snapshot, settings, run_id, notes)
     work = steps.run("plan-rounds", plan.plan, db, snapshot.hub, snapshot.forecasts, settings, run_id, notes)
-    steps.run("build-features", plan.build_features, db, work, notes)
+    steps.run("check-data", plan.check, db, work, settings, notes)
+    steps.run("build-features", plan.build_features, db, work, settings, notes)
     for owners, batch in jobs.batches(db, work, settings, notes):
         scorecasts = steps.map("fit-scorecaster", methods.fit_scorecaster, notes, batch)
         corrections = steps.map("correct-quantiles", methods.correct_quantiles, notes, batch, scorecasts)

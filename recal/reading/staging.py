@@ -1,177 +1,222 @@
 """Bring files into the temporary table `staged`, typed and checked, with a way back to each row's line.
 
 DuckDB reads clean files directly, many at a time. Any other file, and any in which the checks find a
-problem, is first rewritten as a clean one. The checks are the same SQL on both paths.
+problem, is first rewritten as a clean one. The checks are the same SQL on both paths. A problem that remains
+stops the run if the user named the file, and otherwise leaves those rows out.
 """
 
-import csv
-import glob
-import re
-import tempfile
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import date
-from itertools import islice
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
 import duckdb
+from duckdb import ColumnExpression, ConstantExpression, FunctionExpression
 
 from recal import sql
 from recal.errors import FileError, shown
-from recal.hubs.files import HubFile, base_name
+from recal.hubs.description import MODEL_COLUMN, Description
+from recal.hubs.files import HubFile
 from recal.hubs.layout import Table
-from recal.reading.delimited import Delimited, clean_header, find_columns
-from recal.reading.spellings import Reader, date_reader, number_reader
+from recal.notes import LeftOut, Notes
+from recal.reading import parquet, unpacking
+from recal.reading.columns import Found, Matcher
+from recal.reading.delimited import clean_header
+from recal.reading.rewriting import Records
 from recal.sources.limits import check_rows
 
 _UNREADABLE = (duckdb.InvalidInputException, duckdb.ConversionException, duckdb.BinderException, duckdb.IOException)
+_TEXT = duckdb.sqltype("varchar")
+
+
+@dataclass
+class Reading:
+    """What all the reading of one run shares."""
+
+    connection: sql.Connection
+    description: Description
+    scratch: Path  # for unpacked and rewritten files
+    notes: Notes
+    usual_week_end: int | None = None  # the forecasts' last day of the week, once it is known
+    headings: set[str] = field(default_factory=set)  # of every file read
+
+    def __post_init__(self) -> None:
+        sql.run(self.connection, "read/macros")
 
 
 class Staging:
-    """Stages ``files`` when made. In `staged`, `file` indexes them and `rowid` keeps their rows' order."""
+    """Stages ``files`` when made. In `staged`, `file` indexes them, `rowid` keeps their rows' order, and
+    `extras` has each row's cells in the columns named by ``extras``."""
 
-    def __init__(self, connection: sql.Connection, files: Sequence[HubFile], table: Table) -> None:
-        self._connection, self.files, self._table = connection, files, table
-        self._rewritten: set[int] = set()
-        sql.run(connection, "read/staged")
-        groups: dict[tuple[Any, ...], list[int]] = defaultdict(list)
-        for index, file in enumerate(files):
-            header, types = self._parquet_header(file) if file.is_parquet else (clean_header(file, table), None)
-            if header is None:
-                self._rewrite(index)
-            else:
-                groups[header, types, file.constants].append(index)
-        for (header, _, _), indexes in groups.items():
+    def __init__(self, reading: Reading, files: Sequence[HubFile], table: Table, extras: Sequence[str]) -> None:
+        self.reading, self.files, self.table, self.extras = reading, list(files), table, list(extras)
+        self.unreadable: set[int] = set()
+        self.other_columns: set[str] = set()
+        self._connection, self._matcher = reading.connection, Matcher(table, reading.description)
+        self._rewritten: dict[int, Records] = {}
+        self._lines: dict[int, list[int]] = {}
+        reading.notes.files_seen.update(file.name for file in files)
+        sql.run(self._connection, "read/staged")
+        for (header, *_), indexes in self._groups().items():
             self._read(indexes, header)
-        while problem := sql.run(connection, "read/first_problem").fetchone():
-            index, rowid, cause, text = problem
-            if index in self._rewritten or files[index].is_parquet:
-                raise self.error(rowid, cause.replace("{}", shown(text)))
-            connection.execute("delete from staged where file = ?", [index])
-            self._rewrite(index)
-        sql.run(connection, "read/plain_targets")
+        for (index,) in sql.run(self._connection, "read/troubled_files").fetchall():
+            if index not in self._rewritten:
+                self._connection.execute("delete from staged where file = ?", [index])
+                self._rewrite(index)
+        sql.run(self._connection, "read/plain_targets")
+        self.settle()
 
-    def empty_files(self) -> list[HubFile]:
-        filled = sql.column(self._connection, "select distinct file from staged")
-        return [file for index, file in enumerate(self.files) if index not in filled]
+    def settle(self) -> None:
+        """Stop at the rows marked with a problem, or leave them out."""
+        if not (problems := sql.records(sql.run(self._connection, "read/problems"))):
+            return
+        for problem in problems:
+            file, reason = self.files[problem["file"]], problem["cause"].replace("{}", shown(problem["culprit"]))
+            place = self._place(problem["file"], problem["record"])
+            if file.own:
+                raise FileError.at(file.name, place, reason, problem["remedy"] or "Correct the file, or remove the row")
+            when = file.reference_date or problem["reference_date"], problem["target_end_date"]
+            left_out = LeftOut(file.name, place, reason, problem["rows"], file.model, problem["target"], *when)
+            self.reading.notes.left_out.append(left_out)
+        sql.run(self._connection, "read/leave_out")
 
-    def locate(self, rowid: int) -> tuple[str, str]:
+    def locate(self, rowid: int) -> str:
         """Return the name of the file that a staged row came from, and its place there."""
         [(index, record)] = sql.run(self._connection, "read/record_number", row=rowid).fetchall()
+        return f"{self.files[index].name}, {self._place(index, record)}"
+
+    def _place(self, index: int, record: int) -> str | None:
         file = self.files[index]
         if file.is_parquet:
-            return file.name, f"row {record + 1}"
-        line, _ = next(islice(Delimited(file, self._table).rows(), record, None))
-        return file.name, f"line {line}"
+            return f"row {record + 1}"
+        if index not in self._lines:
+            records = self._rewritten.get(index) or Records(file, self._matcher)
+            self._lines[index] = [line for line, _ in records.rows()]
+        return file.place(self._lines[index][record]) if record < len(self._lines[index]) else None
 
-    def error(self, rowid: int, cause: str, remedy: str = "Correct the file, or remove it") -> FileError:
-        return FileError.at(*self.locate(rowid), cause, remedy)
-
-    def _parquet_header(self, file: HubFile) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    @contextmanager
+    def _excusing(self, *indexes: int) -> Iterator[None]:
+        """Leave out someone else's file if it cannot be read."""
         try:
-            relation = self._connection.read_parquet(_literal(file.path), hive_partitioning=False)
-            check_rows(file.name, relation.shape[0])
-        except duckdb.Error as error:
-            raise _damaged(file, error) from None
-        return tuple(relation.columns), tuple(map(str, relation.types))
+            yield
+        except FileError as error:
+            for index in indexes:
+                if (file := self.files[index]).own:
+                    raise
+                self.unreadable.add(index)
+                left_out = LeftOut(file.name, error.place, error.cause, None, file.model, None, file.reference_date)
+                self.reading.notes.left_out.append(left_out)
+
+    def _groups(self) -> dict[tuple[Any, ...], list[int]]:
+        """Gather the clean files that can be read together, and rewrite the others."""
+        groups: dict[tuple[Any, ...], list[int]] = defaultdict(list)
+        shapes = parquet.shapes(self._connection, [file for file in self.files if file.is_parquet])
+        for index, file in enumerate(self.files):
+            with self._excusing(index):
+                if file.is_parquet:
+                    header, types, rows = shapes.get(file.path) or parquet.shape(self._connection, file)
+                    check_rows(file.name, rows)
+                    if "TIMESTAMP WITH TIME ZONE" in types:
+                        self.files[index] = unpacking.parquet_in_local_time(file, self.reading.scratch)
+                else:
+                    self.files[index] = unpacking.unpacked(file, self.reading.scratch, self._matcher.fit)
+                    header, types = clean_header(self.files[index], self._matcher) or (), ()
+                if header:
+                    named = file.reference_date is not None, file.model if file.own else None
+                    groups[header, types, file.constants, file.defaults, named].append(index)
+                else:
+                    self._rewrite(index)
+        return groups
 
     def _read(self, indexes: list[int], header: Sequence[str]) -> None:
-        file = self.files[indexes[0]]
-        positions = find_columns(file, self._table, header)
-        paths = [_literal(self.files[index].path) for index in indexes]
+        file, found = self.files[indexes[0]], None
+        with self._excusing(*indexes):
+            found = self._matcher.find(file, header)
+        if found is None:
+            return
+        if found.levels:
+            for index in indexes:
+                self._rewrite(index)
+            return
+        self._saw(found)
+        positions = found.positions_with(self.extras, self.reading.description.where)
+        paths = [sql.literal(self.files[index].path) for index in indexes]
         try:
             if file.is_parquet:
-                relation = self._connection.read_parquet(paths, hive_partitioning=False)
-                self._insert(relation, {column: header[at] for column, at in positions.items()}, indexes)
+                self._insert(self._connection.read_parquet(paths, hive_partitioning=False), positions, indexes)
             else:
-                self._insert_csv(paths, len(header), positions, indexes)
+                self._insert(self._csv(paths, len(header)), positions, indexes)
         except duckdb.Error as error:
             if not file.is_parquet and not isinstance(error, _UNREADABLE):
                 raise
             if len(indexes) > 1:  # find the one at fault
-                for index in indexes:
-                    self._read([index], header)
+                self._read(indexes[: len(indexes) // 2], header)
+                self._read(indexes[len(indexes) // 2 :], header)
             elif file.is_parquet:
-                raise _damaged(file, error) from None
+                with self._excusing(*indexes):
+                    raise parquet.damaged(file, error) from None
             else:
                 self._rewrite(indexes[0])
 
-    def _insert_csv(self, paths: list[str], width: int, positions: Mapping[str, int], indexes: list[int]) -> None:
-        relation = self._connection.read_csv(
-            paths,
-            header=True,
-            auto_detect=False,
-            sep=",",
-            quotechar='"',
-            escapechar='"',
-            hive_partitioning=False,
-            columns={f"c{position}": "varchar" for position in range(width)},
-        )
-        self._insert(relation, {column: f"c{position}" for column, position in positions.items()}, indexes)
-
-    def _insert(self, relation: duckdb.DuckDBPyRelation, sources: Mapping[str, str], indexes: list[int]) -> None:
-        constants = dict(self.files[indexes[0]].constants)
-        columns = [
-            duckdb.ColumnExpression(sources[column]).alias(column)
-            if column in sources
-            else duckdb.ConstantExpression(constants.get(column)).cast(duckdb.sqltype("varchar")).alias(column)
-            for column in self._table.columns
-        ]
-        self._connection.register("raw", relation.select(duckdb.ColumnExpression("file_index"), *columns))
-        rounds = [self.files[index].reference_date for index in indexes]
-        sql.run(self._connection, self._table.sql, files=indexes, rounds=rounds)
-        self._connection.unregister("raw")
-
     def _rewrite(self, index: int) -> None:
-        file = self.files[index]
-        source = Delimited(file, self._table)
-        readers = _readers(file, source, self._table)
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder) / "clean.csv"
-            with path.open("w", encoding="utf-8", newline="") as stream:
-                writer = csv.writer(stream, lineterminator="\n")
-                writer.writerow(source.columns)
-                for _, cells in source.rows():
-                    writer.writerow([read(cell) for read, cell in zip(readers, cells, strict=True)])
-            positions = {column: position for position, column in enumerate(source.columns)}
-            self._insert_csv([_literal(path)], len(positions), positions, [index])
-        self._rewritten.add(index)
+        reading = self.reading
+        with self._excusing(index):
+            if self.files[index].is_parquet:
+                try:
+                    self.files[index] = unpacking.parquet_as_text(self._connection, self.files[index], reading.scratch)
+                except _UNREADABLE as error:
+                    raise parquet.damaged(self.files[index], error) from None
+            records = Records(self.files[index], self._matcher, self.extras)
+            records.rewrite(path := reading.scratch / "clean.csv", reading.usual_week_end, reading.notes)
+            self._saw(records.found)
+            positions = {column: position for position, column in enumerate(records.columns)}
+            self._insert(self._csv([sql.literal(path)], len(positions)), positions, [index])
+            self._rewritten[index] = records
 
+    def _saw(self, found: Found) -> None:
+        self.reading.headings.update(found.names, found.positions)
+        self.other_columns.update(found.others())
 
-def _readers(file: HubFile, source: Delimited, table: Table) -> list[Reader]:
-    kinds = {column: table.columns[column] for column in source.columns}
-    first_lines: dict[str, dict[str, int]] = {column: {} for column in kinds}
-    for line, cells in source.rows():
-        for lines, cell in zip(first_lines.values(), cells, strict=True):
-            lines.setdefault(cell, line)
+    def _csv(self, paths: list[str], width: int) -> duckdb.DuckDBPyRelation:
+        columns = {f"c{position}": "varchar" for position in range(width)}
+        form: dict[str, Any] = {"sep": ",", "quotechar": '"', "escapechar": '"', "compression": "none"}
+        return self._connection.read_csv(
+            paths, header=True, auto_detect=False, hive_partitioning=False, columns=columns, **form
+        )
 
-    def cells_of(*wanted: str) -> dict[str, Iterator[tuple[int, str]]]:
-        chosen = {column: lines for column, lines in first_lines.items() if kinds[column] in wanted}
-        return {column: zip(lines.values(), lines, strict=True) for column, lines in chosen.items()}
-
-    numbers = number_reader(file.name, cells_of("number"), source.delimiter)
-    dates = date_reader(file.name, cells_of("date", "week"), cells_of("week"), _named_date(file))
-    return [numbers.get(column, _one_line if kind == "text" else dates) for column, kind in kinds.items()]
-
-
-def _one_line(cell: str) -> str:
-    return " ".join(cell.split())
-
-
-def _named_date(file: HubFile) -> date | None:
-    match = re.search(r"\d{4}-\d\d-\d\d", base_name(file.name))
-    try:
-        return date.fromisoformat(match[0]) if match else None
-    except ValueError:
-        return None
-
-
-def _literal(path: Path) -> str:
-    """Keep DuckDB from reading brackets and stars in a path as a pattern."""
-    return glob.escape(str(path.absolute()))
-
-
-def _damaged(file: HubFile, error: duckdb.Error) -> FileError:
-    cause = f"it cannot be read as Parquet ({str(error).splitlines()[0][:200]})"
-    return FileError.at(file.name, None, cause, "Download or save it again")
+    def _insert(self, relation: duckdb.DuckDBPyRelation, positions: Mapping[str, int], indexes: list[int]) -> None:
+        file, description = self.files[indexes[0]], self.reading.description
+        cells = {name: ConstantExpression(value) for name, value in file.defaults}
+        cells |= {name: sql.named(relation.columns[at]) for name, at in positions.items()}
+        cells |= {name: ConstantExpression(value) for name, value in file.constants}
+        self.reading.headings.update(dict(file.constants))
+        nothing = ConstantExpression(None).cast(_TEXT)
+        where = {**description.where, **({MODEL_COLUMN: (file.model,)} if file.own and file.model else {})}
+        tests = [
+            FunctionExpression("is_among", cells[name].cast(_TEXT), ConstantExpression(list(values)))
+            for name, values in where.items()
+            if name in cells and (name != MODEL_COLUMN or name in positions)
+        ]
+        extras = [cells.get(name, nothing).cast(_TEXT) for name in self.extras]
+        raw = relation.select(
+            ColumnExpression("file_index"),
+            *(cells.get(name, nothing).alias(name) for name in self.table.columns),
+            reduce(lambda a, b: a & b, tests, ConstantExpression(True)).alias("wanted"),
+            (
+                FunctionExpression("list_value", *extras) if cells.keys() & self.extras else ConstantExpression(None)
+            ).alias("extras"),
+        )
+        self._connection.register("raw", raw)
+        sql.run(
+            self._connection,
+            self.table.sql,
+            files=indexes,
+            rounds=[self.files[index].reference_date for index in indexes],
+            given=list(cells),
+            week_ends=description.week_ends,
+            not_weekly=list(description.not_weekly),
+        )
+        self._connection.unregister("raw")

@@ -35,13 +35,14 @@ class Data:
     quantiles: pd.DataFrame
     observations: pd.DataFrame
     influences: pd.DataFrame
+    doubts: pd.DataFrame
     record: Record
 
     @classmethod
     def load(cls, connection: sql.Connection, edition: Edition) -> "Data":
         keys = edition._asdict()
         [about] = sql.records(sql.run(connection, "report/about", **keys))
-        names = ("locations", "quantiles", "observations", "influences")
+        names = ("locations", "quantiles", "observations", "influences", "doubts")
         frames = {name: sql.run(connection, f"report/{name}", **keys).df() for name in names}
         return cls(
             edition, about, record=Record.load(connection, Result(*edition[:4]), edition.reference_date), **frames
@@ -94,8 +95,7 @@ class Data:
 
     @cached_property
     def scored(self) -> Record:
-        record = self.record.where("scored", True)
-        return record if len(record.scores) else self.record
+        return self.record.counted()
 
     @cached_property
     def recent(self) -> Record:

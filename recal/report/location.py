@@ -100,7 +100,7 @@ def write_locations(folder: Path, some: Places, common: dict[str, Any]) -> None:
 
 def _grids(rows: pd.DataFrame, columns: list[str], codes: Any, weeks: pd.DatetimeIndex) -> dict[str, Floats]:
     """Lay each column out as (locations, weeks), with NaN in the gaps."""
-    indexed = rows.set_index(["location", "target_end_date"])[columns]
+    indexed = rows.drop_duplicates(keys := ["location", "target_end_date"], keep="last").set_index(keys)[columns]
     full = indexed.reindex(pd.MultiIndex.from_product([codes, weeks]))
     return {column: full[column].to_numpy(dtype=float).reshape(len(codes), len(weeks)) for column in columns}
 

@@ -4,10 +4,12 @@ import math
 from datetime import date
 from typing import Any
 
+import pandas as pd
+
 from recal.evaluation.record import Record
 from recal.report.data import Data
 from recal.report.numbers import Units, day, percent
-from recal.text import counted, listed
+from recal.text import counted, listed, some
 
 STEADY = 0.1  # a change smaller than this share is called steady
 _SAME = 0.01
@@ -96,7 +98,7 @@ def warnings(data: Data, today: date, stale_days: int) -> list[str]:
         newest = f"the newest week observed ended on {day(latest)}" if latest else "none was known"
         said.append(f"Stale observations: at this round {newest}, so the correction knows little of the present.")
     elif len(behind := data.furthest[~(data.furthest["latest_week"] >= str(latest))]):
-        said.append(f"No observation for the latest week in {_some(list(behind['location_name']))}.")
+        said.append(f"No observation for the latest week in {some(list(behind['location_name']))}.")
     scores = data.record.scores
     if (rounds := scores["reference_date"][scores["horizon"] == data.horizon].nunique()) < _ENOUGH_ROUNDS:
         said.append(
@@ -106,9 +108,16 @@ def warnings(data: Data, today: date, stale_days: int) -> list[str]:
     capped = data.locations["location"].isin(data.quantiles["location"][data.quantiles["saturated"]])
     if capped.any():
         said.append(
-            f"Saturation: the correction is at its cap in {_some(list(data.locations['location_name'][capped]))}. "
+            f"Saturation: the correction is at its cap in {some(list(data.locations['location_name'][capped]))}. "
             "Coverage there has been far from nominal, and may stay so."
         )
+    findings, left_out = data.doubts[data.doubts["path"].isna()], data.doubts.dropna(subset="path")
+    said += [f"Check the data. {message}" for message in findings["message"]]
+    if len(left_out):
+        first = left_out.iloc[0]
+        more = f' The view "left_out" has this and {len(left_out) - 1} more.' if len(left_out) > 1 else ""
+        what = "the whole" if pd.isna(first["row_count"]) else counted(int(first["row_count"]), "row")
+        said.append(f"Left out of this round's inputs: {what} of {first['path']}, because {first['message']}.{more}")
     if since := data.about["new_recipe_since"]:
         said.append(
             f"The record spans more than one recipe: the method changed with the round of {day(since)}, and earlier "
@@ -120,10 +129,6 @@ def warnings(data: Data, today: date, stale_days: int) -> list[str]:
             "they had. The record below is optimistic."
         )
     return said
-
-
-def _some(names: list[str], most: int = 6) -> str:
-    return listed([*names[:most], *([f"{len(names) - most} more"] if len(names) > most else [])])
 
 
 def verdict(record: Record, base: str, when: str) -> str:
@@ -156,5 +161,5 @@ def caveats(data: Data) -> list[str]:
     if len(worse := ratio[ratio > 1 + _SAME].sort_values(ascending=False)):
         names = data.locations.set_index("location")["location_name"]
         worst = [f"{names[code]} ({value - 1:.0%} higher)" for code, value in worse.items()]
-        said.append(f"Its error score was worse in {len(worse)} of {counted(len(ratio), 'location')}: {_some(worst)}.")
+        said.append(f"Its error score was worse in {len(worse)} of {counted(len(ratio), 'location')}: {some(worst)}.")
     return said

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import warnings
 from collections.abc import Sequence
 
 import numpy as np
@@ -53,8 +54,10 @@ def _document(figure: Figure, artists: Sequence[Artist]) -> str:
         figure.dpi = _POINTS_PER_INCH
     text, (width, height) = io.StringIO(), figure.get_size_inches() * _POINTS_PER_INCH
     renderer = RendererSVG(width, height, text, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
-    for artist in artists:
-        artist.draw(renderer)
+    with warnings.catch_warnings():  # the text stays text, and the reader's browser has the fonts
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        for artist in artists:
+            artist.draw(renderer)
     renderer.finalize()
     return text.getvalue()
 

@@ -62,7 +62,7 @@ class GitHub:
 
     def files(self, folder: str) -> list[str]:
         entries = self._below(folder, deep=True)
-        found = {f"{folder}/{name}": entry for name, entry in entries.items() if entry.kind == "blob"}
+        found = {f"{folder}/{name}".lstrip("/"): entry for name, entry in entries.items() if entry.kind == "blob"}
         self._blobs.update(found)
         return sorted(found)
 

@@ -27,7 +27,8 @@ class Website:
     def files(self, folder: str) -> list[str]:
         found: list[str] = []
         for name in self._index(folder) if folder.count("/") < _DEEPEST else []:
-            found += self.files(f"{folder}/{name[:-1]}") if name.endswith("/") else [f"{folder}/{name}"]
+            path = f"{folder}/{name}".lstrip("/")
+            found += self.files(path[:-1]) if name.endswith("/") else [path]
         return found
 
     def fetch(self, path: str) -> Path:

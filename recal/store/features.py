@@ -1,6 +1,7 @@
 """The scorecaster's features. Each is defined and described in one place: `sql/features/features.sql`."""
 
 import re
+from datetime import date
 
 from recal import sql
 from recal.store.selection import Series
@@ -30,10 +31,12 @@ def add_columns(connection: sql.Connection) -> None:
         connection.execute(note, [name])
 
 
-def build(connection: sql.Connection, series: Series) -> None:
+def build(connection: sql.Connection, series: Series, through: date) -> None:
     """Compute the features of new rounds, and fill in any new feature for the earlier ones."""
     keys = series._asdict()
-    unfilled = {name for (name,) in sql.run(connection, "features/due", **keys).fetchall()}
+    unfilled = {name for (name,) in sql.run(connection, "features/due", **keys, through=through).fetchall()}
+    if not sql.column(connection, "select count(*) from due")[0]:
+        return
     sql.run(connection, "features/root")
     sql.run(connection, "features/features", **keys)
     same = " and ".join(f"old.{key} = new.{key}" for key in _FORECAST.split(", "))

@@ -6,7 +6,10 @@ create or replace temp table featured as
 select distinct reference_date from recal_store.features where hub = $hub and model = $model and target = $target;
 
 create or replace temp table due as
-select distinct reference_date from recal_store.forecasts where hub = $hub and model = $model and target = $target
+select distinct reference_date from recal_store.forecasts
+where
+    hub = $hub and model = $model and target = $target
+    and (reference_date <= $through or reference_date in (select reference_date from featured))
 except
 select reference_date from featured where not exists (select 1 from unfilled);
 

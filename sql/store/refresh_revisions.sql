@@ -15,7 +15,7 @@ with reports as (
     select target, location, target_end_date, as_of, observation, true
     from recal_store.observations
     join redo using (target)
-    where hub = $hub and observation is not null and coalesce(as_of >= since, true)
+    where hub = $hub and observation is not null and coalesce(as_of >= target_end_date, true) and coalesce(as_of >= since, true)
 )
 
 select $hub, target, location, target_end_date, as_of, greatest(as_of, target_end_date), observation

@@ -1,4 +1,15 @@
 -- Describe a hub's targets and locations. A location that its table has dropped keeps its population.
+
+-- Features are on a scale that the unit sets, so a new unit has them computed again.
+create or replace temp table new_units as
+select target, old.unit || ' became ' || new.unit as detail
+from described_targets as new
+join recal_store.targets as old using (target)
+where hub = $hub and new.unit != old.unit;
+
+insert into recal_store.changes select $run_id, $hub, 'unit changed', target, detail from new_units;
+delete from recal_store.features where hub = $hub and target in (select target from new_units);
+
 delete from recal_store.targets where hub = $hub;
 insert into recal_store.targets select $hub, * from described_targets;
 

@@ -1,5 +1,6 @@
 -- Bring the stored observations up to tidy_observations, touching only the vintages that differ. A vintage that
--- the source no longer has is kept. Whatever is replaced goes to replaced_observations.
+-- the source no longer has is kept. So is a week that it no longer has, if the vintage is undated or the user's own:
+-- a file may hold just the newest week. Whatever is replaced goes to replaced_observations.
 create or replace temp table changed_vintages as
 with incoming as (
     select target, as_of, vintage_digest(location, target_end_date, observation) as digest
@@ -18,17 +19,31 @@ create or replace temp macro in_changed_vintage(row_target, row_as_of) as
     exists (select 1 from changed_vintages where target = row_target and as_of is not distinct from row_as_of);
 
 create or replace temp table replaced as
-select target, location, target_end_date, as_of, observation
+select rowid as row, target, location, target_end_date, as_of, observation
 from recal_store.observations as old
 where hub = $hub and in_changed_vintage(old.target, old.as_of);
 
-delete from recal_store.observations as old where hub = $hub and in_changed_vintage(old.target, old.as_of);
+create or replace temp table replaced as
+select *
+from replaced as old
+where
+    (as_of is not null and not $own)
+    or not exists (select 1 from tidy_observations where target = old.target and (as_of is null) = (old.as_of is null))
+    or exists (
+        select 1
+        from tidy_observations as new
+        where
+            (new.target, new.location, new.target_end_date) = (old.target, old.location, old.target_end_date)
+            and new.as_of is not distinct from old.as_of
+    );
+
+delete from recal_store.observations where rowid in (select row from replaced);
 
 insert into recal_store.observations
 select $hub, * from tidy_observations as new where in_changed_vintage(new.target, new.as_of);
 
 create or replace temp table replaced as
-select *
+select * exclude (row)
 from replaced
 anti join tidy_observations as new
     on (new.target, new.location, new.target_end_date) = (replaced.target, replaced.location, replaced.target_end_date)

@@ -8,8 +8,9 @@ with observed as (
 
 select
     hub as hub, target as target, description as description, unit as unit,
-    newest_vintage as newest_vintage, newest_week as newest_week
+    newest_vintage as newest_vintage, newest_week as newest_week, files as observed_in
 from recal_store.targets
-left join observed using (hub, target);
+left join observed using (hub, target)
+left join recal_store.truth using (hub, target);
 
 comment on view targets is 'One row is a target that a hub forecasts or observes.';

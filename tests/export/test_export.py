@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 import yaml
 
-from support import frames, issued, query, write_legacy
+from support import frames, issued, query, write_hubverse, write_legacy
 
 
 @pytest.mark.parametrize("legacy", [False, True])
@@ -52,3 +52,9 @@ def test_a_real_hubs_export_meets_its_config(recal, real_data, name, through):
     rows = hubdata.connect_hub(Path("out").absolute()).to_table().to_pandas()
     assert len(rows) == len(query("from recalibrated_quantiles"))
     assert (rows.value % 1 == 0).all() == (name == "flu-hub")
+
+
+def test_a_name_that_a_spreadsheet_would_run_is_refused(recal):
+    recal("run", "--hub", write_hubverse(Path("hub"), *frames(1, locations=("=1+1",)), places=None))
+    assert "formula" in recal("export", "--out", "out", fails=True)
+    assert not Path("out").exists()

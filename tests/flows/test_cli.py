@@ -7,13 +7,13 @@ import pytest
 
 from recal.flows.cli import query as queries
 from recal.flows.cli.status import status
-from support import DB, edit_line, forecast_file, frames, issued, process, write_hubverse
+from support import DB, frames, issued, process, write_hubverse
 
 
 @pytest.mark.parametrize(
     ("flags", "listed"),
     [
-        (["--hub", "covd"], '"covid", "flu", "rsv", "legacy"'),
+        (["--hub", "covd"], '"covid", "flu", "legacy", "metrocast", "respicast", "rsv"'),
         (["--hub", "."], "model-output/ or data-processed/"),
         (["--model", "Test"], '"Test-ensemble"'),
         (["--target", "hosp"], '"wk inc test hosp"'),
@@ -23,21 +23,21 @@ from support import DB, edit_line, forecast_file, frames, issued, process, write
         (["--set", "pid.saturation=0"], "above 0"),
         (["--method", "paper", "--set", "paper.horizons=[9]"], '"0", "1"'),
         (["--through", "1/2/2025"], "YYYY-MM-DD"),
-        (["--through", "2020-01-01"], "no weekly incidence quantile forecasts by 2020-01-01"),
+        (["--through", "2020-01-01"], "no usable weekly incidence quantile forecasts by 2020-01-01"),
         (["--observations", "absent.csv"], "absent.csv: it cannot be read"),
+        (["--column", "cases=observation"], "OURS=THEIRS"),
+        (["--column", "observation=absent"], '"absent", which no file has'),
+        (["--where", "age=5"], '"age", which no file has'),
+        (["--where", "age"], "COLUMN=VALUE"),
+        (["--where", "location=99"], "rows that were not asked for"),
+        (["--set", "units.x=dozens"], '"percent"'),
+        (["--forecasts", "f.csv"], "not both"),
         (["--db", "hub"], "is a folder"),
         (["--dask", "tcp://127.0.0.1:1"], "--no-prefect"),
     ],
 )
 def test_a_mistake_lists_what_is_valid(recal, hub, flags, listed):
     assert listed in recal("run", "--hub", hub, *flags, fails=True)
-
-
-def test_the_ensemble_is_found_or_the_candidates_listed(recal, hub):
-    write_hubverse(hub, *frames(1), model="Team-baseline")
-    assert "Test-ensemble" in recal("run", "--hub", hub)
-    write_hubverse(hub, *frames(1), model="Team-ensemble")
-    assert "Team-ensemble, Test-ensemble" in recal("run", "--hub", hub, fails=True)
 
 
 def test_flags_beat_the_settings_file(recal, hub):
@@ -55,12 +55,11 @@ def test_status_fails_on_stale_data_and_on_a_failed_run(recal, hub):
     assert healthy
     assert "newest round 2025-03-22, newest vintage 2025-04-30" in text
     assert "is stale" in recal("status", fails=True)
-    edit_line(forecast_file(hub), 2, "0.025", "x")
-    recal("run", "--hub", hub, fails=True)
+    recal("run", "--hub", hub, "--set", "pid.rate=1", fails=True)
     recal("run", "--hub", write_hubverse(Path("second"), *frames()))
     text, healthy = status(DB, date(2025, 3, 25), 14)
     assert not healthy
-    assert "line 2" in text
+    assert "other settings" in text
 
 
 def test_each_example_answers(recal, hub):

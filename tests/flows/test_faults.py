@@ -49,7 +49,7 @@ def last_good(three_weeks_behind):
 @pytest.mark.parametrize(
     "step",
     [
-        "recal.pipeline.weekly.pull",
+        "recal.pipeline.inputs.fetch",
         "recal.pipeline.weekly.ingest",
         "recal.pipeline.plan.build_features",
         "recal.methods.fit_scorecaster",

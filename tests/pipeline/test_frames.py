@@ -1,6 +1,9 @@
+import re
 from pathlib import Path
 
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 
 from recal import RecalError, recalibrate
@@ -36,3 +39,28 @@ def test_bad_input_names_the_row_or_the_column():
     forecasts.loc[4, "value"] = float("inf")
     with pytest.raises(RecalError, match="forecasts, row 5: value"):
         recalibrate(forecasts, observations)
+
+
+@pytest.mark.parametrize("convert", [pl.from_pandas, pa.Table.from_pandas, lambda rows: rows.set_index("location")])
+def test_other_tables_time_zones_and_unused_columns_change_nothing(convert):
+    forecasts, observations = frames(5)
+
+    def awkward(rows):
+        zoned = {name: rows[name].dt.tz_localize("Europe/Berlin") for name in rows.select_dtypes("datetime")}
+        return convert(rows.assign(**zoned, tags=[["a"]] * len(rows)))
+
+    assert recalibrate(awkward(forecasts), awkward(observations)).equals(recalibrate(forecasts, observations))
+
+
+def test_wide_levels_and_the_remedies_are_pythons():
+    forecasts, observations = frames(5)
+    wide = forecasts.pivot(index=["reference_date", "location", "horizon"], columns="output_type_id", values="value")
+    expected = recalibrate(forecasts, observations)
+    renamed = observations.rename(columns={"observation": "n"})
+    assert recalibrate(wide, renamed, settings={"columns": {"observation": "n"}}).equals(expected)
+    with pytest.raises(RecalError, match=re.escape('settings={"columns": {"observation": "NAME"}}')):
+        recalibrate(wide, renamed)
+    with pytest.raises(RecalError, match="model_id is blank"):
+        recalibrate(forecasts.assign(model_id=forecasts.location.where(forecasts.horizon == 0)), observations)
+    with pytest.raises(RecalError, match="Give a pandas or Polars"):
+        recalibrate([1], observations)

@@ -13,7 +13,6 @@ from support import (
     TARGET,
     WEEK,
     assert_same,
-    edit_line,
     final,
     forecast_file,
     frames,
@@ -91,7 +90,7 @@ def test_a_rewritten_past_is_recorded_and_only_recompute_follows_it(recal, hub):
     write_hubverse(
         hub, forecasts.assign(value=forecasts.value.mask(forecasts.reference_date == FIRST, 5)), observations
     )
-    assert "stays as issued" in recal("run", "--hub", hub)
+    assert "stays as issued, unless --recompute" in recal("run", "--hub", hub)
     assert_same(issued(), before)
     assert sorted(query("from changes").kind) == ["forecast file rewritten", "vintage rewritten"]
     assert query("from replaced_observations").observation.tolist() == [old]
@@ -162,13 +161,13 @@ def test_hubs_share_a_database_but_not_a_name(recal, hub):
     assert "no new round" in recal("run", "--hub", hub.rename("moved"), "--name", "hub")
 
 
-def test_one_models_bad_file_does_not_stop_the_others(recal, hub):
-    write_hubverse(hub, *frames(bias=0.1), model="Good-model")
-    edit_line(forecast_file(hub), 3, "0.1", "1.1")
-    assert "FAILED Test-ensemble" in recal("run", "--hub", hub, "--model", "all", fails=True)
+def test_one_models_failure_does_not_stop_the_others(recal, hub, monkeypatch):
+    write_hubverse(hub, *frames(bias=0.1, levels=(0.1, 0.5, 0.9)), model="Good-model")
+    with monkeypatch.context() as patch:
+        patch.setattr("recal.reading.forecasts.MAX_LEVELS", 3)
+        assert "FAILED Test-ensemble" in recal("run", "--hub", hub, "--model", "all", fails=True)
     assert set(issued().model) == {"Good-model"}
     assert query("from runs").status.tolist() == ["partial"]
-    edit_line(forecast_file(hub), 3, "1.1", "0.1")
     recal("run", "--hub", hub, "--model", "all")
     assert set(issued().model) == {"Good-model", "Test-ensemble"}
 

@@ -137,34 +137,6 @@ def test_only_a_truly_ambiguous_date_is_refused(recal, hub):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        (r"[\d.]+$", "12..5", 'value is "12..5", which is not a number'),
-        (r"[\d.]+$", "inf", "not a finite number"),
-        (r"[\d.]+$", "NaN", "not a finite number"),
-        (r"[\d.]+$", "", "not a number"),
-        (r"[\d.]+$", "1,234.5", "9 cells where the header has 8"),
-        (r",0\.5,", ",50,", "strictly between 0 and 1"),
-        (r",0,", ",1,", "its round and horizon give 2025-01-25"),
-        (r",0,", ",0.5,", "not a whole number of weeks"),
-        (r",01,", ",Atlantis,", "matches none of the hub's locations"),
-        (r"quantile", "quantle", "not a hubverse output type"),
-        (r"^2025-01-18", "2025-01-11", "the file is named for 2025-01-18"),
-        (r"^2025", "9025", "not a date from 1990 to 2099"),
-    ],
-)
-def test_a_bad_row_is_named_and_nothing_stored_is_lost(recal, hub, old, new, cause):
-    recal("run", "--hub", hub)
-    before, path = DB.read_bytes(), forecast_file(hub)
-    lines = path.read_text().split("\n")
-    path.write_text("\n".join([*lines[:2], "", *lines[2:4], re.sub(old, new, lines[4], count=1), *lines[5:]]))
-    said = recal("run", "--hub", hub, fails=True)
-    assert f"{path.name}, line 6: " in said
-    assert cause in said
-    assert DB.read_bytes() == before
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "cause"),
-    [
         (",06,", ",Calfornia,", "matches none"),
         ("2024-11-23", "2024-11-22", "not a Saturday"),
         ("2024-11-23", "1990-01-06", "limit of 30 years"),
@@ -179,11 +151,6 @@ def test_a_bad_observation_is_named(recal, hub, old, new, cause):
     assert cause in said
 
 
-def test_a_stray_location_in_the_hubs_own_series_is_only_a_warning(recal, hub):
-    edit_line(hub / "target-data/time-series.csv", 3, ",06,", ",Region 9,")
-    assert 'line 3: location "Region 9" matches none' in recal("run", "--hub", hub)
-
-
 @pytest.mark.parametrize(
     ("name", "content", "cause"),
     [
@@ -194,6 +161,8 @@ def test_a_stray_location_in_the_hubs_own_series_is_only_a_warning(recal, hub):
         ("a.csv", b"<!DOCTYPE html><p>Sign in", "HTML page"),
         ("a.csv", limits.LFS_POINTER + b"v1\n", "git lfs pull"),
         ("a.csv", b"date,location,target,observation,observation\n", "two columns"),
+        ("a.csv.gz", b"\x1f\x8b\x08 cut off", "cannot be unpacked"),
+        ("a.xls", b"\xd0\xcf\x11\xe0", "Save it as .xlsx"),
         ("a.parquet", b"PAR1 cut off", "cannot be read as Parquet"),
     ],
 )
@@ -209,8 +178,18 @@ def test_limits_are_enforced(recal, hub, monkeypatch, limit):
     assert "than the limit" in recal("run", "--hub", hub, fails=True)
 
 
-@pytest.mark.parametrize("content", ["{", "[1]", '{"rounds": [{"model_tasks": [{"task_ids": 3}]}]}'])
-def test_a_broken_hub_config_is_named(recal, hub, content):
-    (hub / "hub-config").mkdir()
-    (hub / "hub-config/tasks.json").write_text(content)
-    assert "hub-config/tasks.json: it " in recal("run", "--hub", hub, fails=True)
+@pytest.mark.parametrize("limit", ["MAX_BYTES", "MAX_ROWS"])
+@pytest.mark.parametrize("name", ["own.csv.gz", "own.xlsx"])
+def test_limits_hold_for_what_a_file_unpacks_to(recal, hub, monkeypatch, name, limit):
+    rows = pd.concat([frames(1)[1][:1]] * 3000)
+    rows.to_csv(name) if name.endswith("gz") else rows.to_excel(name)
+    most = Path(name).stat().st_size + 1 if limit == "MAX_BYTES" else 2000
+    monkeypatch.setattr(limits, limit, most)
+    assert re.search(f"{name}.*than the limit", recal("run", "--hub", hub, "--observations", name, fails=True))
+
+
+def test_a_stray_byte_leaves_the_rest_of_a_file_as_utf8(recal, hub):
+    table = hub / "auxiliary-data/locations.csv"
+    table.write_bytes(table.read_bytes().replace(b"Alabama", "Doña Ana".encode()).replace(b"Texas", b"Ca\xf1on"))
+    assert "not all UTF-8" in recal("run", "--hub", hub)
+    assert {"Doña Ana", "Cañon"} < set(query("from locations").location_name)

@@ -1,0 +1,66 @@
+"""`recal check`: read the inputs as a run would, into memory, and say what was understood and what looks wrong."""
+
+import tempfile
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from recal import sql
+from recal.errors import RecalError
+from recal.notes import Notes
+from recal.pipeline import inputs, plan
+from recal.settings import Settings
+from recal.store import schema
+from recal.store.ingest import ingest
+from recal.text import counted, some
+
+_RUN = "check"
+_FINDINGS_SHOWN = 12
+
+
+def check(settings: Settings) -> tuple[str, bool]:
+    """Return the text to show, and whether a run would go through."""
+    notes, stop = Notes(show_progress=True), None
+    with tempfile.TemporaryDirectory() as folder, sql.connect() as connection:
+        if not settings.cache_folder.exists():
+            settings = replace(settings, cache=Path(folder))
+        snapshot = inputs.fetch(inputs.find(settings), settings, notes)
+        schema.migrate(connection)
+        try:
+            ingest(connection, snapshot, settings, _RUN, notes)
+            work = plan.plan(connection, snapshot.hub, snapshot.forecasts, settings, _RUN, notes)
+            plan.check(connection, work, settings, notes)
+        except RecalError as error:
+            stop = str(error)
+        lines = [f"{snapshot.hub}: {snapshot.address}", f"Model: {some(list(snapshot.forecasts))}"]
+        lines += _understood(connection)
+    omissions = [line.partition("; the view")[0].removesuffix(".") + "." for line in notes.omissions()]
+    lines += ["", *notes.choices, *(line for line in omissions if line[:-1] not in (stop or ""))]
+    findings = [text for text in (*notes.failed_models.values(), *notes.warnings) if text not in (stop or "")]
+    lines += [f"Warning: {finding}" for finding in findings[:_FINDINGS_SHOWN]]
+    if len(findings) > _FINDINGS_SHOWN:
+        lines.append(f"... and {len(findings) - _FINDINGS_SHOWN} more.")
+    verdict = "A run would go through, with these warnings." if findings else "Nothing looks wrong."
+    return "\n".join([*lines, f"A run would stop: {stop}" if stop else verdict]), stop is None
+
+
+def _understood(connection: sql.Connection) -> Iterator[str]:
+    if sql.column(connection, "select 1 from hubs where simulated"):
+        yield "The data are SIMULATED."
+    for row in sql.records(sql.run(connection, "checks/understood")):
+        yield f"\nTarget: {row['target']} ({row['unit'] or 'unit not yet settled'}){row['task_ids'] or ''}"
+        yield (
+            f"  Rounds:        {row['rounds']}, from {row['first_round']} to {row['last_round']}; horizons "
+            f"{row['least_horizon']} to {row['most_horizon']}; {counted(row['levels'], 'level')}; weeks end on "
+            f"{row['weekday']}"
+        )
+        yield f"  Locations:     {len(row['locations'])}: {some(row['locations'], 4)}"
+        if not row["weeks"]:
+            yield "  Observations:  none"
+            continue
+        yield (
+            f"  Observations:  {counted(row['weeks'], 'week')}, from {row['first_week']} to {row['last_week']}, "
+            f"in {row['files']}"
+        )
+        vintages = f"{row['vintages']}, from {row['first_vintage']} to {row['last_vintage']}"
+        yield f"  Vintages:      {vintages if row['vintages'] else 'none, so a backtest will be optimistic'}"

@@ -1,0 +1,83 @@
+"""An analyst's own files, described as a hub is: with their models, layout and any column that they leave implied."""
+
+import re
+import tempfile
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+
+from recal import sql
+from recal.errors import FileError
+from recal.hubs import ensemble
+from recal.hubs.description import MODEL_COLUMN, describe
+from recal.hubs.files import HubFile, Snapshot, base_name, date_in
+from recal.hubs.layout import HUBVERSE, LEGACY, OBSERVATIONS
+from recal.hubs.pull import own_file, own_observations, own_paths
+from recal.notes import Notes
+from recal.reading import parquet, unpacking
+from recal.reading.columns import Matcher
+from recal.reading.delimited import Delimited
+from recal.settings import ALL_MODELS, Settings
+
+HUB, MODEL = "own", "own-model"  # not the file's name, which may change from week to week
+_IMPLIED = {"target": "incidence", "location": "all"}  # when neither file has the column
+_LEGACY_TARGET = re.compile(r"\d+ (wk|day) ahead ", re.IGNORECASE)
+
+
+def pull_own(settings: Settings, notes: Notes) -> Snapshot:
+    assert settings.forecasts is not None
+    assert settings.observations is not None
+    path = settings.forecasts
+    paths = [path / part for part in own_paths(path, "--forecasts")] if path.is_dir() else [path]
+    files = [replace(own_file(each), reference_date=date_in(base_name(each.name))) for each in paths]
+    return own_snapshot(files, own_observations(settings.observations, settings), str(path.resolve()), settings, notes)
+
+
+def own_snapshot(
+    forecasts: Sequence[HubFile], observations: Sequence[HubFile], address: str, settings: Settings, notes: Notes
+) -> Snapshot:
+    scratch = tempfile.TemporaryDirectory()
+    description = describe(HUBVERSE, settings, {})
+    ours, theirs = Matcher(HUBVERSE.forecasts, description), Matcher(OBSERVATIONS, description)
+    forecasts = [unpacking.unpacked(file, Path(scratch.name), ours.fit) for file in forecasts]
+    observations = [unpacking.unpacked(file, Path(scratch.name), theirs.fit) for file in observations]
+    if any(_LEGACY_TARGET.match(target) for target in _values(forecasts[0], ours, "target", first=True) or []):
+        description = describe(LEGACY, settings, {})
+
+    for column, fallback in _IMPLIED.items():
+        if lacking := [file for file in forecasts if _values(file, ours, column, first=True) is None]:
+            observed = {value for file in observations for value in _values(file, theirs, column) or []}
+            asked = settings.targets if column == "target" else settings.where.get(column, ())
+            if len(candidates := asked or observed or [fallback]) == 1:
+                default = ((column, *candidates),)
+                forecasts = [replace(f, defaults=f.defaults + default) if f in lacking else f for f in forecasts]  # type: ignore[operator]
+
+    unnamed = MODEL if settings.model in (None, ALL_MODELS) else str(settings.model)
+    models: dict[str, list[HubFile]] = {}
+    for file in forecasts:
+        if "" in (names := _values(file, ours, MODEL_COLUMN) or [unnamed]):
+            raise FileError.at(
+                file.name, None, "model_id is blank in some rows", "Name their model, or drop the column"
+            )
+        for name in names:
+            models.setdefault(name, []).append(replace(file, model=name))
+    chosen = {name: models[name] for name in ensemble.choose(sorted(models), settings.model, None, "", notes)}
+    return Snapshot(settings.name or HUB, address, description, chosen, list(observations), scratch=scratch)
+
+
+def _values(file: HubFile, matcher: Matcher, column: str, *, first: bool = False) -> list[str] | None:
+    """Return the distinct values of one of our columns, or just the first; None if the file lacks the column."""
+    if column in dict(file.constants):
+        return [dict(file.constants)[column]]
+    if file.is_parquet:
+        with sql.connect() as connection:
+            header, _, _ = parquet.shape(connection, file)
+            if (at := matcher.look(header).positions.get(column)) is None:
+                return None
+            return parquet.distinct(connection, file, header[at], 1 if first else None)
+    text = Delimited(file, matcher)
+    if (at := matcher.look(text.header).positions.get(column)) is None:
+        return None
+    cells = (" ".join(cell.split()) for _, (cell,) in text.rows([at], ragged=lambda error: None))
+    return list(dict.fromkeys(islice(cells, 1 if first else None)))

@@ -1,0 +1,127 @@
+"""Turn gzipped files, workbooks and awkward Parquet into plain ones, within the limits on size."""
+
+import csv
+import gzip
+import tempfile
+import warnings
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from datetime import datetime
+from itertools import islice
+from pathlib import Path
+from typing import IO, Any
+
+from recal import sql
+from recal.errors import FileError
+from recal.hubs.files import HubFile
+from recal.sources.limits import check_rows, check_size, content_hash
+from recal.text import listed
+
+HEADER_WITHIN = 50  # rows
+Fit = Callable[[Sequence[str]], int]  # how well a row would do as the header; 0 if not at all
+
+
+def unpacked(file: HubFile, scratch: Path, fit: Fit) -> HubFile:
+    """Return the file as text or Parquet, going by its content and not its name."""
+    with file.path.open("rb") as stream:
+        start = stream.read(4)
+    if start.startswith(b"\x1f\x8b"):
+        return _gunzipped(file, _new(scratch, ".csv"))
+    if start == b"PK\x03\x04":
+        return _sheet(file, _new(scratch, ".csv"), fit)
+    if start == b"\xd0\xcf\x11\xe0":
+        raise FileError.at(file.name, None, "it is an old or a locked workbook", "Save it as .xlsx or CSV, unlocked")
+    return file
+
+
+def parquet_as_text(connection: sql.Connection, file: HubFile, scratch: Path) -> HubFile:
+    path = _new(scratch, ".csv")
+    rows = connection.read_parquet(sql.literal(file.path), hive_partitioning=False)
+    rows.select("regexp_replace(cast(columns(*) as varchar), '[\\r\\n]', ' ', 'g') as '\\0'").to_csv(
+        str(path), header=True
+    )
+    check_size(f"{file.name}, unpacked", path.stat().st_size)
+    return replace(file, path=path, lines_above=1)
+
+
+def parquet_in_local_time(file: HubFile, scratch: Path) -> HubFile:
+    """Drop time zones, keeping the time on the wall: DuckDB would take each date in UTC."""
+    from pyarrow import compute, parquet, types
+
+    table, path = parquet.read_table(file.path), _new(scratch, ".parquet")
+    for at, column in enumerate(table.schema):
+        if types.is_timestamp(column.type) and column.type.tz:
+            table = table.set_column(at, column.name, compute.local_timestamp(table[at]))
+    parquet.write_table(table, path)
+    return replace(file, path=path)
+
+
+def _new(scratch: Path, suffix: str) -> Path:
+    return Path(tempfile.mkdtemp(dir=scratch)) / f"rows{suffix}"
+
+
+def _blocks(name: str, stream: IO[bytes] | gzip.GzipFile, already: int = 0) -> Iterator[bytes]:
+    while block := stream.read(1 << 20):
+        already += len(block)
+        check_size(f"{name}, unpacked", already)
+        yield block
+
+
+def _gunzipped(file: HubFile, path: Path) -> HubFile:
+    try:
+        with gzip.open(file.path) as packed, path.open("wb") as plain:
+            plain.writelines(_blocks(file.name, packed))
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise FileError.at(file.name, None, f"it cannot be unpacked ({error})", "Download or save it again") from None
+    content_hash(file.name, path)  # for its checks
+    return replace(file, path=path)
+
+
+def _sheet(file: HubFile, path: Path, fit: Fit) -> HubFile:
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(file.path) as archive:
+            size = 0
+            for member in archive.infolist():
+                with archive.open(member) as stream:
+                    size += sum(map(len, _blocks(file.name, stream, size)))
+        with file.path.open("rb") as stream, warnings.catch_warnings(action="ignore"):
+            sheets = openpyxl.load_workbook(stream, read_only=True, data_only=True).worksheets
+            with path.open("w", encoding="utf-8", newline="") as text:
+                writer, size = csv.writer(text, lineterminator="\n"), 0
+                for number, row in enumerate(_rows(_best(file, sheets, fit)), start=1):
+                    size += writer.writerow(row)
+                    check_rows(file.name, number)
+                    check_size(f"{file.name}, unpacked", size)
+    except FileError:
+        raise
+    except Exception as error:  # openpyxl has no error of its own for a damaged workbook
+        cause = f"it cannot be read as a workbook ({type(error).__name__})"
+        raise FileError.at(file.name, None, cause, "Save it as .xlsx or CSV") from None
+    return replace(file, path=path, lines_above=0)
+
+
+def _best(file: HubFile, sheets: Sequence[Any], fit: Fit) -> Any:
+    fits = [max(map(fit, islice(_rows(sheet), HEADER_WITHIN)), default=0) for sheet in sheets]
+    best = [sheet for sheet, each in zip(sheets, fits, strict=True) if each == max(fits)]
+    if len(best) > 1 and max(fits):
+        cause = f"its sheets {listed([repr(sheet.title) for sheet in best])} could each be the one to read"
+        raise FileError.at(file.name, None, cause, "Save the one that you mean as a file of its own")
+    return best[0]
+
+
+def _rows(sheet: Any) -> Iterator[list[str]]:
+    sheet.reset_dimensions()  # what a workbook declares is often wrong
+    width = 0
+    for row in sheet.iter_rows(values_only=True):
+        width = max(width, len(row))
+        yield [*map(_text, row), *[""] * (width - len(row))]
+
+
+def _text(value: object) -> str:
+    if isinstance(value, datetime):
+        return value.date().isoformat()
+    return "" if value is None else " ".join(str(value).splitlines())

@@ -1,0 +1,33 @@
+-- One row: how a model's forecasts of a target meet its observations.
+with weeks as (
+    select location, target_end_date, min(known_after) as known_after, count(as_of) > 0 as dated, max(observation) as observation
+    from recal_store.revisions
+    where hub = $hub and target = $target
+    group by all
+),
+
+forecasts as (
+    select distinct location, reference_date
+    from recal_store.forecasts
+    where hub = $hub and model = $model and target = $target and reference_date <= $through
+),
+
+totals as (
+    select target_end_date, sum(observation) as total, count(*) as places, bool_or(dated) as dated from weeks group by all
+)
+
+select
+    (select list_sort(list(distinct location)) from forecasts anti join weeks using (location)) as unobserved,
+    (select list_sort(list(distinct location)) from weeks anti join forecasts using (location)) as unforecast,
+    (select list_sort(list(distinct reference_date)) from forecasts) as rounds,
+    (select min(target_end_date) from weeks) as first_week,
+    (select min(known_after) from weeks) as first_known,
+    (select avg(cast(observation != floor(observation) as integer)) from weeks where observation > 0) as fractional,
+    (select quantile_cont(observation, 0.9) from weeks) as large,
+    (select list(totals order by target_end_date desc)[:4] from totals) as latest,
+    (select unit from recal_store.targets where hub = $hub and target = $target) as unit,
+    (
+        select list_sort(list(distinct target))
+        from recal_store.revisions
+        where hub = $hub and target not in (select target from recal_store.forecasts where hub = $hub)
+    ) as unforecast_targets;

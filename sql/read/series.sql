@@ -1,0 +1,40 @@
+-- One row of `series` is an observed target. It is daily if most of its dates fall off its commonest weekday.
+-- Its weeks end on the stated day; or else on its own, or for daily values on the forecasts' or on Saturday.
+create or replace temp table series as
+with days as (
+    select target, target_end_date, count(*) as rows, count(as_of) as dated, min(as_of) as first_seen
+    from staged
+    where skipped is null
+    group by all
+),
+
+weekdays as (
+    select target, isodow(target_end_date) as weekday, sum(rows) as rows from days group by all
+),
+
+cadence as (
+    select target, arg_max(weekday, rows) as weekday, max(rows) < 0.5 * sum(rows) as daily, count(*) as weekdays
+    from weekdays
+    group by all
+),
+
+forecast as (
+    select target, isodow(max(target_end_date)) as forecast_day from recal_store.forecasts where hub = $hub group by all
+)
+
+select
+    target, weekday, daily,
+    coalesce(cast($week_ends as integer), case when daily then coalesce(forecast_day, 6) else weekday end) as last_day,
+    sum(dated) between 1 and sum(rows) - 1 as partly_dated,
+    max(target_end_date) as newest,
+    (weekdays > 1 and not daily) or partly_dated or newest - min(target_end_date) > 365.25 * $years as irregular,
+    not daily and (
+        last_day != weekday or coalesce(bool_or(first_seen < target_end_date), false)
+        or (sum(dated) = 0 and newest - cast($today as date) between 0 and 6)
+    ) as needs_weeks_settled
+from days
+join cadence using (target)
+left join forecast using (target)
+group by target, weekday, daily, weekdays, forecast_day;
+
+select * from series;

@@ -1,0 +1,16 @@
+-- Date each week by its last day, and skip a value that was reported before its week had ended: it is partial.
+-- Without vintages that is known only of a newest week that holds today.
+update staged
+set target_end_date = week_end(target_end_date, last_day)
+from series
+where skipped is null and staged.target = series.target and not daily and last_day != weekday;
+
+update staged
+set skipped = 'values of weeks that were not over'
+from series
+where
+    skipped is null and staged.target = series.target and not daily
+    and coalesce(
+        as_of < target_end_date,
+        target_end_date >= newest and target_end_date - cast($today as date) between 0 and 6
+    );

@@ -1,0 +1,2 @@
+-- How many observations are suppressed, and the first of them; no row if none is.
+select count(*), min(rowid) from staged where suppressed and skipped is null having count(*) > 0;

@@ -1,0 +1,18 @@
+-- One row is something doubtful about the round's inputs: a finding, or rows that were left out of it.
+with newest as (
+    select $reference_date = max(reference_date) as is_newest from rounds where hub = $hub and model = $model and target = $target
+)
+
+select message, null as path, null as row_count
+from findings
+where hub = $hub and model = $model and target = $target and reference_date = $reference_date
+union all
+select reason, path, row_count
+from left_out, newest
+where
+    hub = $hub and coalesce(target = $target, true)
+    and case
+        when model is not null then model = $model and (reference_date = $reference_date or (is_newest and reference_date > $reference_date))
+        else coalesce($reference_date - target_end_date between 0 and 35, is_newest)
+    end
+order by path nulls first, message;

@@ -1,0 +1,188 @@
+"""An analyst's own forecasts and observations, in the shapes that they come in."""
+
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from epiweeks import Week
+from hypothesis import given
+from hypothesis import strategies as st
+
+from recal import recalibrate
+from recal.reading.weeks import read_weeks
+from support import DB, FIRST, TARGET, WEEK, final, frames, issued, query, save
+
+FLAGS = ["--forecasts", "f.csv", "--observations", "o.csv"]
+KEYS = ["reference_date", "location", "horizon", "target", "target_end_date"]
+
+
+def data(rounds=6):
+    forecasts, observations = frames(rounds, bias=0.2)
+    return forecasts, final(observations)
+
+
+def wide(rows, name):
+    return rows.pivot(index=KEYS, columns="output_type_id", values="value").rename(columns=name).reset_index()
+
+
+def weeks(rows, form, name="target_end_date"):
+    return rows.assign(target_end_date=[form(Week.fromdate(day)) for day in rows.target_end_date]).rename(
+        columns={"target_end_date": name}
+    )
+
+
+@pytest.fixture(scope="module")
+def expected():
+    return recalibrate(*data()).value.tolist()
+
+
+def values(db=DB):
+    return issued(db).sort_values(["reference_date", "location", "horizon", "level"]).value.tolist()
+
+
+SHAPES = {
+    "levels as columns": lambda f, o: (wide(f, "q{}".format), o),
+    "percentiles": lambda f, o: (wide(f, lambda level: "Median" if level == 0.5 else f"p{100 * level:g}"), o),
+    "digits after the point": lambda f, o: (wide(f, lambda level: f"q{level:.3f}".replace("0.", "")), o),
+    "no output type, horizon or target": lambda f, o: (f.drop(columns=["output_type", "horizon", "target"]), o),
+    "no target anywhere": lambda f, o: (f.drop(columns="target"), o.drop(columns="target")),
+    "no end date": lambda f, o: (f.drop(columns="target_end_date"), o),
+    "no round": lambda f, o: (f.drop(columns="reference_date"), o),
+    "other names": lambda f, o: (
+        f.rename(columns={"reference_date": "Forecast Date", "output_type_id": "quantile", "target_end_date": "date"}),
+        o.rename(columns={"target_end_date": "time_value", "location": "geo_value", "observation": "count"}),
+    ),
+    "MMWR weeks": lambda f, o: (weeks(f, str, "epiweek"), weeks(o, str)),
+    "a year and a week": lambda f, o: (
+        f,
+        weeks(o.assign(year=[Week.fromdate(d).year for d in o.target_end_date]), lambda w: w.week, "week"),
+    ),
+    "unused columns": lambda f, o: (f.assign(row=range(len(f)), note="a, b"), o.assign(rate=o.observation / 7)),
+}
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_every_shape_gives_the_same_values(recal, expected, shape):
+    for name, rows in zip(("f.csv", "o.csv"), SHAPES[shape](*data()), strict=True):
+        save(rows, Path(name))
+    recal("run", *FLAGS)
+    assert values() == expected
+    assert issued().target_end_date.min() == FIRST
+
+
+@pytest.mark.parametrize("kind", ["csv.gz", "parquet", "xlsx"])
+def test_every_kind_of_file_gives_the_same_values(recal, expected, kind):
+    forecasts, observations = data()
+    if kind == "xlsx":
+        with pd.ExcelWriter("both.xlsx") as book:
+            pd.DataFrame({"Notes": ["Made up"]}).to_excel(book, sheet_name="About")
+            wide(forecasts, float).to_excel(book, sheet_name="Forecasts", startrow=2, index=False)
+            observations.astype({"location": int}).to_excel(book, sheet_name="Counts", index=False)
+    elif kind == "parquet":
+        zoned = {name: forecasts[name].dt.tz_localize("Asia/Tokyo") for name in ("reference_date", "target_end_date")}
+        forecasts.assign(**zoned).to_parquet("f.parquet")
+        observations.assign(target_end_date=observations.target_end_date.dt.strftime("%m/%d/%Y")).to_parquet(
+            "o.parquet"
+        )
+    else:
+        forecasts.to_csv("f.csv.gz"), observations.to_csv("o.csv.gz")
+    names = ["both.xlsx"] * 2 if kind == "xlsx" else [f"f.{kind}", f"o.{kind}"]
+    recal("run", "--forecasts", names[0], "--observations", names[1])
+    assert values() == expected
+    assert issued().reference_date.min() == FIRST
+
+
+def test_a_workbooks_bad_cell_is_named_by_its_row(recal):
+    forecasts, observations = data(2)
+    forecasts.astype({"value": object}).replace({"value": {forecasts.value[4]: "n.a."}}).to_excel("f.xlsx", startrow=1)
+    save(observations, Path("o.csv"))
+    assert 'f.xlsx, row 7: value is "n.a."' in recal("run", "--hub", "f.xlsx", *FLAGS[2:], fails=True)
+
+
+def test_a_lone_date_beside_a_horizon_is_not_guessed(recal):
+    forecasts, observations = data(2)
+    save(forecasts.drop(columns="target_end_date").rename(columns={"reference_date": "date"}), Path("f.csv"))
+    save(observations, Path("o.csv"))
+    assert "--column reference_date=NAME" in recal("run", *FLAGS, fails=True)
+    recal("run", *FLAGS, "--column", "reference_date=date")
+    assert issued().target_end_date.max() == FIRST + 2 * WEEK
+
+
+def test_files_of_only_the_newest_week_add_to_what_is_stored(recal, expected):
+    forecasts, observations = data()
+    last = FIRST + 5 * WEEK
+    save(forecasts[forecasts.reference_date < last], Path("f.csv"))
+    save(observations[observations.target_end_date < last - WEEK], Path("o.csv"))
+    recal("run", *FLAGS)
+    save(forecasts[forecasts.reference_date == last], Path("new-f.csv"))
+    save(newest := observations[observations.target_end_date == last - WEEK], Path("new-o.csv"))
+    assert "1 new round" in recal("run", "--forecasts", "new-f.csv", "--observations", "new-o.csv")
+    assert values() == expected
+    assert len(query("from observations")) == (observations.target_end_date < last).sum()
+    assert query("from changes").empty
+    save(newest.assign(as_of=last), Path("new-o.csv"))
+    assert "Drop that column" in recal("run", "--forecasts", "new-f.csv", "--observations", "new-o.csv", fails=True)
+
+
+def test_a_growing_file_catches_up_like_one_run(recal, expected):
+    for name, rows in zip(("f.csv", "o.csv"), data(), strict=True):
+        save(rows, Path(name))
+    recal("run", *FLAGS, "--through", "2025-01-18")
+    assert "3 new rounds" in recal("run", *FLAGS)
+    assert values() == expected
+    assert query("from changes").empty
+
+
+def test_two_models_are_never_taken_for_one(recal, expected):
+    forecasts, observations = data()
+    save(forecasts, Path("f.csv")), save(observations, Path("o.csv"))
+    save(other := forecasts.assign(value=forecasts.value * 2), Path("g.csv"))
+    recal("run", *FLAGS)
+    assert "--model NAME" in recal("run", *FLAGS, "--forecasts", "g.csv", fails=True)
+    save(pd.concat([forecasts.assign(model="a"), other.assign(model="b")]), Path("f.csv"))
+    assert "a, b" in recal("run", *FLAGS, "--db", "two.duckdb", fails=True)
+    recal("run", *FLAGS, "--db", "two.duckdb", "--model", "a")
+    assert values("two.duckdb") == expected
+
+
+def test_suppressed_counts_are_missing_with_a_warning(recal):
+    forecasts, observations = data()
+    cells = observations.observation.astype(object)
+    cells.iloc[[25, 26, 27]] = ["<5", "*", "≤ 10"]
+    save(forecasts, Path("f.csv")), save(observations.assign(observation=cells), Path("o.csv"))
+    assert "line 27: a suppressed count is taken as missing (3 in all)" in recal("run", *FLAGS)
+    assert len(query("from observations")) == len(observations) - 3
+
+
+def test_a_wide_observations_file_is_read_by_naming_its_column(recal, expected):
+    forecasts, observations = data()
+    save(forecasts, Path("f.csv"))
+    save(observations.drop(columns="target").rename(columns={"observation": "Flu.Cases"}).assign(rsv=1), Path("o.csv"))
+    assert '"Flu.Cases"' in recal("run", *FLAGS, fails=True)
+    recal("run", *FLAGS, "--column", "observation=Flu.Cases")
+    assert values() == expected
+    assert query("from targets").target.tolist() == [TARGET]
+
+
+def test_weeks_dated_by_their_first_day_are_moved_only_when_asked(recal, expected):
+    forecasts, observations = data()
+    save(forecasts, Path("f.csv"))
+    save(observations.assign(target_end_date=observations.target_end_date - pd.Timedelta(days=6)), Path("o.csv"))
+    assert "layout.week_ends" in recal("run", *FLAGS, fails=True)
+    recal("run", *FLAGS, "--set", "layout.week_ends=Saturday")
+    assert values() == expected
+
+
+@given(st.dates(pd.Timestamp("1995-01-01").date(), pd.Timestamp("2090-01-01").date()))
+def test_an_iso_week_is_read_as_its_sunday(day):
+    cell = "{}-W{:02}".format(*day.isocalendar())
+    assert read_weeks([cell], "week", None, None)[0] == {cell: str(day + pd.Timedelta(days=7 - day.isoweekday()))}
+
+
+def test_the_two_kinds_of_week_are_told_apart():
+    def first(cell, heading, usual):
+        return read_weeks([cell], heading, None, usual)[0][cell]
+
+    assert first("202601", "date", None) == first("2026-W01", "mmwr_week", 7) == "2026-01-10"
+    assert first("202601", "date", 7) == first("202601", "iso_week", None) == "2026-01-04"
+    assert read_weeks(["2024-11", "2024-12", "2025-01"], "date", None, 6)[0] == {}  # months
