@@ -3,7 +3,7 @@ DATA ?= ../shared/data
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo run test test-lowest lint bench results series
+.PHONY: demo run test test-lowest lint bench results settings prior series
 
 demo: .venv/installed
 	@$(BIN)/recal demo $(ARGS)
@@ -31,8 +31,14 @@ lint: .venv/installed-dev
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks.speed "$(DATA)" $(ARGS)
 
-results: series
+results: series settings
 	$(BIN)/python -m benchmarks.hubs "$(DATA)"
+
+settings: .venv/installed-dev
+	$(BIN)/python -m benchmarks.settings "$(DATA)"
+
+prior: .venv/installed-dev
+	$(BIN)/python -m benchmarks.prior "$(DATA)"
 
 series: .venv/installed-dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.series "$(DATA)"

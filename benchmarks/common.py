@@ -26,7 +26,7 @@ def options(purpose: str | None, parts: Sequence[str] = ()) -> argparse.Namespac
     parser.add_argument("data", type=Path, help="the folder of real data that docs/development.md describes")
     parser.add_argument("--only", choices=parts, action="append", help="measure just this, and leave the docs alone")
     chosen = parser.parse_args()
-    if not (chosen.data / "covid-hub").is_dir():
+    if not (chosen.data / "whole-hubs").is_dir():
         parser.error(f"{chosen.data} does not hold the real data; see docs/development.md")
     return chosen
 

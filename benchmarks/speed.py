@@ -169,7 +169,7 @@ def report(data: Path, scratch: Path) -> Iterator[Row]:
 def scaling(data: Path, scratch: Path) -> Iterator[Row]:
     costs = []
     for count in (320, 3200):
-        simulated.write_hub(scratch / f"hub{count}", *_county_hub(count))
+        simulated.write_hub(scratch / f"hub{count}", _county_hub(count))
         costs.append(common.run(scratch / f"{count}.duckdb", "--hub", scratch / f"hub{count}", "--counties"))
     small, large = costs
     times, memory = large.seconds / small.seconds, large.megabytes / small.megabytes

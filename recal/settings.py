@@ -14,23 +14,29 @@ from recal.errors import RecalError, unknown
 
 DEFAULT_FILE = Path("recal.toml")
 ALL_MODELS = "all"
-_POSITIVE = {"saturation", "cap", "window", "workers"}
+_POSITIVE = {"saturation", "cap", "window", "workers", "member_half_life"}
 T = TypeVar("T")
 
 
 @dataclass(frozen=True)
 class PidSettings:
-    """For `pid`, `pi` and `p`. Rates, gains and the cap are in spreads of the base forecast."""
+    """For `pid`, `pi` and `p`. Rates, gains and caps are in spreads of the base forecast."""
 
-    rate: float = 0.06
+    rate: float = 0.04
     shift_share: float = 0.03
-    gain: float = 0.75
+    gain: float = 0.5
     saturation: float = 1.0
     cap: float = 3.0
-    penalty: float = 25.0
-    shift_shrink: float = 0.55
-    width_shrink: float = 0.8
+    penalty: float = 12.0
+    shift_shrink: float = 0.5
+    width_shrink: float = 0.9
     least_width: float = 0.25
+    prior: bool = True
+    caution: float = 20.0
+    shift_cap: float = 0.25
+    member_power: float = 8.0
+    member_half_life: float = 12.0
+    member_cap: float = 0.3
 
 
 @dataclass(frozen=True)
@@ -85,6 +91,7 @@ class Settings:
     units: dict[str, str] = field(default_factory=dict)  # by target
     through: date | None = None
     counties: bool = False
+    members: bool | None = None  # by default, when the model is the hub's ensemble
     db: Path = Path("data/recal.duckdb")
     cache: Path | None = None
     reports: Path = Path("reports")

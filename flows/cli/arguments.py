@@ -29,6 +29,7 @@ _SHARED: dict[str, dict[str, Any]] = {
     "--where": {"dest": "keep", "action": "append", "metavar": "COLUMN=VALUE", "help": "keep only those rows"},
     "--through": {"metavar": "DATE", "help": "act as if run on this date (YYYY-MM-DD)"},
     "--counties": {"action": "store_const", "const": True, "help": "include US counties"},
+    "--members": {"action": argparse.BooleanOptionalAction, "help": "use the other models (default: for an ensemble)"},
     "--recompute": {"action": "store_const", "const": True, "help": "replace the stored results"},
     "--workers": {"type": int, "metavar": "N", "help": "processes to use (default: one a core, up to 8)"},
     "--dask": {"metavar": "ADDRESS", "help": "run the jobs on this Dask scheduler"},
@@ -61,7 +62,16 @@ def parser() -> argparse.ArgumentParser:
         return sub
 
     command("run", "pull a hub, recalibrate its new rounds and render the report", *_SHARED)
-    of_any_hub = ("--target", "--method", "--through", "--recompute", "--workers", "--no-prefect", "--no-report")
+    of_any_hub = (
+        "--members",
+        "--target",
+        "--method",
+        "--through",
+        "--recompute",
+        "--workers",
+        "--no-prefect",
+        "--no-report",
+    )
     command("demo", "run on a simulated hub, with no network", *of_any_hub, "--reports")
 
     command("check", "say what recal makes of a hub or your files, storing nothing", *_SHARED)

@@ -32,7 +32,7 @@ def demo(settings: Settings, options: Namespace) -> int:
 
     folder = settings.db.parent / "simulated-hub"
     print(f"Writing a SIMULATED hub to {folder}", file=sys.stderr)
-    write_hub(folder, *simulate())
+    write_hub(folder, simulate(members=4))
     inputs = ("forecasts", "name", "model", "observations", "counties", "columns", "where", "units", "layout")
     usual = {name: getattr(Settings(), name) for name in inputs}
     status = run(replace(settings, hub=str(folder), targets=tuple(options.targets or ()), **usual), options)

@@ -5,7 +5,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from recal.control.arrays import Floats
+from recal.control.arrays import Bools, Floats
 
 
 def normal_quantile(levels: Iterable[float]) -> Floats:
@@ -55,3 +55,31 @@ def split(values: Floats, levels: Floats) -> tuple[Floats, Floats]:
     paired = np.abs(levels + levels[partner] - 1) < 1e-9
     shift = np.nan_to_num(np.where(paired, (values + values[..., partner]) / 2, 0))
     return values - shift, shift
+
+
+def smooth(values: Floats, levels: Floats, given: Bools) -> Floats:
+    """Project each row's ``given`` values onto ``1, z, z|z|``, a shift, a widening and a change of the tails.
+
+    ``z`` is the level's normal quantile. The outer levels are the noisiest, and weigh less.
+    """
+    z = normal_quantile(levels)
+    basis = np.stack([np.ones(len(z)), z, z * np.abs(z)], axis=-1)
+    weighted = (given * np.exp(-(z**2) / 2))[..., None] * basis
+    normal = (weighted[..., None] * basis[:, None]).sum(axis=-3) + 1e-9 * np.eye(3)  # for rows of under three levels
+    moments = (weighted * np.where(given, values, 0)[..., None]).sum(axis=-2)
+    return (np.linalg.solve(normal, moments[..., None])[..., None, :, 0] * basis).sum(axis=-1)
+
+
+def keep_apart(moved: Floats, base: Floats, levels: Floats, least: float) -> Floats:
+    """Put ``moved`` in order about its middle level, with every gap above ``least`` of the base's.
+
+    A gap that narrows nears that limit smoothly: a hard floor would leave a spike in the density.
+    """
+    known, rows = ~np.isnan(base), np.arange(len(base))[:, None]
+    before = np.maximum.accumulate(np.where(known, np.arange(len(levels)), 0), axis=1)
+    gap, usual = (np.nan_to_num(np.diff(each[rows, before], prepend=np.nan)) for each in (moved, base))
+    room = np.maximum((1 - least) * usual, 1e-12)
+    gap = np.where(gap < usual, least * usual + room * np.exp(np.minimum(gap - usual, 0) / room), gap)
+    steps = np.cumsum(gap, axis=1)
+    middle = np.where(known, np.abs(levels - 0.5), np.inf).argmin(axis=1)[:, None]
+    return np.where(known, steps - steps[rows, middle] + moved[rows, middle], np.nan)

@@ -1,5 +1,6 @@
 """`recal compare`: the stored methods' figures side by side."""
 
+import math
 from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import groupby
@@ -9,6 +10,7 @@ import pandas as pd
 from recal import sql, tables
 from recal.errors import RecalError, unknown
 from recal.evaluation.record import Record
+from recal.hubs.us_states import NATION
 from recal.store.selection import Result
 
 QUICK_METHODS = ("pid", "pi", "p", "aci", "multiqt")  # `paper` takes minutes, so it runs only when named
@@ -31,11 +33,14 @@ _HEADINGS = {
     "width_95": ("width", "{:,.4g}"),
     "longest_miss_95": ("run", "{:.1f}"),
     "worst_miss_95": ("worst", "{:.0f}"),
+    "nation_relative_wis": ("US rel", "{:.3f}"),
+    "nation_coverage_95": ("US 95%", "{:.3f}"),
 }
 _KEY = """\
 WIS = spread + over + under. rel: over the base's on the same forecasts and levels; below 1 is better.
 low, high: a 95% block-bootstrap interval for rel WIS. gap: mean |coverage - nominal|. width: of the 95% interval.
-run, worst: a location and horizon's longest run of 95% misses, on average and at most."""
+run, worst: a location and horizon's longest run of 95% misses, on average and at most.
+US: the nation, scored apart. Unless they are all there is, it and the territories are in no other figure."""
 
 
 def compare(
@@ -57,11 +62,26 @@ def compare(
         records["base"] = max(records.values(), key=lambda record: record.scores["levels"].sum())
         for method in sorted(records, key=lambda method: (method != "base", method != "pid", method)):
             record = records[method].where("location", locations) if locations else records[method].counted()
+            apart = records[method].where(
+                "location", [] if locations or NATION in record.scores["location"].array else NATION
+            )
+            nation = {tuple(group.values()): part for group, part in _groups(apart, by)}
             for group, part in _groups(record, by):
-                rows.append({**keys, **group, "method": method, **part.figures(base=method == "base")})
+                own = nation.get(tuple(group.values()))
+                figures = part.figures(base=method == "base") | _of_the_nation(own, base=method == "base")
+                rows.append({**keys, **group, "method": method, **figures})
     if not rows:
         raise RecalError("No chosen forecast has an observed outcome yet, so there is nothing to compare.")
     return pd.DataFrame(rows).sort_values([*_SERIES, *by], kind="stable", ignore_index=True)
+
+
+def _of_the_nation(record: Record | None, *, base: bool) -> dict[str, float]:
+    if record is None:
+        return dict.fromkeys(("nation_relative_wis", "nation_coverage_95"), math.nan)
+    return {
+        "nation_relative_wis": 1.0 if base else record.relative(),
+        "nation_coverage_95": record.coverage(0.95, base=base),
+    }
 
 
 def _groups(record: Record, by: Sequence[str]) -> Iterator[tuple[dict[str, object], Record]]:

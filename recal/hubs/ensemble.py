@@ -7,7 +7,7 @@ from typing import Any
 from recal.errors import RecalError, unknown
 from recal.hubs.catalog import HUBS, Known
 from recal.notes import Notes
-from recal.settings import ALL_MODELS
+from recal.settings import ALL_MODELS, Settings
 
 
 def recognise(models: Sequence[str], admin: Mapping[str, Any]) -> Known | None:
@@ -47,3 +47,13 @@ def ensembles(models: Sequence[str], known: Known | None, hub_names: str) -> lis
 
     candidates = [model for model in models if "ensemble" in model.lower()]
     return [model for model in candidates if merit(model) == max(map(merit, candidates))]
+
+
+def members(
+    models: Sequence[str], chosen: Sequence[str], settings: Settings, known: Known | None, hub_names: str
+) -> list[str]:
+    """Return the models that may inform the chosen one. By default only the hub's ensemble has any."""
+    if settings.model == ALL_MODELS:
+        return []
+    wanted = chosen[0] in ensembles(models, known, hub_names) if settings.members is None else settings.members
+    return [model for model in models if model != chosen[0]] if wanted else []

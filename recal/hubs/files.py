@@ -4,9 +4,10 @@ import re
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import Any, NamedTuple
 
 from recal.hubs.description import Description
+from recal.sources.source import Source
 
 Columns = tuple[tuple[str, str], ...]
 DATA_FILE = re.compile(r"(.*?)((?:\.\w{2,6})?\.parquet|\.(?:csv|tsv)(?:\.gz)?|\.xls[xm])$", re.IGNORECASE)
@@ -36,6 +37,13 @@ class HubFile:
         return f"row {line - self.lines_above}" if line > self.lines_above else None
 
 
+class Members(NamedTuple):
+    """The hub's other models. They are many, so their files are fetched only once it is known which are new."""
+
+    source: Source | None  # None if the files are at hand already
+    files: list[HubFile]  # each with the source's version in place of a hash
+
+
 @dataclass
 class Snapshot:
     """A hub, or an analyst's own files, as they stand now."""
@@ -47,6 +55,7 @@ class Snapshot:
     observations: list[HubFile]
     locations: HubFile | None = None
     config: dict[str, Any] = field(default_factory=dict)  # `hub-config`, by file stem; None for a broken file
+    members: Members | None = None
     scratch: object = None  # a temporary folder that some of the files are in, and that lasts as long as this
 
     @property

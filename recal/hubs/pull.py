@@ -12,9 +12,10 @@ from recal.hubs import config as hub_config
 from recal.hubs import ensemble, series_files
 from recal.hubs.catalog import Located
 from recal.hubs.description import describe, with_known
-from recal.hubs.files import DATA_FILE, HubFile, Snapshot, base_name, date_in
+from recal.hubs.files import DATA_FILE, HubFile, Members, Snapshot, base_name, date_in
 from recal.hubs.layout import HUBVERSE, LAYOUTS, Layout
 from recal.hubs.series_files import Found
+from recal.methods import uses_members
 from recal.notes import LeftOut, Notes
 from recal.settings import Settings
 from recal.sources.folder import Folder
@@ -38,7 +39,9 @@ def pull(located: Located, settings: Settings, notes: Notes) -> Snapshot:
     hub_names = " ".join(str(name) for name in (located.name, admin.get("name"), admin.get("maintainer")))
 
     forecasts, rounds = {}, set[date]()
-    for model in ensemble.choose(models, settings.model, known, hub_names, notes):
+    chosen = ensemble.choose(models, settings.model, known, hub_names, notes)
+    others = ensemble.members(models, chosen, settings, known, hub_names) if uses_members(settings) else []
+    for model in chosen:
         paths = _forecast_paths(source, layout, folder, model, notes)
         rounds.update(filter(None, paths.values()))
         wanted = {path: day for path, day in paths.items() if (day or date.min) <= (settings.through or date.max)}
@@ -53,6 +56,7 @@ def pull(located: Located, settings: Settings, notes: Notes) -> Snapshot:
         observations=_observations(source, settings, sorted(rounds), notes),
         locations=_locations(source, settings.layout.locations_file, notes),
         config=config,
+        members=_members(source, layout, folder, others, settings, notes) if others else None,
     )
 
 
@@ -101,6 +105,17 @@ def _forecast_paths(source: Source, layout: Layout, folder: str, model: str, not
             reason = "only CSV, gzipped CSV, Parquet and Excel files are read"
             notes.left_out.append(LeftOut(path, None, reason, model=model, reference_date=day))
     return {path: day if isinstance(day, date) else None for day, path in paths.items()}
+
+
+def _members(
+    source: Source, layout: Layout, folder: str, models: Sequence[str], settings: Settings, notes: Notes
+) -> Members:
+    files = []
+    for model in models:
+        for path, day in _forecast_paths(source, layout, folder, model, Notes()).items():
+            if day and day <= (settings.through or date.max):  # without a date, nothing says that it was made in time
+                files.append(HubFile(path, Path(), source.version(path), model=model, reference_date=day))
+    return Members(source, files)
 
 
 def _observations(source: Source, settings: Settings, rounds: Sequence[date], notes: Notes) -> list[HubFile]:

@@ -2,9 +2,12 @@
 
 Waves start in one place and reach the others weeks later. Deaths follow cases. First reports run low and
 are revised. The ensemble extends the recent trend with too much confidence, so it turns late.
+Its members are variations on it: two see part of what is coming, one misreads it, and one is erratic.
 """
 
 import json
+from collections.abc import Mapping
+from itertools import cycle
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,6 +24,12 @@ LEVELS = (0.01, 0.025, *(round(0.05 * step, 2) for step in range(1, 20)), 0.975,
 _FIRST_ROUND = np.datetime64("2025-01-04")
 _HORIZONS = (0, 1, 2, 3)
 _HISTORY = 12  # weeks observed before the first round
+_MEMBERS = {  # the share of the ensemble's error that each corrects, its noise, and the share of rounds it makes
+    "Simulated-leading": (0.4, 0.2, 1.0),
+    "Simulated-steady": (0.15, 0.1, 1.0),
+    "Simulated-contrary": (-0.4, 0.15, 0.9),
+    "Simulated-erratic": (0.0, 0.7, 0.6),
+}
 _REPORTED = (0.9, 0.97)  # the share of a week's count in its first and its second report
 
 
@@ -28,9 +37,12 @@ class Simulation(NamedTuple):
     forecasts: pd.DataFrame
     observations: pd.DataFrame
     locations: pd.DataFrame
+    members: Mapping[str, pd.DataFrame] = {}
 
 
-def simulate(*, seed: int = 0, rounds: int = 52, counties: int = 0, levels: tuple[float, ...] = LEVELS) -> Simulation:
+def simulate(
+    *, seed: int = 0, rounds: int = 52, counties: int = 0, levels: tuple[float, ...] = LEVELS, members: int = 0
+) -> Simulation:
     """Simulate the 51 states, or else that many ``counties``."""
     random = np.random.default_rng(seed)
     locations = _locations(random, counties)
@@ -49,22 +61,44 @@ def simulate(*, seed: int = 0, rounds: int = 52, counties: int = 0, levels: tupl
             rows = _long(keys, "value", _ensemble(vintage, levels).round(2))
             ends = weeks[now] + 7 * rows["horizon"].to_numpy()
             forecasts.append(rows.assign(reference_date=weeks[now], target=target, target_end_date=ends))
-    return Simulation(pd.concat(forecasts).assign(output_type="quantile"), pd.concat(observations), locations)
+    ensemble, reported = pd.concat(forecasts).assign(output_type="quantile"), pd.concat(observations)
+    return Simulation(ensemble, reported, locations, _members(random, ensemble, reported, members))
 
 
-def write_hub(folder: Path, forecasts: pd.DataFrame, observations: pd.DataFrame, locations: pd.DataFrame) -> None:
-    for name in (f"model-output/{MODEL}", "target-data", "auxiliary-data", "hub-config"):
-        (folder / name).mkdir(parents=True, exist_ok=True)
-    admin = {"name": "Simulated demonstration hub", "file_format": ["csv"], "simulated": True}
+def write_hub(folder: Path, hub: Simulation, name: str = "Simulated demonstration hub") -> None:
+    for inner in ("target-data", "auxiliary-data", "hub-config"):
+        (folder / inner).mkdir(parents=True, exist_ok=True)
+    admin = {"name": name, "file_format": ["csv", "parquet"], "simulated": True}
     (folder / "hub-config/admin.json").write_text(json.dumps(admin, indent=2))
-    locations.to_csv(folder / "auxiliary-data/locations.csv", index=False)
+    hub.locations.to_csv(folder / "auxiliary-data/locations.csv", index=False)
     with sql.connect() as connection:
         sql.write_rows(
-            connection, observations, folder / "target-data/time-series.parquet", ("target_end_date", "as_of")
+            connection, hub.observations, folder / "target-data/time-series.parquet", ("target_end_date", "as_of")
         )
-        for day, rows in forecasts.groupby("reference_date"):
-            path = folder / f"model-output/{MODEL}/{day:%Y-%m-%d}-{MODEL}.csv"
-            sql.write_rows(connection, rows, path, ("reference_date", "target_end_date"))
+        for model, forecasts in {MODEL: hub.forecasts, **hub.members}.items():
+            (folder / "model-output" / model).mkdir(parents=True, exist_ok=True)
+            for day, rows in forecasts.groupby("reference_date"):
+                path = folder / f"model-output/{model}/{day:%Y-%m-%d}-{model}.{'csv' if model == MODEL else 'parquet'}"
+                sql.write_rows(connection, rows, path, ("reference_date", "target_end_date"))
+
+
+def _members(
+    random: np.random.Generator, ensemble: pd.DataFrame, reported: pd.DataFrame, count: int
+) -> dict[str, pd.DataFrame]:
+    if not count:
+        return {}
+    keys = ["target", "location", "target_end_date"]
+    rows = ensemble[ensemble["output_type_id"].isin((0.025, 0.25, 0.5, 0.75, 0.975))].reset_index(drop=True)
+    outcome = rows[keys].merge(reported.drop_duplicates(keys, keep="last"), how="left")["observation"]
+    forecast = rows.groupby([*keys, "horizon"], sort=False)
+    error = (np.log1p(outcome) - np.log1p(forecast["value"].transform("median"))).fillna(0)
+    members = {}
+    for n, (name, (skill, noise, share)) in zip(range(count), cycle(_MEMBERS.items())):
+        shift = skill * error + random.normal(0, noise, forecast.ngroups)[forecast.ngroup()]
+        rounds = rows["reference_date"].unique()
+        made = rows["reference_date"].isin(rounds[random.uniform(size=len(rounds)) < share])
+        members[f"{name}{n // len(_MEMBERS) or ''}"] = rows.assign(value=(rows["value"] * np.exp(shift)).round(2))[made]
+    return members
 
 
 def _locations(random: np.random.Generator, counties: int) -> pd.DataFrame:

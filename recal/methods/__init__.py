@@ -5,6 +5,7 @@ from threadpoolctl import threadpool_limits
 from recal.errors import unknown
 from recal.methods import baselines, paper, pid
 from recal.methods.panel import Correction, Job, Method, Scorecast
+from recal.settings import Settings
 
 METHODS: dict[str, Method] = {
     "pid": pid.PID,
@@ -20,6 +21,10 @@ def named(name: str) -> Method:
     if name not in METHODS:
         raise unknown("method", name, METHODS)
     return METHODS[name]
+
+
+def uses_members(settings: Settings) -> bool:
+    return any(named(name).needs_members for name in settings.methods)
 
 
 def fit_scorecaster(job: Job) -> Scorecast:

@@ -25,6 +25,16 @@ class Reports(NamedTuple):
     value: Floats
 
 
+class Members(NamedTuple):
+    """The other models' forecasts, a row each, in the order of round, member and location."""
+
+    names: tuple[str, ...]
+    round: Ints
+    member: Ints
+    location: Ints
+    quantiles: NDArray[np.float32]  # (rows, fitted levels)
+
+
 @dataclass(frozen=True)
 class Panel:
     horizon: int
@@ -43,7 +53,11 @@ class Panel:
 
     @property
     def coefficient_names(self) -> tuple[str, ...]:
-        return (*self.feature_names, "intercept")
+        return (*self.feature_names, "disagreement", "intercept")
+
+    def weeks_ahead(self, now: int) -> int:
+        """Count from the last week that had ended at a round."""
+        return int((self.ends[now] - self.rounds[now]).astype(int) // 7 + 1)
 
     def outcomes(self) -> Iterator[tuple[int, Floats]]:
         """Yield each round's index with the outcomes of all earlier rounds, shape (index, locations), as it knew them.
@@ -70,7 +84,8 @@ class Job(Generic[S]):
     settings: S  # the method's own
     due: Bools  # (rounds,)
     issued: Floats  # the unclipped values of the rounds issued already
-    guess: Floats  # the pooled scorecaster's last coefficients
+    guess: Floats  # the pooled scorecaster's last fit
+    members: Members | None = None  # if the method asks, and the run uses any
     lags: Floats | None = None  # (rounds, columns): every location's latest observations, if the method asks
 
     def due_rounds(self) -> Iterator[tuple[int, int, Floats]]:
@@ -82,9 +97,22 @@ class Job(Generic[S]):
         return np.zeros((int(self.due.sum()), *self.panel.base.shape[1:]))
 
 
+class Weights(NamedTuple):
+    """How the members stood at each round, shape (rounds, members). The base has the weight that is left."""
+
+    weight: Floats  # averaged over locations; 0 for a member that made no forecast
+    relative_loss: Floats  # NaN for one with no record
+    rounds: Floats  # the length of that record, with older rounds counting less
+
+
 class Scorecast(NamedTuple):
-    value: Floats  # for the due rounds, in the method's own units
-    coefficients: Floats | None = None  # (due rounds, fitted levels, features and intercept)
+    """For the due rounds, in the method's own units."""
+
+    value: Floats
+    members: Floats | None = None  # their part of the value
+    coefficients: Floats | None = None  # as used: (rounds, fitted levels, features and intercept)
+    fitted: Floats | None = None  # the same, as fitted to this series alone
+    weights: Weights | None = None
 
 
 class Correction(NamedTuple):
@@ -96,10 +124,11 @@ class Correction(NamedTuple):
     i: Floats
     d: Floats
     saturated: Bools
+    members: Floats  # their part of d
 
     @classmethod
     def empty(cls, job: Job) -> "Correction":
-        return cls(job.zeros(), job.zeros(), job.zeros(), job.zeros(), job.zeros(), job.zeros() > 0)
+        return cls(job.zeros(), job.zeros(), job.zeros(), job.zeros(), job.zeros(), job.zeros() > 0, job.zeros())
 
     def put(
         self, place: int, panel: Panel, unclipped: Floats, p: Floats, i: Floats, d: Floats, saturated: Bools
@@ -121,3 +150,4 @@ class Method:
     correct: Callable[[Job, Scorecast], Correction]
     scorecast: Callable[[Job], Scorecast] = no_scorecast
     needs_lags: bool = False
+    needs_members: bool = False

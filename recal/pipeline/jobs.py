@@ -17,7 +17,7 @@ _BATCH_JOBS = 64
 
 
 def batches(
-    connection: sql.Connection, work: list[Work], settings: Settings, notes: Notes
+    connection: sql.Connection, work: list[Work], settings: Settings, notes: Notes, *, members: bool
 ) -> Iterator[tuple[list[Series], list[Job]]]:
     """Load the jobs a few at a time, so that memory does not grow with the number of models."""
     owners: list[Series] = []
@@ -29,16 +29,20 @@ def batches(
         for horizon in item.horizons:
             panel = panels.load_panel(connection, item.series, horizon, settings.through or date.max)
             for method, due in item.rounds.items():
-                job = panels.load_job(connection, item.series, panel, method, due, settings)
+                job = panels.load_job(connection, item.series, panel, method, due, settings, members=members)
                 if job.due.any():
                     owners.append(item.series)
                     jobs.append(job)
-            full = len(jobs) >= _BATCH_JOBS or sum(job.issued.size for job in jobs) > _BATCH_CELLS
+            full = len(jobs) >= _BATCH_JOBS or sum(map(_cells, jobs)) > _BATCH_CELLS
             if full and len(jobs) >= (settings.workers or 2):
                 yield owners, jobs
                 owners, jobs = [], []
     if jobs:
         yield owners, jobs
+
+
+def _cells(job: Job) -> int:
+    return job.issued.size + (2 * len(job.members.round) if job.members else 0)
 
 
 def save_results(

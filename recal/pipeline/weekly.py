@@ -33,7 +33,7 @@ def issue(
     work = steps.run("plan-rounds", plan.plan, db, snapshot.hub, snapshot.forecasts, settings, run_id, notes)
     steps.run("check-data", plan.check, db, work, settings, notes)
     steps.run("build-features", plan.build_features, db, work, settings, notes)
-    for owners, batch in jobs.batches(db, work, settings, notes):
+    for owners, batch in jobs.batches(db, work, settings, notes, members=snapshot.members is not None):
         scorecasts = steps.map("fit-scorecaster", methods.fit_scorecaster, notes, batch)
         corrections = steps.map("correct-quantiles", methods.correct_quantiles, notes, batch, scorecasts)
         steps.run("save-results", jobs.save_results, db, owners, batch, scorecasts, corrections)

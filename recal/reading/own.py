@@ -11,9 +11,10 @@ from recal import sql
 from recal.errors import FileError
 from recal.hubs import ensemble
 from recal.hubs.description import MODEL_COLUMN, describe
-from recal.hubs.files import HubFile, Snapshot, base_name, date_in
+from recal.hubs.files import HubFile, Members, Snapshot, base_name, date_in
 from recal.hubs.layout import HUBVERSE, LEGACY, OBSERVATIONS
 from recal.hubs.pull import own_file, own_observations, own_paths
+from recal.methods import uses_members
 from recal.notes import Notes
 from recal.reading import parquet, unpacking
 from recal.reading.columns import Matcher
@@ -62,8 +63,13 @@ def own_snapshot(
             )
         for name in names:
             models.setdefault(name, []).append(replace(file, model=name))
-    chosen = {name: models[name] for name in ensemble.choose(sorted(models), settings.model, None, "", notes)}
-    return Snapshot(settings.name or HUB, address, description, chosen, list(observations), scratch=scratch)
+    chosen = ensemble.choose(sorted(models), settings.model, None, "", notes)
+    others = ensemble.members(sorted(models), chosen, settings, None, "") if uses_members(settings) else []
+    members = Members(None, [file for name in others for file in models[name]]) if others else None
+    files = {name: models[name] for name in chosen}
+    return Snapshot(
+        settings.name or HUB, address, description, files, list(observations), members=members, scratch=scratch
+    )
 
 
 def _values(file: HubFile, matcher: Matcher, column: str, *, first: bool = False) -> list[str] | None:

@@ -49,9 +49,18 @@ class Reading:
 
 class Staging:
     """Stages ``files`` when made. In `staged`, `file` indexes them, `rowid` keeps their rows' order, and
-    `extras` has each row's cells in the columns named by ``extras``."""
+    `extras` has each row's cells in the columns named by ``extras``. If ``condensed``, a row is a whole forecast."""
 
-    def __init__(self, reading: Reading, files: Sequence[HubFile], table: Table, extras: Sequence[str]) -> None:
+    def __init__(
+        self,
+        reading: Reading,
+        files: Sequence[HubFile],
+        table: Table,
+        extras: Sequence[str],
+        *,
+        condensed: bool = False,
+    ) -> None:
+        self._condensed = condensed
         self.reading, self.files, self.table, self.extras = reading, list(files), table, list(extras)
         self.unreadable: set[int] = set()
         self.other_columns: set[str] = set()
@@ -76,7 +85,7 @@ class Staging:
         for problem in problems:
             file, reason = self.files[problem["file"]], problem["cause"].replace("{}", shown(problem["culprit"]))
             place = self._place(problem["file"], problem["record"])
-            if file.own:
+            if file.own and not self._condensed:
                 raise FileError.at(file.name, place, reason, problem["remedy"] or "Correct the file, or remove the row")
             when = file.reference_date or problem["reference_date"], problem["target_end_date"]
             left_out = LeftOut(file.name, place, reason, problem["rows"], file.model, problem["target"], *when)
@@ -90,6 +99,8 @@ class Staging:
 
     def _place(self, index: int, record: int) -> str | None:
         file = self.files[index]
+        if self._condensed:
+            return None
         if file.is_parquet:
             return f"row {record + 1}"
         if index not in self._lines:
@@ -203,13 +214,17 @@ class Staging:
         extras = [cells.get(name, nothing).cast(_TEXT) for name in self.extras]
         raw = relation.select(
             ColumnExpression("file_index"),
-            *(cells.get(name, nothing).alias(name) for name in self.table.columns),
+            *(
+                cells.get(name, nothing).alias("level" if name == self.table.level else name)
+                for name in self.table.columns
+            ),
             reduce(lambda a, b: a & b, tests, ConstantExpression(True)).alias("wanted"),
             (
                 FunctionExpression("list_value", *extras) if cells.keys() & self.extras else ConstantExpression(None)
             ).alias("extras"),
         )
-        self._connection.register("raw", raw)
+        self._connection.register("cells", raw)
+        sql.run(self._connection, "read/raw_condensed" if self._condensed else "read/raw")
         sql.run(
             self._connection,
             self.table.sql,
@@ -219,4 +234,4 @@ class Staging:
             week_ends=description.week_ends,
             not_weekly=list(description.not_weekly),
         )
-        self._connection.unregister("raw")
+        self._connection.unregister("cells")

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from recal import tables
 from recal.evaluation.record import SHOWN_INTERVALS, Record
+from recal.hubs.us_states import NATION
 from recal.report import figures, pages, sentences
 from recal.report.data import BOUNDS, Data
 from recal.report.numbers import day
@@ -24,6 +25,8 @@ def write_overview(folder: Path, data: Data, common: dict[str, Any], said: list[
     stretches = [("Last four weeks", data.recent), ("Whole record", data.scored)]
     horizons = sorted(data.scored.scores["horizon"].unique())
     stretches += [(f"Whole record, horizon {horizon}", data.scored.where("horizon", horizon)) for horizon in horizons]
+    if NATION not in data.scored.scores["location"].array:
+        stretches.append(("The nation, scored apart", data.record.where("location", NATION)))
     last_week = data.scored.scores["target_end_date"].max()
     recently = f"In the four weeks to {day(last_week)}" if pd.notna(last_week) else "Lately"
     with rc_context(figures.STYLE):

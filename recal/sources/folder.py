@@ -1,5 +1,6 @@
 """A hub in a local folder."""
 
+import os
 from pathlib import Path
 
 from recal.sources.source import is_plain
@@ -19,8 +20,14 @@ class Folder:
         return sorted(path.name for path in (self._root / folder).iterdir() if path.is_dir() and is_plain(path.name))
 
     def files(self, folder: str) -> list[str]:
-        found = (path.relative_to(self._root).as_posix() for path in (self._root / folder).rglob("*") if path.is_file())
+        start = len(os.path.join(self.address, ""))  # noqa: PTH118 - thousands of paths, so no pathlib
+        walk = os.walk(self._root / folder)
+        found = (f"{below}/{name}"[start:].replace(os.sep, "/") for below, _, names in walk for name in names)
         return sorted(filter(is_plain, found))
+
+    def version(self, path: str) -> str:
+        status = (self._root / path).stat()
+        return f"{status.st_size} {status.st_mtime_ns}"
 
     def fetch(self, path: str) -> Path:
         return self._root / path

@@ -66,6 +66,9 @@ class GitHub:
         self._blobs.update(found)
         return sorted(found)
 
+    def version(self, path: str) -> str:
+        return self._blobs[path].sha
+
     def fetch(self, path: str) -> Path:
         entry = self._blobs[path]
         check_size(path, entry.size)

@@ -18,6 +18,9 @@ class Source(Protocol):
     def files(self, folder: str) -> list[str]:
         """Return the paths of all files below ``folder``; none if it does not exist."""
 
+    def version(self, path: str) -> str:
+        """Return something that changes with a listed file's content, without fetching it; or "" if nothing does."""
+
     def fetch(self, path: str) -> Path:
         """Return a local file with the content of ``path``."""
 

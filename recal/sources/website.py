@@ -31,6 +31,9 @@ class Website:
             found += self.files(path[:-1]) if name.endswith("/") else [path]
         return found
 
+    def version(self, path: str) -> str:
+        return ""
+
     def fetch(self, path: str) -> Path:
         def read(response: requests.Response) -> Path:
             # The body is streamed, so an unchanged file costs only its headers.

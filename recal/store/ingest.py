@@ -20,6 +20,7 @@ from recal.reading.rounds import Group
 from recal.reading.staging import Reading
 from recal.settings import ALL_MODELS, Settings
 from recal.store import hubs
+from recal.store.members import store_members
 from recal.store.observations import store_observations
 from recal.text import plain_name, some
 
@@ -51,6 +52,7 @@ def ingest(connection: sql.Connection, snapshot: Snapshot, settings: Settings, r
                 notes.failed_models[model] = str(error)
             else:
                 hubs.check_same_model(snapshot, stored, settings, again, changed)
+        store_members(reading, snapshot, locations, task_ids, settings)
         store_observations(reading, snapshot, stored, locations, task_ids, settings, run_id)
     if not stored:
         _check_stated_columns(reading, settings)

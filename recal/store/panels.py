@@ -10,7 +10,7 @@ import pandas as pd
 from recal import methods, sql
 from recal.control.arrays import Floats
 from recal.errors import RecalError
-from recal.methods.panel import FITTED_LEVELS, Correction, Job, Panel, Reports, Scorecast
+from recal.methods.panel import FITTED_LEVELS, Correction, Job, Members, Panel, Reports, Scorecast
 from recal.settings import Settings
 from recal.store.features import described
 from recal.store.selection import Series
@@ -55,6 +55,8 @@ def load_job(
     method: str,
     due: Sequence[date],
     settings: Settings,
+    *,
+    members: bool,
 ) -> Job:
     """Add a method's own past to the panel that was loaded last."""
     keys = {**series._asdict(), "horizon": panel.horizon, "method": method}
@@ -70,6 +72,7 @@ def load_job(
         due=np.isin(panel.rounds, np.array(due, dtype="datetime64[D]")),
         issued=_spread_out(panel.base.shape, _fetch(connection, "replay/issued", **keys), "unclipped"),
         guess=guess,
+        members=_members(connection, keys) if members and recipe.needs_members else None,
         lags=_lags(connection, keys, panel) if recipe.needs_lags else None,
     )
 
@@ -85,11 +88,17 @@ def save(connection: sql.Connection, series: Series, job: Job, scorecast: Scorec
     connection.register("corrected", pd.DataFrame(columns, copy=False))
     sql.run(connection, "replay/save_issued", **keys, locations=list(panel.locations))
     connection.unregister("corrected")
-    if scorecast.coefficients is not None:
-        at = np.nonzero(scorecast.coefficients)
+    if scorecast.coefficients is not None and scorecast.fitted is not None:
+        at = np.nonzero((scorecast.coefficients != 0) | (scorecast.fitted != 0))
         columns = {"round_index": at[0], "level": np.take(FITTED_LEVELS, at[1]), "feature_index": at[2]}
-        connection.register("fitted", pd.DataFrame(columns | {"coefficient": scorecast.coefficients[at]}))
+        columns |= {"coefficient": scorecast.coefficients[at], "fitted": scorecast.fitted[at]}
+        connection.register("fits", pd.DataFrame(columns))
         sql.run(connection, "replay/save_coefficients", **keys, features=list(panel.coefficient_names))
+    if scorecast.weights is not None and job.members is not None:
+        at = np.nonzero(scorecast.weights.weight)
+        columns = {name: array[at] for name, array in scorecast.weights._asdict().items()}
+        connection.register("weighed", pd.DataFrame(columns | {"round_index": at[0], "member_index": at[1]}))
+        sql.run(connection, "replay/save_weights", **keys, members=list(job.members.names))
 
 
 def _fetch(connection: sql.Connection, name: str, **keys: Any) -> dict[str, Any]:
@@ -102,6 +111,14 @@ def _spread_out(shape: tuple[int, ...], rows: dict[str, Any], column: str) -> Fl
     at = tuple(rows[index] for index in ("round_index", "location_index", "level_index")[: len(shape)])
     array[at] = np.ma.filled(rows[column], np.nan) if np.ma.isMaskedArray(rows[column]) else rows[column]
     return array
+
+
+def _members(connection: sql.Connection, keys: dict[str, Any]) -> Members | None:
+    rows = _fetch(connection, "replay/members", **keys)
+    names = tuple(sql.column(connection, "select distinct member from panel_members order by member"))
+    indexes = (rows[f"{axis}_index"] for axis in ("round", "member", "location"))
+    quantiles = np.stack([np.ma.filled(rows[f"q{k}"], np.nan) for k in range(1, len(FITTED_LEVELS) + 1)], axis=-1)
+    return Members(names, next(indexes), next(indexes), next(indexes), quantiles) if names else None
 
 
 def _lags(connection: sql.Connection, keys: dict[str, Any], panel: Panel) -> Floats:

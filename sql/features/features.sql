@@ -29,7 +29,11 @@ middles as (
         multiplier * greatest(
             coalesce(max(value) filter (level <= 0.5), min(value)) + coalesce(min(value) filter (level >= 0.5), max(value)),
             0
-        ) / 2 as median
+        ) / 2 as median,
+        max(multiplier * greatest(value, 0)) filter (level = 0.025) as bottom,
+        max(multiplier * greatest(value, 0)) filter (level = 0.25) as lower_quartile,
+        max(multiplier * greatest(value, 0)) filter (level = 0.75) as upper_quartile,
+        max(multiplier * greatest(value, 0)) filter (level = 0.975) as top
     from recal_store.forecasts
     join units using (target)
     where
@@ -38,16 +42,31 @@ middles as (
     group by location, reference_date, horizon, target_end_date, multiplier
 ),
 
--- `lead` counts weeks from the last week that had ended at the round to the target week.
+-- The last week is the newest that had been reported at the round, if that is one of the last three to have ended:
+-- in some hubs the data always run a week behind.
+reported as (
+    select reference_date, max(target_end_date) as newest_week
+    from (select distinct reference_date from middles)
+    join (
+        select target_end_date, min(known_after) as known_after
+        from recal_store.revisions
+        where hub = $hub and target = $target
+        group by all
+    ) on known_after < reference_date and target_end_date >= reference_date - 21
+    group by all
+),
+
+-- `lead` counts weeks from the last week to the target week.
 forecasts as (
     select
         *,
-        cast(floor((target_end_date - reference_date) / 7) as integer) + 1 as lead,
+        cast(floor((target_end_date - coalesce(newest_week + 1, reference_date)) / 7) as integer) + 1 as lead,
         target_end_date - 7 * lead as last_week,
         root(median) as centre,
         -- The floor is a little under the spread of a Poisson count.
         greatest((root(high) - root(low)) / 2.563, 0.75 * pow(median + 3, -1 / 6)) as spread
     from middles
+    left join reported using (reference_date)
 ),
 
 now as (
@@ -173,7 +192,13 @@ select
     -- The forecast change from last week, averaged over all locations.
     avg(exact(clipped((centre - latest) / spread))) over everywhere as all_forecast_growth,
     -- The growth of the hub's other targets, averaged over all locations.
-    avg(exact(clipped(3 * others.log_growth))) over everywhere as all_other_growth
+    avg(exact(clipped(3 * others.log_growth))) over everywhere as all_other_growth,
+    -- The length of the forecast's upper tail, beside a normal one's.
+    clipped(2 * ln((root(top) - centre + 0.01) / spread / 1.96)) as upper_tail,
+    -- The length of the forecast's lower tail, beside a normal one's.
+    clipped(2 * ln((centre - root(bottom) + 0.01) / spread / 1.96)) as lower_tail,
+    -- The width of the forecast's middle half, beside a normal one's.
+    clipped(2 * ln((root(upper_quartile) - root(lower_quartile) + 0.01) / spread / 1.35)) as middle_width
 from now
 left join own using (location, reference_date)
 left join others using (location, reference_date)

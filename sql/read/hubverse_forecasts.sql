@@ -6,12 +6,13 @@ with typed as (
         raw as cell,
         wanted,
         extras,
+        quantiles,
         cast($files as integer[])[cast(file_index as integer) + 1] as file,
         cast($rounds as date[])[cast(file_index as integer) + 1] as named_round,
         case
             when list_contains($given, 'output_type') then plain_kind(output_type)
-            when is_blank(output_type_id) then 'point'
-            when plain_kind(output_type_id) in ('mean', 'median', 'point') then plain_kind(output_type_id)
+            when is_blank(raw.level) then 'point'
+            when plain_kind(raw.level) in ('mean', 'median', 'point') then plain_kind(raw.level)
             else 'quantile'
         end as kind,
         trim(cast(target as varchar)) as target,
@@ -20,7 +21,7 @@ with typed as (
         try_cast(horizon as double) as weeks,
         case when abs(weeks) <= 104 and weeks = floor(weeks) then cast(weeks as integer) end as given_horizon,
         try_cast(target_end_date as date) as given_end,
-        try_cast(output_type_id as double) as level,
+        try_cast(raw.level as double) as level,
         try_cast(value as double) as value
     from raw
 ),
@@ -60,7 +61,7 @@ dated as (
 )
 
 select
-    file, target, location, reference_date, horizon, target_end_date, level, value, extras, skipped,
+    file, target, location, reference_date, horizon, target_end_date, level, value, quantiles, extras, skipped,
     case
         when skipped is not null then null
         when kind is distinct from 'quantile'
@@ -72,6 +73,6 @@ select
             then fault('horizon is {}, which is not a whole number of weeks up to 104', cell.horizon)
         when abs(target_end_date - reference_date) > 7 * 106 and plausible(target_end_date)
             then fault('target_end_date is {}, more than 104 weeks from its round', target_end_date)
-        else quantile_fault(location, cell.target_end_date, target_end_date, cell.output_type_id, level, cell.value, value)
+        else quantile_fault(location, cell.target_end_date, target_end_date, cell.level, level, cell.value, value)
     end as problem
 from dated;

@@ -6,10 +6,11 @@ with typed as (
         cast($files as integer[])[cast(file_index as integer) + 1] as file,
         wanted,
         extras,
+        quantiles,
         week_end(try_cast(raw.forecast_date as date), 1) as reference_date,
         case
             when list_contains($given, 'type') then plain_kind(type)
-            when is_blank(quantile) then 'point'
+            when is_blank(raw.level) then 'point'
             else 'quantile'
         end as kind,
         regexp_extract(
@@ -18,7 +19,7 @@ with typed as (
         cast(location as varchar) as location,
         try_cast(forecast_date as date) as forecast_date,
         try_cast(target_end_date as date) as target_end_date,
-        try_cast(quantile as double) as level,
+        try_cast(raw.level as double) as level,
         try_cast(value as double) as value
     from raw
 ),
@@ -38,7 +39,7 @@ sorted as (
 )
 
 select
-    file, location, reference_date, horizon, target_end_date, level, value, extras, skipped,
+    file, location, reference_date, horizon, target_end_date, level, value, quantiles, extras, skipped,
     case
         when horizon is not null then parts.name
         else regexp_replace(cast(cell.target as varchar), '^-?\d+ (wk ahead )?', '')
@@ -51,6 +52,6 @@ select
             then fault('forecast_date is {}, which is not a date from 1990 to 2099', cell.forecast_date)
         when plausible(target_end_date) and target_end_date != reference_date + 7 * horizon - 2
             then fault('target_end_date is {}, which is not the Saturday that its round and horizon give', cell.target_end_date)
-        else quantile_fault(location, cell.target_end_date, target_end_date, cell.quantile, level, cell.value, value)
+        else quantile_fault(location, cell.target_end_date, target_end_date, cell.level, level, cell.value, value)
     end as problem
 from sorted;

@@ -10,6 +10,7 @@ create or replace temp table staged (
     as_of date,
     level double,
     value double,
+    quantiles double[],
     extras varchar[],
     suppressed boolean,
     skipped varchar,

@@ -1,5 +1,5 @@
 -- The scorecaster as last fitted before a date: the next fit starts from it.
-select level, feature, coefficient
+select level, feature, coalesce(fitted, coefficient)
 from recal_store.coefficients
 where
     hub = $hub and model = $model and target = $target and horizon = $horizon and method = $method

@@ -25,7 +25,7 @@ meanings as (
 
 select
     location, horizon, on_median * size as median, on_width * size as width,
-    coalesce(meaning, 'The past errors of all locations'' forecasts taken together.') as meaning
+    coalesce(meaning, 'The usual errors of such forecasts, in all locations.') as meaning
 from inputs
 join weights using (horizon, feature)
 left join meanings using (feature)

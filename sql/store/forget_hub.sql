@@ -1,6 +1,9 @@
 -- Make way for a hub read with other inputs. The run history and the record of changes stay.
 delete from recal_store.issued where hub = $hub;
 delete from recal_store.coefficients where hub = $hub;
+delete from recal_store.member_weights where hub = $hub;
+delete from recal_store.members where hub = $hub;
+delete from recal_store.member_files where hub = $hub;
 delete from recal_store.rounds where hub = $hub;
 delete from recal_store.recipes where hub = $hub;
 delete from recal_store.features where hub = $hub;

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.isotonic import isotonic_regression
 
-from recal.control.levels import interpolate, normal_quantile, order, split
+from recal.control.levels import interpolate, keep_apart, normal_quantile, order, smooth, split
 
 
 @given(st.lists(st.one_of(st.floats(-100, 100), st.just(np.nan)), min_size=1, max_size=12))
@@ -28,3 +28,24 @@ def test_interpolation_is_exact_for_a_normal_and_flat_past_the_ends():
 def test_split_by_hand():
     widen, shift = split(np.array([7.0, -1, 4, 5]), np.array([0.01, 0.25, 0.5, 0.75]))
     assert (widen.tolist(), shift.tolist()) == ([7, -3, 0, 3], [0, 2, 4, 2])
+
+
+SEVEN = np.array([0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975])
+ROWS = st.lists(st.floats(-50, 50), min_size=7, max_size=7).map(np.array)
+
+
+@given(ROWS, ROWS, st.lists(st.booleans(), min_size=7, max_size=7).filter(any))
+def test_levels_are_kept_apart_whatever_moves_them(base, moves, given_levels):
+    base = np.where(given_levels, np.sort(base), np.nan)
+    kept = keep_apart((base + moves)[None], base[None], SEVEN, 0.25)[0]
+    assert np.isnan(kept).tolist() == np.isnan(base).tolist()
+    assert (np.diff(kept[given_levels]) >= 0.25 * np.diff(base[given_levels]) - 1e-9).all()
+    np.testing.assert_allclose(keep_apart(2 * base[None] + 1, base[None], SEVEN, 0.25)[0], 2 * base + 1, atol=1e-9)
+
+
+@given(ROWS)
+def test_smoothing_is_a_projection_that_keeps_shifts_and_widenings(values):
+    z, every = normal_quantile(SEVEN), np.ones((1, 7), dtype=bool)
+    once = smooth(values[None], SEVEN, every)
+    np.testing.assert_allclose(smooth(once + 3 - 2 * z, SEVEN, every), once + 3 - 2 * z, atol=1e-5)
+    assert np.linalg.matrix_rank(np.vstack([once, z**0, z, z * np.abs(z)]), tol=1e-6) == 3

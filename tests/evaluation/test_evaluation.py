@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -7,20 +8,6 @@ import pandas as pd
 import pytest
 
 from support import DB, frames, query, write_hubverse
-
-SETS = [  # hub, observations, and for each target its forecasts and its most relative WIS, log WIS and gap
-    (
-        "legacy-hub",
-        "jhu-vintages.parquet",
-        {"inc death": (28866, 0.95, 0.98, 0.02), "inc case": (27081, 0.96, 0.95, 0.022)},
-    ),
-    (
-        "covid-hub",
-        None,
-        {"wk inc covid hosp": (16626, 1, 0.99, 0.02), "wk inc covid prop ed visits": (5884, 1, 0.99, 0.05)},
-    ),
-    ("flu-hub", None, {"wk inc flu hosp": (17334, 0.96, 0.97, 0.02)}),
-]
 
 
 @pytest.mark.parametrize(
@@ -55,22 +42,43 @@ def test_compare_backtests_a_hub(recal, hub):
     assert all(f"\n{method} " in said for method in ("base", "pid", "pi", "p", "aci", "multiqt"))
 
 
-@pytest.mark.parametrize(("hub", "own", "aims"), SETS, ids=[each[0] for each in SETS])
-def test_real_hubs_meet_their_aims_and_agree_with_the_independent_scorer(recal, real_data, hub, own, aims):
-    series = real_data / (own or f"{hub}/target-data/time-series.parquet")
-    recal("run", "--hub", real_data / hub, *(["--observations", series] if own else []))
+def test_the_nation_is_scored_apart(recal):
+    forecasts, observations = frames(6, locations=("06", "48", "US"))
+    forecasts.loc[forecasts.location == "US", "value"] *= 3
+    recal("run", "--hub", write_hubverse(Path("hub"), forecasts, observations, places=None))
+    recal("compare", "--csv", "all.csv")
+    pid = pd.read_csv("all.csv").set_index("method").loc["pid"]
+    nation = query("select sum(wis) / sum(base_wis) as ratio from forecast_scores where location = 'US'").ratio[0]
+    assert (pid.forecasts, pid.nation_relative_wis) == (24, pytest.approx(nation))
+    assert "The nation, scored apart" in Path(recal("report").removeprefix("Report: ").strip()).read_text()
+    alone = write_hubverse(
+        Path("us"),
+        forecasts.query("location == 'US'"),
+        observations,
+        places={"US": "US", "06": "California", "48": "Texas"},
+    )
+    assert "\npid  " in recal("compare", "--hub", alone, "--method", "pid", "--workers", 1)
+
+
+def test_compare_agrees_with_the_independent_scorer(recal, real_data):
+    target, series = "wk inc covid prop ed visits", real_data / "covid-hub/target-data/time-series.parquet"
+    recal("run", "--hub", real_data / "covid-hub", "--target", target)
     recal("compare", "--csv", "ours.csv")
-    ours = pd.read_csv("ours.csv").set_index(["target", "method"])
-    for target, (count, wis, log_wis, gap) in aims.items():
-        scorer = [sys.executable, real_data.parent / "tools/score.py", DB, series, "--target", target]
-        theirs = json.loads(subprocess.run(scorer, capture_output=True, check=True).stdout)
-        assert (theirs.pop("crossings"), theirs.pop("impossible_values"), theirs["forecasts"]) == (0, 0, count)
-        assert theirs.pop("base")["coverage_gap"] == pytest.approx(ours.coverage_gap[target, "base"])
-        assert theirs == pytest.approx(ours.loc[(target, "pid"), list(theirs)].to_dict())
-        assert theirs["relative_wis"] <= wis
-        assert theirs["relative_log_wis"] <= log_wis
-        assert theirs["coverage_gap"] <= gap
-        assert 0.93 <= theirs["coverage_95"] <= 0.97
+    ours = pd.read_csv("ours.csv").set_index("method")
+    scorer = [sys.executable, real_data.parent / "tools/score.py", DB, series, "--target", target]
+    theirs = json.loads(subprocess.run(scorer, capture_output=True, check=True).stdout)
+    assert (theirs.pop("crossings"), theirs.pop("impossible_values"), theirs["forecasts"]) == (0, 0, 5884)
+    assert theirs.pop("base")["coverage_gap"] == pytest.approx(ours.coverage_gap["base"])
+    assert theirs == pytest.approx(ours.loc["pid", list(theirs)].to_dict())
+
+
+def test_the_scoreboard_holds_on_every_real_record(real_data):
+    command = [sys.executable, "-B", real_data.parent / "tools/scoreboard.py"]
+    said = subprocess.run(command, capture_output=True, text=True).stdout
+    figures = dict(re.findall(r"([a-z][a-z ]*) (-?[\d.]+)", said.splitlines()[-1]))
+    most = {"stopped": 0, "invalid": 0, "mean": 0.94, "mean log": 0.95, "worst": 1, "first season": 1.02}
+    most |= {"gap share": 0.6, "extra jagged": 0.15}
+    assert [name for name, limit in most.items() if float(figures[name]) > limit] == [], said
 
 
 def test_untouched_legacy_files_run_and_report(recal, real_data):

@@ -7,8 +7,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from recal import recalibrate
+from recal.control.levels import normal_quantile
+from recal.hubs import simulated
 from recal.methods import METHODS
-from support import FIRST, WEEK, final, frames, query, write_hubverse
+from recal.methods.pid import prior
+from recal.store import features
+from support import FIRST, LEVELS, WEEK, final, frames, query, write_hubverse
 
 MANY = tuple(f"L{n}" for n in range(20))
 KEYS = ["reference_date", "location", "horizon"]
@@ -56,7 +60,7 @@ def test_a_timid_forecaster_is_narrowed_but_never_to_a_point():
         lambda x: np.cbrt(x + 3)
     )
     kept = (wide.value[0.75] - wide.value[0.25]) / (wide.base_value[0.75] - wide.base_value[0.25])
-    assert kept.min() == pytest.approx(0.25)
+    assert 0.25 <= kept.min() < 0.6
 
 
 def zeros(f, o):
@@ -112,7 +116,7 @@ def test_proportions_stay_ordered_and_in_range_whatever_is_observed(method, seed
     assert_sane(recalibrate(forecasts, observations, method=method), ceiling=1)
 
 
-def test_nothing_depends_on_names_or_the_calendar():
+def test_nothing_depends_on_names_or_the_day_of_the_year():
     forecasts, observations = frames(20, bias=0.2)
 
     def moved(frame):
@@ -122,12 +126,12 @@ def test_nothing_depends_on_names_or_the_calendar():
     assert recalibrate(moved(forecasts), moved(observations)).value.equals(recalibrate(forecasts, observations).value)
 
 
-def test_the_first_round_is_the_base_and_the_parts_add_up(finished):
+def test_without_d_the_first_round_is_the_base_and_the_parts_add_up(finished):
     parts = query("from correction_parts", finished / "db.duckdb")
-    first, ours = parts[parts.reference_date == FIRST], parts[parts.method == "pid"]
+    first, ours = parts[(parts.reference_date == FIRST) & (parts.method != "pid")], parts[parts.method == "pid"]
     assert first.value.equals(first.base_value)
     assert (ours[["p", "i", "d"]].abs().mean() > 1).all()
-    assert ours.adjustment.abs().median() < 1e-9
+    assert ours.adjustment.abs().mean() < 0.2 * ours.d.abs().mean()
     assert (parts[parts.method == "p"][["i", "d"]] == 0).all(axis=None)
 
 
@@ -146,3 +150,37 @@ def test_paper_can_be_limited_and_taken_literally():
     literal = recalibrate(*data, method="paper", settings={"paper": limits | {"standardise": False}})
     assert (set(usual.location), set(usual.horizon), set(usual.output_type_id)) == ({"06"}, {1}, {0.1, 0.5, 0.9})
     assert not np.allclose(usual.value, literal.value)
+
+
+def test_no_round_before_the_priors_date_uses_it():
+    since = pd.Timestamp(prior.shipped().since)
+    back = (FIRST - since) + 4 * WEEK
+    early = [rows.assign(**{name: rows[name] - back for name in rows.select_dtypes("datetime")}) for rows in frames(8)]
+    used, unused = (recalibrate(*early, settings={"pid": {"prior": on}}) for on in (True, False))
+    same = (used.value == unused.value).groupby(used.reference_date).all()
+    assert same.tolist() == (same.index < since).tolist()
+    assert same.sum() == 4
+    assert {name for _, name in prior.shipped().table} <= {*features.described(), "disagreement", "intercept"}
+
+
+@pytest.mark.parametrize("with_prior", [True, False])
+def test_one_sharp_wave_with_little_history_does_no_harm(with_prior):
+    """SIMULATED: a base that trails a wave which every location shares."""
+    hub = simulated.simulate(rounds=18, levels=LEVELS, seed=3)
+    forecasts, observations = (rows[rows.target == "wk inc simulated case"] for rows in hub[:2])
+    assert judged(forecasts, observations, settings={"pid": {"prior": with_prior}})[0] < 1.03
+
+
+def test_a_signal_that_appears_midway_does_no_harm():
+    forecasts, observations = frames(40, MANY, horizons=(1,))
+    noise = np.random.default_rng(0).lognormal(5, 1, len(observations))
+    other = observations.assign(target="wk inc test case", observation=noise.round())
+    both = pd.concat([observations, other[other.as_of > FIRST + 25 * WEEK]])
+    assert judged(forecasts, both, skip=25)[0] == pytest.approx(judged(forecasts, observations, skip=25)[0], abs=0.005)
+
+
+def test_the_density_stays_smooth():
+    levels = simulated.LEVELS
+    rows = recalibrate(*frames(40, horizons=(0,), levels=levels, bias=0.1, confidence=1.5))
+    slopes = np.diff(np.cbrt(rows.value.to_numpy().reshape(-1, len(levels)))) / np.diff(normal_quantile(levels))
+    assert (np.abs(np.diff(np.log(slopes))).max(axis=1) > np.log(3)).mean() < 0.05

@@ -136,7 +136,7 @@ def test_a_round_that_arrives_late_is_issued_without_moving_later_ones(recal, hu
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        (["--set", "pid.rate=0.5"], "pid.rate was 0.06 and is now 0.5"),
+        (["--set", "pid.rate=0.5"], "pid.rate was 0.04 and is now 0.5"),
         (["--observations", "hub/target-data/time-series.csv"], "observations = a file"),
         (["--counties"], "counties = True"),
     ],

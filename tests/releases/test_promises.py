@@ -47,7 +47,14 @@ def test_the_database_opens_with_every_view_column_and_row(recal, before):
 
 
 def test_it_takes_new_rounds_and_its_old_values_stay(recal, before):
-    assert "2 new rounds (pid), 2 new rounds (multiqt)" in recal("run")
+    said = recal("run")
+    assert "2 new rounds (pid), 2 new rounds (multiqt)" in said
+    assert (said.count("new recipe"), "new recipe" in recal("run")) == (1, False)
+    recipes = query(
+        "select list(recipe order by reference_date) as r from rounds where method = 'pid' group by target"
+    ).r
+    assert [list(each) for each in recipes] == [[1] * 14 + [2] * 2] * 2
+    assert query("from features").upper_tail.notna().all()
     for view in ISSUED:
         assert_same(now(view, before[view], "reference_date <= '2025-04-05'"), before[view])
     assert query("from changes").empty

@@ -66,7 +66,7 @@ def test_a_run_records_its_settings_version_and_inputs(finished):
     [run] = query("from runs", finished / "db.duckdb").itertuples()
     inputs = query("from run_inputs", finished / "db.duckdb")
     assert (run.status, run.new_rounds) == ("succeeded", 90)
-    assert '"rate": 0.06' in run.settings
+    assert '"rate": 0.04' in run.settings
     assert run.version[0].isdigit()
     assert len(inputs) == 32
     assert all(

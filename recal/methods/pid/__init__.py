@@ -4,8 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from recal.control.arrays import Floats
-from recal.control.levels import order
+from recal.control.levels import keep_apart, order
 from recal.methods.panel import Correction, Job, Method, Scorecast
 from recal.methods.pid.feedback import feedback
 from recal.methods.pid.scale import root, unroot
@@ -21,20 +20,19 @@ def correct(job: Job[PidSettings], scorecast: Scorecast, *, integrate: bool) -> 
         stages = [root(base, panel.multiplier)]
         for term in (scorecast.value[place], p, i):
             stages.append(stages[-1] + spread * term)
-        ordered = unroot(_ordered(stages[-1], stages[0], job.settings.least_width), panel.multiplier)
+        ordered = unroot(keep_apart(stages[-1], stages[0], panel.levels, job.settings.least_width), panel.multiplier)
         moved = np.nansum(np.abs(stages[-1] - stages[0]), axis=-1, keepdims=True) > 0
         issued[now] = np.where(moved, order(ordered), base)  # the way there and back would round an unmoved base
-        d, p, i = np.diff(unroot(np.array(stages), panel.multiplier), axis=0)
+        values = unroot(np.array(stages), panel.multiplier)
+        d, p, i = np.diff(values, axis=0)
         result.put(place, panel, issued[now], p, i, d, saturated)
+        if scorecast.members is not None:
+            result.members[place] = unroot(stages[0] + spread * scorecast.members[place], panel.multiplier) - values[0]
     return result
 
 
-def _ordered(moved: Floats, base: Floats, least_width: float) -> Floats:
-    """Ordering alone could leave an interval no width at all, so part of the base's is set aside first."""
-    kept = least_width * base
-    return order(moved - kept) + kept
-
-
-PID = Method(settings="pid", scorecast=scorecast, correct=partial(correct, integrate=True))
-PI = Method(settings="pid", correct=partial(correct, integrate=True))
-P = Method(settings="pid", correct=partial(correct, integrate=False))
+PID = Method(
+    settings="pid", recipe=2, scorecast=scorecast, correct=partial(correct, integrate=True), needs_members=True
+)
+PI = Method(settings="pid", recipe=2, correct=partial(correct, integrate=True))
+P = Method(settings="pid", recipe=2, correct=partial(correct, integrate=False))

@@ -5,7 +5,7 @@ import numpy as np
 from recal.control import Controller, Integrator, Tan
 from recal.control.arrays import Floats
 from recal.control.controllers import Terms
-from recal.control.levels import normal_quantile, split
+from recal.control.levels import normal_quantile, smooth, split
 from recal.settings import PidSettings
 
 
@@ -23,4 +23,7 @@ def feedback(issued: Floats, outcomes: Floats, levels: Floats, settings: PidSett
     integrator = Integrator(Tan(settings.gain, settings.saturation)) if integrate else None
     controller = Controller(alpha=alpha, rate=rate, integrator=integrator, cap=settings.cap)
     controller.update(alpha + widen + settings.shift_share * shift, count=count)
-    return controller.terms()
+    p, i, saturated = controller.terms()
+    # Left alone, each level wanders on its own, and the density comes out jagged.
+    smooth_p, smooth_i = smooth(np.stack(np.broadcast_arrays(p, i)), levels, count > 0)
+    return Terms(smooth_p, smooth_i, saturated)

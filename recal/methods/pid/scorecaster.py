@@ -1,31 +1,67 @@
-"""D: predict each level's score, ``s = (z - z_level) / spread``, with one regression over all locations' past."""
+"""D: predict each level's score, ``s = (z - z_level) / spread``.
+
+It is the members' shift, plus one regression over all locations' past for what they leave. That regression starts
+from a prior, and is trusted only as far as its own record goes.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from recal.control.arrays import Floats
 from recal.control.levels import interpolate, split
 from recal.control.solver import solve
-from recal.methods.panel import FITTED_LEVELS, Job, Panel, Scorecast
+from recal.methods.panel import FITTED_LEVELS, Job, Panel, Scorecast, Weights
+from recal.methods.pid import prior
+from recal.methods.pid.members import consensus
 from recal.methods.pid.scale import root
 from recal.settings import PidSettings
 
 _LEVELS = np.array(FITTED_LEVELS)
 _SHARED_PENALTY = 6.0
 _USUAL_LOCATIONS = 60
+_USUAL_DISAGREEMENT = 0.8  # spreads
+_CAP_DOUBLES_AFTER = 50  # rounds
+
+
+class Design(NamedTuple):
+    """What the regression works on, for every round."""
+
+    x: Floats  # (rounds, locations, features, the members' disagreement, and 1)
+    base: Floats  # on the root scale, at the fitted levels
+    shift: Floats  # the members'
+    weights: Weights | None
+
+
+def design(job: Job[PidSettings]) -> Design:
+    panel, base = job.panel, _base_at_fitted_levels(job.panel)
+    shift, disagreement, weights = np.zeros(base.shape), np.zeros(panel.spread.shape), None
+    if job.members is not None:
+        shift, apart, weights = consensus(panel, job.members, base, job.settings)
+        disagreement = np.nan_to_num(np.clip(2 * (apart - _USUAL_DISAGREEMENT), -2.5, 2.5))
+    return Design(np.dstack([panel.features, disagreement, np.ones(panel.spread.shape)]), base, shift, weights)
 
 
 def scorecast(job: Job[PidSettings]) -> Scorecast:
-    panel, result = job.panel, job.zeros()
-    x = np.concatenate([panel.features, np.ones((*panel.spread.shape, 1))], axis=-1)
-    base = _base_at_fitted_levels(panel)
-    coefficients, guess = np.zeros((len(result), *job.guess.shape)), job.guess
+    panel, settings, (x, base, shift, weights) = job.panel, job.settings, design(job)
+    known = x != 0
+    value, members = job.zeros(), job.zeros()
+    used, fitted = np.zeros((2, len(value), *job.guess.shape))
+    guess = job.guess
     for place, now, outcomes in job.due_rounds():
-        scores = (root(outcomes, panel.multiplier)[..., None] - base[:now]) / panel.spread[:now, :, None]
-        fitted = _fit(x[:now], scores, job.settings.penalty * _penalty_weights(panel, now), guess)
-        guess = coefficients[place] = np.nan_to_num(fitted)
-        predicted = (x[now, :, None] * fitted).sum(axis=-1)
-        result[place] = np.nan_to_num(interpolate(_shrunk(predicted, job.settings), _LEVELS, panel.levels))
-    return Scorecast(result, coefficients)
+        start = _prior(panel, now, settings)
+        scores = (root(outcomes, panel.multiplier)[..., None] - base[:now]) / panel.spread[:now, :, None] - shift[:now]
+        guess = fitted[place] = fit(x[:now], scores, start, settings.penalty * penalty_weights(panel, now), guess)
+        # Fifty states rising together are one event, so experience is counted in rounds; and by feature, so that one
+        # which appears midway starts out as young.
+        rounds = (known[:now] & ~np.isnan(scores).all(axis=-1, keepdims=True)).any(axis=1).sum(axis=0)
+        caution = settings.caution if start.any() else settings.caution / 4
+        used[place] = start + guess * rounds / np.maximum(rounds + caution, 1)
+        predicted = _restrained((x[now, :, None] * used[place]).sum(axis=-1), rounds[-1], settings)
+        members[place] = interpolate(shift[now], _LEVELS, panel.levels)
+        value[place] = members[place] + interpolate(predicted, _LEVELS, panel.levels)
+    due_weights = Weights(*(each[job.due] for each in weights)) if weights else None
+    return Scorecast(value, members, used, fitted, due_weights)
 
 
 def _base_at_fitted_levels(panel: Panel) -> Floats:
@@ -37,26 +73,34 @@ def _base_at_fitted_levels(panel: Panel) -> Floats:
     return base
 
 
-def _penalty_weights(panel: Panel, now: int) -> Floats:
+def _prior(panel: Panel, now: int, settings: PidSettings) -> Floats:
+    table = prior.shipped()
+    coefficients = table.coefficients(panel.weeks_ahead(now), panel.coefficient_names)
+    return coefficients * (settings.prior and panel.rounds[now] >= table.since)
+
+
+def penalty_weights(panel: Panel, now: int) -> Floats:
     """Return ``w``. What all locations share is seen once a round, however many rows repeat it, and so pays more."""
     crowd = max(1.0, np.count_nonzero(~np.isnan(panel.spread[now])) / _USUAL_LOCATIONS)
-    features = (_SHARED_PENALTY * crowd if name.startswith("all_") else 1.0 for name in panel.feature_names)
+    features = (_SHARED_PENALTY * crowd if name.startswith("all_") else 1.0 for name in panel.coefficient_names[:-1])
     return np.array([*features, crowd])
 
 
-def _fit(x: Floats, scores: Floats, penalty: Floats, guess: Floats) -> Floats:
-    """Minimise ``sum pinball(s - x . b) + sqrt(level (1 - level)) sum penalty |b|``. NaN for a level with no rows."""
-    fitted = np.full(guess.shape, np.nan)
-    rows, past = np.zeros(0, dtype=bool), x[:0, 0]
+def fit(x: Floats, scores: Floats, start: Floats, penalty: Floats, guess: Floats) -> Floats:
+    """Minimise ``sum pinball(s - x . (start + b)) + sqrt(level (1 - level)) sum penalty |b|`` at each level."""
+    fitted = np.zeros(guess.shape)
+    rows, past = np.zeros(0, dtype=bool), np.zeros((0, x.shape[-1]))
     for k, level in enumerate(FITTED_LEVELS):
         if not np.array_equal(rows, usable := ~np.isnan(scores[..., k])):
             rows, past = usable, x[usable]
-        if count := len(past):
-            weighted = penalty * np.sqrt(level * (1 - level))
-            fitted[k] = solve(past, scores[..., k][rows], np.ones(count), level, weighted, guess[k])
+        if len(past):
+            left, weighted = scores[..., k][rows] - past @ start[k], penalty * np.sqrt(level * (1 - level))
+            fitted[k] = solve(past, left, np.ones(len(past)), level, weighted, guess[k])
     return fitted
 
 
-def _shrunk(predicted: Floats, settings: PidSettings) -> Floats:
+def _restrained(predicted: Floats, rounds: int, settings: PidSettings) -> Floats:
+    """A wrong shift costs far more than a wrong width, and is likeliest just as a wave turns."""
     widen, shift = split(predicted, _LEVELS)
-    return settings.width_shrink * widen + settings.shift_shrink * shift
+    cap = settings.shift_cap * (1 + rounds / _CAP_DOUBLES_AFTER)
+    return settings.width_shrink * widen + np.clip(settings.shift_shrink * shift, -cap, cap)

@@ -1,0 +1,75 @@
+"""Store the forecasts of the hub's other models. No fault of theirs stops a run."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from recal import sql
+from recal.errors import FileError
+from recal.hubs.files import HubFile, Members, Snapshot
+from recal.notes import LeftOut, Notes
+from recal.reading import rows
+from recal.reading.locations import Locations
+from recal.reading.staging import Reading, Staging
+from recal.settings import Settings
+from recal.sources.limits import content_hash
+from recal.text import counted
+
+_BATCH_FILES = 400
+
+
+def store_members(
+    reading: Reading, snapshot: Snapshot, locations: Locations, task_ids: rows.TaskIds, settings: Settings
+) -> None:
+    if snapshot.members is None:
+        return
+    connection, hub, notes = reading.connection, snapshot.hub, reading.notes
+    had = set(
+        connection.execute("select member, path, version from recal_store.member_files where hub = ?", [hub]).fetchall()
+    )
+    files = [file for file in snapshot.members.files if (file.model, file.name, file.sha256) not in had]
+    noted = len(notes.left_out)
+    files = [
+        file for file in _fetched(snapshot.members, files, notes) if (file.model, file.name, file.sha256) not in had
+    ]
+    # What they skip and choose is of no interest, and would drown what is said of the model itself.
+    quiet = replace(reading, notes=Notes(left_out=notes.left_out, files_seen=notes.files_seen))
+    extras = list(dict.fromkeys(name for _, name in task_ids))
+    batches = [files[start : start + _BATCH_FILES] for start in range(0, len(files), _BATCH_FILES)]
+    for batch in notes.counting(batches, len(batches), "batches of members' files"):
+        staging = Staging(quiet, batch, snapshot.description.layout.forecasts, extras, condensed=True)
+        for (target, name), value in task_ids.items():
+            sql.run(
+                connection,
+                "read/keep_task_value",
+                target=target,
+                position=extras.index(name) + 1,
+                value=value,
+                reason="",
+            )
+        spellings = [spelling for spelling in rows.spellings(staging) if locations.match(spelling)]
+        rows.code_locations(staging, spellings, locations, counties=settings.counties)
+        columns = {
+            "members": [file.model for file in batch],
+            "paths": [file.name for file in batch],
+            "rounds": [file.reference_date for file in batch],
+            "versions": [file.sha256 for file in batch],
+        }
+        sql.run(connection, "members/save", hub=hub, own=snapshot.own_forecasts, **columns)
+    faulty = {item.path for item in notes.left_out[noted:]}
+    members = counted(len({file.model for file in snapshot.members.files}), "other model")
+    dropped = f", and dropped all or part of {counted(len(faulty), 'faulty file')}" if faulty else ""
+    notes.chose(f"Members: {members}. Read {counted(len(files), 'changed file')} of theirs{dropped}.")
+
+
+def _fetched(members: Members, files: Sequence[HubFile], notes: Notes) -> list[HubFile]:
+    if members.source is None:
+        return list(files)
+    fetched = []
+    for file in files:
+        try:
+            path = members.source.fetch(file.name)
+            sha256 = content_hash(file.name, path)
+            fetched.append(replace(file, path=path, sha256=file.sha256 or sha256))
+        except FileError as error:
+            notes.left_out.append(LeftOut(file.name, None, error.cause, None, file.model, None, file.reference_date))
+    return fetched

@@ -1,0 +1,29 @@
+-- Store the staged forecasts of members. A hub's file counts only for the round that it is named for: rows of an
+-- earlier round came too late. A forecast that is given twice, with other values, is dropped.
+create or replace temp table member_batch as
+select
+    unnest(range(len($paths))) as file, unnest(cast($members as varchar[])) as member,
+    unnest(cast($paths as varchar[])) as path, unnest(cast($rounds as date[])) as named_round,
+    unnest(cast($versions as varchar[])) as version;
+
+create or replace temp table member_rows as
+select member, target, code as location, reference_date, horizon, target_end_date, any_value(quantiles) as q
+from staged
+join member_batch using (file)
+join codes on spelling = staged.location
+where skipped is null and ($own or named_round between reference_date - 6 and reference_date)
+group by all
+having min(hash(quantiles)) = max(hash(quantiles));
+
+delete from recal_store.members
+where hub = $hub and (member, reference_date) in (
+    select (member, named_round) from member_batch where not $own
+    union
+    select (member, reference_date) from member_rows
+);
+
+insert into recal_store.members select $hub, * exclude (q), q[1], q[2], q[3], q[4], q[5] from member_rows;
+
+delete from recal_store.member_files where hub = $hub and (member, path) in (select (member, path) from member_batch);
+
+insert into recal_store.member_files select $hub, member, path, named_round, version from member_batch;

@@ -1,0 +1,2 @@
+-- One row is a row of a file, under our column names.
+create or replace temp view raw as select *, cast(null as double[]) as quantiles from cells;
