@@ -20,7 +20,7 @@ from recal.errors import RecalError
 from recal.flows.prefect_setup import configured_server
 from recal.flows.start import check
 from recal.pipeline import inputs
-from recal.settings import Settings, chosen, plain
+from recal.settings import Settings, chosen, each_hub, plain
 from recal.store.database import beside
 from recal.text import fingerprint
 
@@ -28,8 +28,9 @@ _START_SECONDS = 120
 
 
 def serve(settings: Settings, cron: str, timezone: str, port: int) -> None:
-    check(settings)
-    inputs.find(settings)  # so that a mistyped hub fails now, not on Friday
+    for one in each_hub(settings):
+        check(one)
+        inputs.find(one)  # so that a mistyped hub fails now, not on Friday
     try:
         ZoneInfo(timezone)
     except (KeyError, ValueError, OSError):

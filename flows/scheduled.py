@@ -5,12 +5,13 @@ from recal.flows.prefect_setup import apply_defaults
 apply_defaults()
 
 # ruff: noqa: E402
+from functools import partial
 from typing import Any
 
 from prefect import flow
 
-from recal.errors import RecalError, printable
-from recal.flows.start import start
+from recal.errors import RecalError
+from recal.flows.start import all_went_well, start_each
 from recal.settings import Settings, change, chosen
 
 # Release 0.1.0 put every setting into its deployments. These were its defaults, and so not the user's choice.
@@ -31,11 +32,6 @@ _FIRST_DEFAULTS = {
 def scheduled(settings: dict[str, Any]) -> None:
     if settings.get("pid", {}).keys() == _FIRST_DEFAULTS.keys():
         settings = chosen(settings, {"pid": _FIRST_DEFAULTS})
-    try:
-        outcome = start(change(Settings(), settings))
-    except RecalError as error:
-        print(printable(str(error)), flush=True)
-        raise
-    print(printable(outcome.summary()), flush=True)
-    if outcome.notes.failed_models:
-        raise RecalError(f"These models failed: {', '.join(outcome.notes.failed_models)}.")
+    say = partial(print, flush=True)
+    if not all_went_well(start_each(change(Settings(), settings), say, say)):
+        raise RecalError("A hub or a model failed.")

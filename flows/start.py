@@ -1,13 +1,17 @@
 """Start a weekly run: check what can be checked at once, take the lock, and choose who runs the steps."""
 
+import re
+from collections.abc import Callable
+
 from recal import methods
 from recal.errors import RecalError
+from recal.flows import faults
 from recal.notes import Notes
 from recal.pipeline import inputs
 from recal.pipeline.outcome import Outcome
 from recal.pipeline.steps import Steps
 from recal.pipeline.weekly import weekly
-from recal.settings import Settings
+from recal.settings import Settings, each_hub
 from recal.store import journal
 from recal.store.database import writer_lock
 from recal.workers import Workers
@@ -34,3 +38,34 @@ def start(settings: Settings, *, show_progress: bool = False) -> Outcome:
         from recal.flows.orchestrated import weekly_flow
 
         return weekly_flow(hub, settings, run, notes, workers)
+
+
+def start_each(
+    settings: Settings, say: Callable[[str], None], complain: Callable[[str], None], **options: bool
+) -> list[Outcome | None]:
+    """Run every hub, whatever becomes of the others. Return each outcome, or None for one that failed."""
+    runs, outcomes, unexpected = each_hub(settings), list[Outcome | None](), None
+    for run in runs:
+        try:
+            outcome = start(run, **options)
+        except Exception as error:
+            if len(runs) == 1:
+                raise
+            unexpected = unexpected or (None if isinstance(error, faults.EXPECTED) else error)
+            complain(f"FAILED {label(run)}: {faults.explain(error)}")
+            outcomes.append(None)
+        else:
+            say(outcome.summary())
+            outcomes.append(outcome)
+    if unexpected:
+        raise unexpected
+    return outcomes
+
+
+def all_went_well(outcomes: list[Outcome | None]) -> bool:
+    return all(outcome is not None and not outcome.notes.failed_models for outcome in outcomes)
+
+
+def label(settings: Settings) -> str:
+    """Name a run as its user did, less any login in an address."""
+    return settings.name or re.sub(r"://[^/]*@", "://", str(settings.forecasts or settings.hub))

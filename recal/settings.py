@@ -78,8 +78,20 @@ class LayoutSettings:
 
 
 @dataclass(frozen=True)
+class Threshold:
+    """A line that the analyst cares about. Without a location, it holds for each."""
+
+    target: str = ""
+    location: str | None = None  # its code, name or abbreviation
+    value: float | None = None  # in the target's own units
+    per_100k: float | None = None
+    name: str | None = None
+
+
+@dataclass(frozen=True)
 class Settings:
     hub: str = "covid"
+    hubs: tuple[dict[str, Any], ...] = ()  # in place of `hub`: for each, the settings in which it differs
     forecasts: Path | None = None
     name: str | None = None
     model: str | None = None
@@ -101,6 +113,7 @@ class Settings:
     workers: int | None = None
     dask: str | None = None
     stale_days: int = 14
+    thresholds: tuple[Threshold, ...] = ()
     layout: LayoutSettings = field(default_factory=LayoutSettings)
     pid: PidSettings = field(default_factory=PidSettings)
     paper: PaperSettings = field(default_factory=PaperSettings)
@@ -144,6 +157,9 @@ def change(settings: T, values: Mapping[str, Any], prefix: str = "") -> T:
     kinds = {item.name: item.type for item in dataclasses.fields(settings)}  # type: ignore[arg-type]
     changed = {}
     for name, value in values.items():
+        if name == "hubs" or (name == "hub" and isinstance(value, list)):
+            changed["hubs"] = tuple(map(_hub_entry, value if isinstance(value, list | tuple) else [value]))
+            continue
         if name not in kinds:
             raise unknown("setting", prefix + name, (prefix + valid for valid in kinds))
         if get_origin(kinds[name]) is dict:
@@ -155,6 +171,35 @@ def change(settings: T, values: Mapping[str, Any], prefix: str = "") -> T:
         else:
             raise RecalError(f'"{name}" is a group of settings: write [{name}] above them, or {name}.NAME=VALUE.')
     return dataclasses.replace(settings, **changed)  # type: ignore[type-var]
+
+
+def each_hub(settings: Settings) -> list[Settings]:
+    """Return the settings of each hub's run. Thresholds are shared, since the briefs cover every hub."""
+    single = dataclasses.replace(settings, hubs=())
+    runs = [change(single, entry) for entry in settings.hubs] or [single]
+    thresholds = tuple(dict.fromkeys(each for run in (single, *runs) for each in run.thresholds))
+    return [dataclasses.replace(run, thresholds=thresholds) for run in runs]
+
+
+def _hub_entry(entry: object) -> dict[str, Any]:
+    fields = {"hub": entry} if isinstance(entry, str) else entry
+    if (
+        not isinstance(fields, Mapping)
+        or "hubs" in fields
+        or not (isinstance(fields.get("hub"), str) or "forecasts" in fields)
+    ):
+        raise RecalError(
+            'Each of hubs must be a name, or a table under [[hubs]] with hub = "NAME" or forecasts = "FILE".'
+        )
+    checked = plain(change(Settings(), fields))
+    return {name: dict(value) if isinstance(value, Mapping) else checked[name] for name, value in fields.items()}
+
+
+def _threshold(fields: object) -> Threshold:
+    threshold = change(Threshold(), fields, "thresholds.") if isinstance(fields, Mapping) else Threshold()
+    if not threshold.target or (threshold.value is None) == (threshold.per_100k is None):
+        raise RecalError("Each table under [[thresholds]] needs a target, and either value or per_100k.")
+    return threshold
 
 
 def plain(settings: Any) -> Any:
@@ -196,8 +241,10 @@ def _convert(name: str, value: Any, kind: Any) -> Any:
         if not isinstance(value, Mapping):
             raise RecalError(f'"{name}" is a table: write [{name}] above its entries, or {name}.NAME=VALUE.')
         return {key: _convert(f"{name}.{key}", item, get_args(kind)[1]) for key, item in _entries(value)}
-    if kind is str and name.startswith(("where.", "columns.")) and not isinstance(value, list):
+    if kind is str and name.startswith(("where.", "columns.", "thresholds.location")) and not isinstance(value, list):
         return str(value)  # TOML reads 2025 as a number
+    if kind is Threshold:
+        return _threshold(value)
     if kind is date:
         return parse_date(name, value)
     if kind is Path and isinstance(value, str | Path):

@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+import unicodedata
 
 
 def fingerprint(names: object) -> str:
@@ -24,3 +25,9 @@ def some(names: list[str], most: int = 6) -> str:
 def plain_name(heading: str) -> str:
     """Spell a column's name as recal does: "Target End-Date" is target_end_date."""
     return re.sub(r"[\s.-]+", "_", heading.strip("\ufeff").strip().lower())
+
+
+def slug(text: str) -> str:
+    """Keep what is safe in any path or address. It may be empty, and two texts may share it."""
+    plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+    return re.sub(r"[^a-z0-9]+", "-", plain.lower()).strip("-")[:60].strip("-")

@@ -6,12 +6,9 @@ import os
 import sys
 from collections.abc import Sequence
 
-import duckdb
-
-from recal.errors import RecalError, printable
+from recal.errors import printable
+from recal.flows import faults
 from recal.flows.cli import arguments, commands
-
-_WRITE_FAULTS = (OSError, duckdb.IOException, duckdb.FatalException, duckdb.TransactionException)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -22,18 +19,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     options = arguments.parser().parse_args(argv)
     try:
         return int(getattr(commands, options.command)(arguments.settings_from(options), options) or 0)
-    except RecalError as error:
-        message = str(error)
     except BrokenPipeError:  # as with `recal sql ... | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
-    except _WRITE_FAULTS as error:
-        message = (
-            f"A file could not be read or written: {error}\n"
-            "The last good database and report are whole. Check the path, its permissions and the free space."
-        )
-    except (MemoryError, duckdb.OutOfMemoryException):
-        message = "Memory ran out. Nothing stored was lost. Try one --target at a time, with --workers 1."
+    except faults.EXPECTED as error:
+        message = faults.explain(error)
     except KeyboardInterrupt:
         print("Stopped. Nothing stored was lost.", file=sys.stderr)
         return 130

@@ -2,6 +2,7 @@
 
 import argparse
 import dataclasses
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,10 @@ DEFAULT_CRON = "0 7 * * 3,5"  # most ensembles land on Thursday, and the rest by
 DEFAULT_TIMEZONE = "America/New_York"
 
 _SHARED: dict[str, dict[str, Any]] = {
-    "--hub": {"help": "covid (the default), flu, rsv, legacy, respicast, metrocast, a folder or a URL"},
+    "--hub": {
+        "action": "append",
+        "help": "covid (the default), flu, rsv, respicast, metrocast, legacy, a folder or a URL; repeatable",
+    },
     "--forecasts": {"metavar": "FILE", "help": "in place of --hub: your own forecasts, in one file or a folder"},
     "--name": {"help": "store the hub under this name, to keep two readings of it apart"},
     "--model": {"help": 'the model to recalibrate, or "all" (default: the ensemble)'},
@@ -105,21 +109,48 @@ def parser() -> argparse.ArgumentParser:
 
 
 def settings_from(options: argparse.Namespace) -> Settings:
-    chosen = settings.load(options.config)
-    for text in options.set or []:
-        chosen = settings.change(chosen, settings.assignment(text))
+    """A flag beats --set, which beats a hub's own settings in the file, which beat the rest of the file."""
     flags = {item.name: getattr(options, item.name, None) for item in dataclasses.fields(Settings)}
-    if flags["hub"] and flags["forecasts"]:
-        raise RecalError("Give --hub or --forecasts, not both.")
-    if flags["hub"]:
-        chosen = dataclasses.replace(chosen, forecasts=None)
-    flags["columns"] = dict(_pairs("--column", getattr(options, "column", None)))
+    named, flags["columns"] = flags.pop("hub") or [], dict(_pairs("--column", getattr(options, "column", None)))
     kept = _pairs("--where", getattr(options, "keep", None))
     flags["where"] = {column: [value for each, value in kept if each == column] for column, _ in kept}
-    chosen = settings.change(chosen, {name: value for name, value in flags.items() if value is not None})
-    if chosen.forecasts is None and Path(chosen.hub).suffix and Path(chosen.hub).is_file():  # a file is no hub
-        chosen = dataclasses.replace(chosen, forecasts=Path(chosen.hub))
-    return chosen
+    if named and flags["forecasts"]:
+        raise RecalError("Give --hub or --forecasts, not both.")
+    if len(set(named)) > 1 and flags["name"]:
+        raise RecalError("--name is for one hub. Name several under [[hubs]] in recal.toml.")
+    given = [
+        *map(settings.assignment, options.set or []),
+        {name: value for name, value in flags.items() if value is not None},
+    ]
+
+    file = settings.load(options.config)
+    whole = reduce(settings.change, given, file)
+    if flags["forecasts"] or (not named and any("hub" in each for each in given) and whole.hubs == file.hubs):
+        return dataclasses.replace(whole, hubs=())
+    entries = [entry for name in dict.fromkeys(named) for entry in _entries(name, whole)] or whole.hubs or [{}]
+    runs = [reduce(settings.change, [entry, *given, _source(entry)], file) for entry in entries]
+    runs = [_as_files(dataclasses.replace(run, hubs=())) for run in runs]
+    if len(runs) == 1:
+        return dataclasses.replace(runs[0], thresholds=settings.each_hub(whole)[0].thresholds)
+    shared = settings.plain(dataclasses.replace(whole, hubs=()))
+    return dataclasses.replace(
+        whole, hubs=tuple(settings.chosen(settings.plain(run), shared) | {"hub": run.hub} for run in runs)
+    )
+
+
+def _entries(name: str, file: Settings) -> list[dict[str, Any]]:
+    """A hub that the file lists keeps its settings there."""
+    return [entry for entry in file.hubs if name in (entry.get("hub"), entry.get("name"))] or [{"hub": name}]
+
+
+def _source(entry: dict[str, Any]) -> dict[str, Any]:
+    return {"hub": entry["hub"], "forecasts": entry.get("forecasts")} if "hub" in entry else {}
+
+
+def _as_files(run: Settings) -> Settings:
+    """A file is no hub, but it may well be forecasts."""
+    is_file = run.forecasts is None and Path(run.hub).suffix and Path(run.hub).is_file()
+    return dataclasses.replace(run, forecasts=Path(run.hub)) if is_file else run
 
 
 def _pairs(flag: str, texts: list[str] | None) -> list[tuple[str, str]]:

@@ -6,39 +6,49 @@ from argparse import Namespace
 from dataclasses import replace
 from datetime import date
 
-from recal.errors import RecalError, printable
-from recal.settings import Settings, parse_date
+from recal.errors import RecalError, printable, unknown
+from recal.settings import Settings, change, each_hub, parse_date
 from recal.store import database
 
 
 def run(settings: Settings, options: Namespace) -> int:
-    from recal.flows.start import start
+    from recal.flows.start import all_went_well, start_each
 
-    outcome = start(settings, show_progress=True)
-    print(printable(outcome.summary()))
-    return 1 if outcome.notes.failed_models else 0
+    return 0 if all_went_well(start_each(settings, _say, _complain, show_progress=True)) else 1
 
 
 def check(settings: Settings, options: Namespace) -> int:
     from recal.flows.cli.check import check
 
-    text, usable = check(settings)
-    print(printable(text))
-    return 0 if usable else 1
+    status = 0
+    for one in each_hub(settings):
+        try:
+            text, usable = check(one)
+        except RecalError as error:
+            text, usable = f"A run would stop: {error}", False
+        _say(text + "\n" * bool(settings.hubs))
+        status |= not usable
+    return status
 
 
 def demo(settings: Settings, options: Namespace) -> int:
-    from recal.hubs.simulated import simulate, write_hub
+    from recal.hubs.simulated import write_demo
 
-    folder = settings.db.parent / "simulated-hub"
-    print(f"Writing a SIMULATED hub to {folder}", file=sys.stderr)
-    write_hub(folder, simulate(members=4))
+    print(f"Writing two SIMULATED hubs to {settings.db.parent}", file=sys.stderr)
+    hubs = write_demo(settings.db.parent)
+    known = [target for targets in hubs.values() for target in targets]
+    if stray := [target for target in options.targets or () if target not in known]:
+        raise unknown("target", stray[0], known)
+    wanted = {
+        folder: [target for target in targets if target in (options.targets or known)]
+        for folder, targets in hubs.items()
+    }
+    entries = tuple({"hub": str(folder), "targets": targets} for folder, targets in wanted.items() if targets)
     inputs = ("forecasts", "name", "model", "observations", "counties", "columns", "where", "units", "layout")
-    usual = {name: getattr(Settings(), name) for name in inputs}
-    status = run(replace(settings, hub=str(folder), targets=tuple(options.targets or ()), **usual), options)
+    status = run(replace(settings, hubs=entries, **{name: getattr(Settings(), name) for name in inputs}), options)
     query = (
-        "select target, location_name, round(lower) as lower, round(median) as median, round(upper) as upper "
-        "from latest_round where horizon = 3 and interval_level = 0.95 order by median desc limit 5"
+        "select target, location, round(latest_expected) as latest, round(chance_of_rise, 2) as chance, trend "
+        "from trends where horizon = 3 order by reference_date desc, chance desc limit 5"
     )
     db = "" if settings.db == Settings().db else f" --db {shlex.quote(str(settings.db))}"
     command = sys.argv[0] if sys.argv[0].startswith(".venv") else "recal"  # as `make demo` calls it
@@ -53,16 +63,22 @@ def compare(settings: Settings, options: Namespace) -> int:
     from recal.store.selection import select
 
     hubs, failed = [options.name] if options.name else None, False
-    if options.hub and not (catalog.is_source(options.hub) or settings.forecasts) and settings.db.exists():
-        hubs = [options.hub]  # only the name of a stored hub
-    elif options.hub or options.forecasts:
-        from recal.flows.start import start
+    named = options.hub or []
+    if named and settings.db.exists() and not (settings.forecasts or any(map(catalog.is_source, named))):
+        hubs = named  # only the names of stored hubs
+    elif named or options.forecasts:
+        from recal.flows.start import all_went_well, start_each
 
-        methods = tuple(options.methods or comparison.QUICK_METHODS)
-        backtest = replace(settings, methods=methods, report=False, prefect=settings.dask is not None)
-        outcome = start(backtest, show_progress=True)
-        print(printable(outcome.summary()), file=sys.stderr)
-        hubs, failed = [outcome.hub], bool(outcome.notes.failed_models)
+        how = {
+            "methods": options.methods or comparison.QUICK_METHODS,
+            "report": False,
+            "prefect": settings.dask is not None,
+        }
+        backtest = replace(change(settings, how), hubs=tuple(entry | how for entry in settings.hubs))
+        outcomes = start_each(backtest, _complain, _complain, show_progress=True)
+        hubs, failed = [outcome.hub for outcome in outcomes if outcome], not all_went_well(outcomes)
+        if not hubs:
+            return 1
     elif options.observations or options.recompute or options.counties or options.column or options.keep:
         raise RecalError("The flags that choose inputs, and --recompute, are for a backtest: give --hub too.")
     with database.read(settings.db) as connection:
@@ -93,8 +109,14 @@ def report(settings: Settings, options: Namespace) -> None:
         chosen = select(connection, **_only(options))
         editions = editions_up_to(connection, chosen if options.only_method else preferring_pid(chosen), day)
     with Workers(settings.workers) as workers:
-        for rendered in render_rounds(replace(settings, through=day), editions, workers, Notes(show_progress=True)):
+        notes, shared = (
+            Notes(show_progress=True),
+            replace(settings, through=day, thresholds=each_hub(settings)[0].thresholds),
+        )
+        for rendered in render_rounds(shared, editions, workers, notes):
             print(f"Report: {rendered.page}")
+    for warning in notes.warnings:
+        _complain(f"Warning: {warning}")
 
 
 def export(settings: Settings, options: Namespace) -> None:
@@ -133,6 +155,14 @@ def schedule(settings: Settings, options: Namespace) -> None:
     from recal.flows.schedule import serve
 
     serve(settings, options.cron, options.timezone, options.port)
+
+
+def _say(text: str) -> None:
+    print(printable(text), flush=True)
+
+
+def _complain(text: str) -> None:
+    print(printable(text), file=sys.stderr, flush=True)
 
 
 def _only(options: Namespace) -> dict[str, list[str] | None]:

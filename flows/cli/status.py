@@ -8,7 +8,7 @@ from typing import Any
 
 from recal import sql
 from recal.store import database, journal
-from recal.store.freshness import stale_warnings
+from recal.store.freshness import pauses, stale_warnings
 
 
 def status(db: Path, today: date, stale_days: int) -> tuple[str, bool]:
@@ -29,6 +29,7 @@ def status(db: Path, today: date, stale_days: int) -> tuple[str, bool]:
                     f"newest round {row['newest_round']}, newest vintage {row['newest_vintage'] or 'none kept'}, "
                     f"newest observed week {row['newest_week']}."
                 )
+            lines += pauses(connection, today, stale_days)
     # A hub that never got as far as being stored, such as a mistyped one, matters only until the next run.
     stored = {run["hub"] for run in runs if run["status"] != "failed"}
     ended = [run for run in [*runs, *pending] if run["status"] != "running"]

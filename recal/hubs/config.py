@@ -42,7 +42,7 @@ def parse(stem: str, content: bytes) -> dict[str, Any]:
     except (ValueError, TypeError, RecursionError) as error:
         raise FileError.at(name, None, f"it is not a JSON object ({error})") from None
     try:
-        for read in (listed_locations, column_names, task_ids, not_weekly, only_target):
+        for read in (listed_locations, round_dates, task_ids, not_weekly, only_target):
             read({stem: fields})
     except (AttributeError, KeyError, TypeError):
         raise FileError.at(name, None, "it does not follow the hubverse schema") from None
@@ -66,6 +66,11 @@ def column_names(config: Mapping[str, Any]) -> dict[str, list[str]]:
     week = (config.get("target-data") or {}).get("date_col")
     names = {"reference_date": rounds, "target": keys, "target_end_date": [str(week)] if week else []}
     return {ours: list(dict.fromkeys(theirs)) for ours, theirs in names.items()}
+
+
+def round_dates(config: Mapping[str, Any]) -> set[str]:
+    names = column_names(config)["reference_date"]
+    return {str(day) for task in model_tasks(config) for name in names for day in allowed(task, name)}
 
 
 def task_ids(config: Mapping[str, Any]) -> list[str]:

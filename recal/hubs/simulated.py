@@ -41,14 +41,22 @@ class Simulation(NamedTuple):
 
 
 def simulate(
-    *, seed: int = 0, rounds: int = 52, counties: int = 0, levels: tuple[float, ...] = LEVELS, members: int = 0
+    *,
+    seed: int = 0,
+    rounds: int = 52,
+    counties: int = 0,
+    levels: tuple[float, ...] = LEVELS,
+    members: int = 0,
+    fever: bool = False,
 ) -> Simulation:
-    """Simulate the 51 states, or else that many ``counties``."""
+    """Simulate the 51 states, or else that many ``counties``. ``fever`` is a second disease in the same places."""
     random = np.random.default_rng(seed)
     locations = _locations(random, counties)
+    random = np.random.default_rng([seed, 1]) if fever else random
     weeks = _FIRST_ROUND + 7 * np.arange(-_HISTORY, rounds)
     risk = _waves(random, len(weeks) + 2, len(locations)) * locations["population"].to_numpy()
     means = {"wk inc simulated case": 4e-4 * risk[2:], "wk inc simulated death": 8e-6 * risk[:-2]}
+    means = {"wk inc simulated fever hosp": 3e-5 * risk[2:]} if fever else means
     forecasts, observations = [], []
     for target, mean in means.items():
         final = random.poisson(mean * random.lognormal(0, 0.08, mean.shape)).astype(float)
@@ -80,6 +88,18 @@ def write_hub(folder: Path, hub: Simulation, name: str = "Simulated demonstratio
             for day, rows in forecasts.groupby("reference_date"):
                 path = folder / f"model-output/{model}/{day:%Y-%m-%d}-{model}.{'csv' if model == MODEL else 'parquet'}"
                 sql.write_rows(connection, rows, path, ("reference_date", "target_end_date"))
+
+
+def write_demo(folder: Path) -> dict[Path, list[str]]:
+    """Write a hub for each of two diseases, and return their folders and targets."""
+    written = {}
+    for name, title, fever in (
+        ("simulated-hub", "Simulated demonstration hub", False),
+        ("simulated-fever-hub", "Simulated fever hub", True),
+    ):
+        write_hub(folder / name, hub := simulate(members=len(_MEMBERS), fever=fever), title)
+        written[folder / name] = list(hub.forecasts["target"].unique())
+    return written
 
 
 def _members(

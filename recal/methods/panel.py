@@ -100,7 +100,7 @@ class Job(Generic[S]):
 class Weights(NamedTuple):
     """How the members stood at each round, shape (rounds, members). The base has the weight that is left."""
 
-    weight: Floats  # averaged over locations; 0 for a member that made no forecast
+    weight: Floats  # averaged over locations; NaN for a member that made no forecast
     relative_loss: Floats  # NaN for one with no record
     rounds: Floats  # the length of that record, with older rounds counting less
 

@@ -12,7 +12,7 @@ from recal.report.edition import Edition, Rendered, editions_up_to
 from recal.settings import Settings
 from recal.store import journal
 from recal.store.database import Draft
-from recal.store.freshness import stale_warnings
+from recal.store.freshness import pauses, stale_warnings
 from recal.store.selection import Result
 from recal.text import counted
 
@@ -63,6 +63,7 @@ def publish(draft: Draft, work: list[Work], settings: Settings, run: journal.Run
         notes.warn(f"{count:,} observations are negative. They are stored as given, and give no feedback.")
     for warning in stale_warnings(connection, settings.through or date.today(), settings.stale_days, hub):
         notes.warn(warning)
+    notes.choices += pauses(connection, settings.through or date.today(), settings.stale_days, hub)
     [simulated] = sql.column(connection, "select simulated from hubs where hub = ?", hub)
 
     run.warnings, run.new_rounds = json.dumps(notes.warnings), notes.issued.total()

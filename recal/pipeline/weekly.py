@@ -8,6 +8,7 @@ from recal.pipeline import inputs, jobs, plan
 from recal.pipeline.outcome import Outcome, publish
 from recal.pipeline.steps import Steps
 from recal.settings import Settings
+from recal.store import trends
 from recal.store.database import Draft
 from recal.store.ingest import ingest
 from recal.store.journal import Run
@@ -17,6 +18,7 @@ def weekly(hub: Located | None, settings: Settings, run: Run, notes: Notes, step
     snapshot = steps.run("pull-hub", inputs.fetch, hub, settings, notes)
     with Draft(settings.db) as draft:
         work = issue(draft.connection, snapshot, settings, run.run_id, notes, steps)
+        steps.run("find-trends", trends.fill, draft.connection, snapshot.hub)
         outcome = steps.run("publish-views", publish, draft, work, settings, run, notes)
     if settings.report:
         from recal.report.site import render_rounds  # matplotlib loads only if it is needed

@@ -21,6 +21,7 @@ COLOURS = {
     "observed": "#111111",
     "higher": "#e66101",
     "lower": "#5e3c99",
+    "threshold": "#b03a00",
 }
 STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
@@ -42,7 +43,7 @@ STYLE: dict[Any, Any] = {
 WIDTH = 5.0  # inches: legible on a phone, and two fit side by side on a page
 
 
-def _axes(figure: Figure, bottom: float, height: float, label: str, left: float = 0.15) -> Axes:
+def add_axes(figure: Figure, bottom: float, height: float, label: str, left: float = 0.15) -> Axes:
     axes = figure.add_axes((left, bottom, 0.97 - left, height))
     axes.set_ylabel(label)
     # Fixed places spare matplotlib from measuring every tick label at each draw.
@@ -52,21 +53,22 @@ def _axes(figure: Figure, bottom: float, height: float, label: str, left: float 
     return axes
 
 
-def _value_axis(axes: Axes, units: Units) -> None:
+def value_axis(axes: Axes, units: Units) -> None:
     def label(value: float, _: int) -> str:
-        size, suffix = (1e6, "M") if value >= 1e6 else (1e3, "k") if value >= 1e4 else (1, "")
+        size, suffix = (1e6, "M") if value >= 1e6 else (1e3, "k") if value >= 1e5 else (1, "")
         return f"{value / size:,g}{suffix}{units.suffix}"
 
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10], integer=units.unit == "count"))
     axes.yaxis.set_major_formatter(FuncFormatter(label))
 
 
-def _date_axis(axes: Axes, weeks: Floats) -> None:
+def date_axis(axes: Axes, weeks: Floats) -> None:
     """Label about four of the weeks, or of the months if they span many."""
     days = dates.num2date(weeks)
     if len(weeks) > 30:
         firsts = pd.date_range(days[0].date(), days[-1].date(), freq="MS")
         every = next(months for months in (2, 3, 6, 12, 24, 60, 120) if len(firsts) <= 4.5 * months or months == 120)
+        firsts = firsts[dates.date2num(firsts) < weeks[-1] - 0.04 * (weeks[-1] - weeks[0])]  # or its label is cut off
         chosen = firsts[(firsts.year * 12 + firsts.month - 1) % every == 0]
         axes.set_xticks(dates.date2num(chosen), [f"{first:%b %Y}" for first in chosen])
     else:
@@ -76,7 +78,7 @@ def _date_axis(axes: Axes, weeks: Floats) -> None:
     axes.set_xlim(weeks[0] - 4, weeks[-1] + 4)
 
 
-class _Band:
+class Band:
     """A filled range that breaks where values are missing."""
 
     def __init__(self, axes: Axes, colour: str, opacity: float) -> None:
@@ -97,10 +99,10 @@ class FanChart:
     def __init__(self, figure: Figure, units: Units, weeks: Floats) -> None:
         figure.set_size_inches(WIDTH, 3.2)
         self._weeks = weeks
-        axes = _axes(figure, 0.16, 0.8, units.axis)
-        _value_axis(axes, units)
-        _date_axis(axes, weeks)
-        self._bands = {width: _Band(axes, COLOURS["recalibrated"], 0.2) for width in (95, 80, 50)}
+        axes = add_axes(figure, 0.16, 0.8, units.axis)
+        value_axis(axes, units)
+        date_axis(axes, weeks)
+        self._bands = {width: Band(axes, COLOURS["recalibrated"], 0.2) for width in (95, 80, 50)}
         styles = {
             "base_lower_95": ("base", ":", ""),
             "base_upper_95": ("base", ":", ""),
@@ -130,7 +132,7 @@ class RecordChart:
     def __init__(self, figure: Figure, units: Units, weeks: Floats, nominal: float) -> None:
         figure.set_size_inches(WIDTH, 4.0)
         self._weeks = weeks
-        above = _axes(figure, 0.72, 0.25, "Coverage")
+        above = add_axes(figure, 0.72, 0.25, "Coverage")
         above.set(ylim=(-0.04, 1.04), xlim=(weeks[0] - 4, weeks[-1] + 4))
         above.xaxis.set_visible(False)
         above.spines["bottom"].set_visible(False)
@@ -138,10 +140,10 @@ class RecordChart:
         above.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
         above.axhline(nominal, color=COLOURS["observed"], linestyle=":", linewidth=1)
         [self._coverage] = above.plot([], [])
-        below = _axes(figure, 0.13, 0.54, units.axis)
-        _value_axis(below, units)
-        _date_axis(below, weeks)
-        self._band = _Band(below, COLOURS["base"], 0.35)
+        below = add_axes(figure, 0.13, 0.54, units.axis)
+        value_axis(below, units)
+        date_axis(below, weeks)
+        self._band = Band(below, COLOURS["base"], 0.35)
         [self._observed] = below.plot([], [], color=COLOURS["observed"], linewidth=1)
         [self._higher] = below.plot([], [], "^", color=COLOURS["higher"], markersize=5, clip_on=False)
         [self._lower] = below.plot([], [], "v", color=COLOURS["lower"], markersize=5, clip_on=False)
@@ -175,7 +177,7 @@ def top_of(*series: Floats) -> float:
 def calibration(figure: Figure, coverage: pd.DataFrame) -> str:
     """Plot ``base_covered`` and ``covered`` against the nominal coverage in the index."""
     figure.set_size_inches(WIDTH, 3.8)
-    axes = _axes(figure, 0.14, 0.83, "Outcomes inside the interval")
+    axes = add_axes(figure, 0.14, 0.83, "Outcomes inside the interval")
     axes.plot([0, 1], [0, 1], color=COLOURS["observed"], linestyle=":", linewidth=1)
     axes.plot(coverage["base_covered"], "s--", color=COLOURS["base"], markersize=4)
     axes.plot(coverage["covered"], "o-", color=COLOURS["recalibrated"], markersize=4)
@@ -189,7 +191,7 @@ def miss_map(figure: Figure, misses: Floats, labels: list[str], weeks: Floats) -
     """Draw ``misses``, shape (locations, weeks): -1 below the interval, 0 inside, 1 above."""
     height = 0.7 + 0.125 * len(labels)
     figure.set_size_inches(WIDTH, height)
-    axes = _axes(figure, 0.55 / height, 1 - 0.6 / height, "", left=0.04 + 0.0115 * max(map(len, labels)))
+    axes = add_axes(figure, 0.55 / height, 1 - 0.6 / height, "", left=0.04 + 0.0115 * max(map(len, labels)))
     colours = ListedColormap([COLOURS["lower"], "#ececec", COLOURS["higher"]])
     extent = (weeks[0] - 3.5, weeks[-1] + 3.5, len(labels) - 0.5, -0.5)
     axes.imshow(misses, cmap=colours, vmin=-1, vmax=1, aspect="auto", interpolation="none", extent=extent)
@@ -197,7 +199,7 @@ def miss_map(figure: Figure, misses: Floats, labels: list[str], weeks: Floats) -
     beside = axes.get_yaxis_transform()
     for row, label in enumerate(labels):
         axes.text(-0.01, row, label, transform=beside, ha="right", va="center_baseline", fontsize=7.5)
-    _date_axis(axes, weeks)
+    date_axis(axes, weeks)
     return as_image(figure)
 
 
@@ -205,7 +207,7 @@ def ranked(figure: Figure, rows: pd.DataFrame, label: str) -> str:
     """Draw each row's median and 95% interval, base under recalibrated, largest first."""
     height = 0.8 + 0.24 * len(rows)
     figure.set_size_inches(WIDTH, height)
-    axes = _axes(figure, 0.55 / height, 1 - 0.6 / height, "", left=0.32)
+    axes = add_axes(figure, 0.55 / height, 1 - 0.6 / height, "", left=0.32)
     y = np.arange(len(rows))
     for prefix, side, marker, offset in (("base_", "base", "s", 0.18), ("", "recalibrated", "o", -0.18)):
         axes.hlines(y + offset, rows[f"{prefix}lower_95"], rows[f"{prefix}upper_95"], color=COLOURS[side])

@@ -18,6 +18,10 @@ def percent(share: float) -> str:
     return MISSING if math.isnan(share) else f"{share:.0%}"
 
 
+def chance(share: float) -> str:
+    return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else "" if math.isnan(share) else percent(share)
+
+
 def day(when: date) -> str:
     return f"{when.day} {when:%b %Y}"
 
@@ -26,6 +30,10 @@ def day(when: date) -> str:
 class Units:
     unit: str  # as in the view `targets`
     description: str
+
+    @property
+    def subject(self) -> str:
+        return self.description[:1].upper() + self.description[1:]
 
     @property
     def factor(self) -> float:
@@ -51,6 +59,10 @@ class Units:
         if self.unit == "count":
             return significant(round(value), 3) if abs(value) >= 100 else str(round(value)).replace("-", "\u2212")
         return significant(round(value * self.factor, 3), 2) + self.suffix
+
+    def exact(self, value: float) -> str:
+        """Show a number that the user gave, without rounding it to another."""
+        return f"{round(value * self.factor, (value < 100) if self.unit == 'count' else 6):,.10g}{self.suffix}"
 
     def show_change(self, value: float) -> str:
         text = f"{abs(value):.1f}" if self.unit == "count" and abs(value) < 10 else self.show(abs(value))

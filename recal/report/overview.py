@@ -11,17 +11,19 @@ from matplotlib.figure import Figure
 from recal import tables
 from recal.evaluation.record import SHOWN_INTERVALS, Record
 from recal.hubs.us_states import NATION
-from recal.report import figures, pages, sentences
-from recal.report.data import BOUNDS, Data
+from recal.report import charts, figures, pages, sentences, words
+from recal.report.data import Data
 from recal.report.numbers import day
+from recal.report.outlook import BOUNDS, Outlook
 from recal.report.tiles import tiles
 
 _MAP_INTERVAL = 0.95
 _COLUMNS = [prefix + name for name in BOUNDS.values() for prefix in ("", "base_")]
 
 
-def write_overview(folder: Path, data: Data, common: dict[str, Any], said: list[str]) -> None:
-    base, grid = data.base_name, tiles(data.furthest)
+def write_overview(folder: Path, data: Data, common: dict[str, Any]) -> None:
+    outlook = data.outlook
+    base, grid = outlook.base_name, tiles(outlook.furthest)
     stretches = [("Last four weeks", data.recent), ("Whole record", data.scored)]
     horizons = sorted(data.scored.scores["horizon"].unique())
     stretches += [(f"Whole record, horizon {horizon}", data.scored.where("horizon", horizon)) for horizon in horizons]
@@ -30,19 +32,30 @@ def write_overview(folder: Path, data: Data, common: dict[str, Any], said: list[
     last_week = data.scored.scores["target_end_date"].max()
     recently = f"In the four weeks to {day(last_week)}" if pd.notna(last_week) else "Lately"
     with rc_context(figures.STYLE):
-        images = {"ranked": None if grid or data.furthest.empty else _ranked(data), **record_figures(data)}
+        images = {"ranked": None if grid or len(outlook.furthest) < 2 else _ranked(outlook), **record_figures(data)}
+        sheet, curves = charts.curves(outlook)
+        images["chart"] = charts.OutlookChart(Figure(), sheet).draw(curves[outlook.leading["location"]])
     pages.write(
         folder / "index.html",
         "overview.html",
         **common,
-        said=said,
+        leading=outlook.leading,
+        said=words.two_sentences(outlook.leading, outlook.units),
+        across=words.across_locations(outlook),
+        counts=words.trend_counts(outlook),
+        likely=words.likely_lines(outlook),
+        has_lines=bool(outlook.lines),
+        freshness=sentences.freshness(outlook),
+        differences=sentences.differences(outlook),
+        members=data.members.to_dict("records"),
+        trend_record=data.trend_record.to_dict("records"),
         tiles=grid,
         images=images,
-        rows=list(data.paged.itertuples()),
-        weeks=dict(sorted(zip(data.paged["horizon"], data.paged["target_end_date"], strict=True))),
-        per_capita=_per_capita(data),
-        unlisted=data.forecasts["location"].nunique() - data.paged["location"].nunique(),
-        interpolated=data.quantiles["interpolated"].any(),
+        rows=list(outlook.paged.itertuples()),
+        weeks=dict(sorted(zip(outlook.paged["horizon"], outlook.paged["target_end_date"], strict=True))),
+        per_capita=_per_capita(outlook),
+        unlisted=outlook.forecasts["location"].nunique() - outlook.paged["location"].nunique(),
+        interpolated=outlook.quantiles["interpolated"].any(),
         verdicts=[
             sentences.verdict(data.scored, base, "Over the whole record"),
             *([sentences.verdict(data.recent, base, recently)] if len(data.recent.scores) else []),
@@ -50,27 +63,31 @@ def write_overview(folder: Path, data: Data, common: dict[str, Any], said: list[
         caveats=sentences.caveats(data),
         record=[_record_row(label, record) for label, record in stretches if len(record.scores)],
     )
-    (folder / "forecasts.csv").write_text(tables.frame_as_csv(table(data)), encoding="utf-8-sig")
+    (folder / "forecasts.csv").write_text(tables.frame_as_csv(table(outlook)), encoding="utf-8-sig")
 
 
-def table(data: Data) -> pd.DataFrame:
-    rows = data.forecasts
-    keys = {**data.edition._asdict(), "simulated": data.about["simulated"], "unit": data.units.unit}
+def table(outlook: Outlook) -> pd.DataFrame:
+    rows = outlook.forecasts
+    keys = {**outlook.edition._asdict(), "simulated": outlook.about["simulated"], "unit": outlook.units.unit}
     values = rows[["latest", *_COLUMNS]]
-    if _per_capita(data):
+    if _per_capita(outlook):
         values = values.join((1e5 * values).div(rows["population"], axis=0).add_suffix("_per_100k"))
     named = rows[["location", "location_name", "horizon"]].assign(target_end_date=rows["target_end_date"].dt.date)
-    return pd.DataFrame(keys, index=rows.index).join([named, values.round(2 if data.units.unit == "count" else 6)])
+    digits = 2 if outlook.units.unit == "count" else 6
+    trend = rows[["latest_expected", "chance_of_rise", "trend", "too_small"]].round(
+        {"latest_expected": digits, "chance_of_rise": 4}
+    )
+    return pd.DataFrame(keys, index=rows.index).join([named, values.round(digits), trend])
 
 
 def record_figures(data: Data) -> dict[str, Any]:
-    intervals = data.scored.intervals
+    outlook, intervals = data.outlook, data.scored.intervals
     images: dict[str, Any] = {"calibration": None, "misses": None}
     if len(intervals):
         coverage = intervals.groupby("interval_level")[["base_covered", "covered"]].mean()
         images["calibration"] = figures.calibration(Figure(), coverage)
-    places = data.furthest[data.furthest["is_part"] | (len(data.furthest) == 1)]
-    rows = data.record.where("horizon", data.horizon).at(_MAP_INTERVAL)
+    places = outlook.furthest[outlook.furthest["is_part"] | (len(outlook.furthest) == 1)]
+    rows = data.record.where("horizon", outlook.horizon).at(_MAP_INTERVAL)
     if len(rows := rows[rows["location"].isin(places["location"])]):
         weeks = pd.date_range(rows["target_end_date"].min(), rows["target_end_date"].max(), freq="7D")
         labels = [name[:24] for name in places["location_name"]]
@@ -86,16 +103,16 @@ def record_figures(data: Data) -> dict[str, Any]:
     return images
 
 
-def _per_capita(data: Data) -> bool:
-    return data.units.unit == "count" and bool(data.forecasts["population"].notna().any())
+def _per_capita(outlook: Outlook) -> bool:
+    return outlook.units.unit == "count" and bool(outlook.forecasts["population"].notna().any())
 
 
-def _ranked(data: Data) -> str:
-    rows = data.furthest.set_index("location_name")
-    if _per_capita(data) and rows["population"].notna().all():
+def _ranked(outlook: Outlook) -> str:
+    rows = outlook.furthest.set_index("location_name")
+    if _per_capita(outlook) and rows["population"].notna().all():
         values, label = (1e5 * rows[_COLUMNS]).div(rows["population"].to_numpy(), axis=0), "Per 100,000 per week"
     else:
-        values, label = rows[_COLUMNS] * data.units.factor, data.units.axis
+        values, label = rows[_COLUMNS] * outlook.units.factor, outlook.units.axis
     return figures.ranked(Figure(), values.sort_values("median", ascending=False), label)
 
 

@@ -6,9 +6,11 @@ from typing import Any
 
 import jinja2
 
+from recal import __version__
 from recal.report import numbers
 from recal.report.figures import COLOURS
-from recal.text import fingerprint
+from recal.report.words import TRENDS
+from recal.text import fingerprint, slug, some
 
 
 def page_name(location: str) -> str:
@@ -30,6 +32,8 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
         auto_reload=False,
     )
-    environment.filters.update(day=numbers.day, percent=numbers.percent, page=page_name)
-    environment.globals.update(colours=COLOURS)
+    environment.filters.update(
+        day=numbers.day, percent=numbers.percent, chance=numbers.chance, slug=slug, some=some, page=page_name
+    )
+    environment.globals.update(colours=COLOURS, trends=TRENDS, version=__version__)
     return environment

@@ -1,12 +1,10 @@
 """The tile map of US states."""
 
-import math
 from typing import Any
 
 import pandas as pd
 
 from recal.hubs.us_states import STATES
-from recal.report.sentences import STEADY
 
 _GRID = """
 AK .. .. .. .. .. .. .. .. .. ME
@@ -23,7 +21,6 @@ _PLACES = {
     for row, line in enumerate(_GRID.strip().splitlines(), start=1)
     for column, postal in enumerate(line.split(), start=1)
 } | {"MP": (7, 1)}
-_MARKED = 0.3
 _FEWEST = 25
 
 
@@ -34,13 +31,5 @@ def tiles(rows: pd.DataFrame) -> list[dict[str, Any]]:
         postal = STATES.get(row.location, ("",))[0]
         if postal in _PLACES and row.abbreviation == postal:
             line, column = _PLACES[postal]
-            found.append({"forecast": row, "line": line, "column": column, **_shade(row.change)})
+            found.append({"forecast": row, "line": line, "column": column})
     return found if len(found) >= max(_FEWEST, 0.8 * len(rows)) else []
-
-
-def _shade(change: float) -> dict[str, str]:
-    if math.isnan(change):
-        return {"shade": "unknown", "change": "n/a"}
-    shade = "steady" if abs(change) <= STEADY else ("up" if change > 0 else "down") + "-far" * (abs(change) > _MARKED)
-    text = f"\u00d7{1 + change:.0f}" if change >= 2 else f"{change:+.0%}".replace("-", "\u2212")
-    return {"shade": shade, "change": "0%" if abs(change) < 0.005 else text}

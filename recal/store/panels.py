@@ -95,7 +95,7 @@ def save(connection: sql.Connection, series: Series, job: Job, scorecast: Scorec
         connection.register("fits", pd.DataFrame(columns))
         sql.run(connection, "replay/save_coefficients", **keys, features=list(panel.coefficient_names))
     if scorecast.weights is not None and job.members is not None:
-        at = np.nonzero(scorecast.weights.weight)
+        at = np.nonzero(~np.isnan(scorecast.weights.weight))
         columns = {name: array[at] for name, array in scorecast.weights._asdict().items()}
         connection.register("weighed", pd.DataFrame(columns | {"round_index": at[0], "member_index": at[1]}))
         sql.run(connection, "replay/save_weights", **keys, members=list(job.members.names))

@@ -32,7 +32,8 @@ def migrate(connection: sql.Connection) -> None:
     """
     if is_current(connection):
         return
-    for name in sql.names("migrations")[version(connection) :]:
+    before = version(connection)
+    for name in sql.names("migrations")[before:]:
         sql.run(connection, name)
     connection.begin()
     connection.execute("update recal_store.format set version = ?", [current_version()])
@@ -41,6 +42,10 @@ def migrate(connection: sql.Connection) -> None:
         sql.run(connection, name)
     _comment_columns(connection)
     connection.commit()
+    if before:
+        from recal.store import trends  # it needs pandas, which commands that only read do not load
+
+        trends.fill(connection)
 
 
 def _comment_columns(connection: sql.Connection) -> None:

@@ -7,6 +7,7 @@ where hub = $hub and model = $model and target = $target and method = $method;
 delete from recal_store.issued where hub = $hub and model = $model and target = $target and method = $method;
 delete from recal_store.coefficients where hub = $hub and model = $model and target = $target and method = $method;
 delete from recal_store.member_weights where hub = $hub and model = $model and target = $target and method = $method;
+delete from recal_store.trends where hub = $hub and model = $model and target = $target and method = $method;
 delete from recal_store.rounds where hub = $hub and model = $model and target = $target and method = $method;
 delete from recal_store.recipes where hub = $hub and model = $model and target = $target and method = $method;
 delete from recal_store.features where hub = $hub and model = $model and target = $target;

@@ -17,7 +17,7 @@ def test_wis_by_hand(recal, observed, parts):
     """For 10, 20 and 50 at levels 0.1, 0.5 and 0.9: (|y - 20| / 2 + 0.1 * interval score) / 1.5."""
     forecasts, observations = frames(1, locations=("06",), horizons=(0,), levels=(0.1, 0.5, 0.9))
     hub = write_hubverse(Path("hub"), forecasts.assign(value=[10, 20, 50]), observations.assign(observation=observed))
-    recal("run", "--hub", hub)
+    recal("run", "--hub", hub, "--method", "p")
     [row] = query("from forecast_scores").itertuples()
     assert (row.dispersion, row.overprediction, row.underprediction) == pytest.approx(parts)
     assert row.wis == row.base_wis == pytest.approx(sum(parts))

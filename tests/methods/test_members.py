@@ -60,14 +60,16 @@ def test_the_first_shift_by_hand(recal):
     np.testing.assert_allclose(moved, 1.25**-8 / (1 + 1.25**-8), rtol=1e-4)
 
 
-@pytest.mark.parametrize("hostile", ["always", "after earning trust"])
-def test_a_hostile_member_does_little_harm(recal, hostile):
+@pytest.mark.parametrize(("trusted_for", "factor"), [(0, 1e6), (0, 1.6), (20, 1.6)])
+def test_a_hostile_member_does_little_harm(recal, trusted_for, factor):
     forecasts, observations, good = data(30)
-    turned = good.reference_date >= (FIRST if hostile == "always" else FIRST + 20 * WEEK)
-    flags = hub_of("hub", forecasts, observations, bad=good.assign(value=good.value.mask(turned, 1e9)))
+    turned = good.reference_date >= FIRST + trusted_for * WEEK
+    flags = hub_of(
+        "hub", forecasts, observations, bad=good.assign(value=good.value.mask(turned, forecasts.value * factor))
+    )
     recal("run", *flags)
     recal("run", *flags, "--no-members", "--db", "alone.duckdb")
-    assert loss("hub") < min(1.05, 1.02 * loss("alone"))
+    assert loss("hub") < 1.02 * loss("alone") < 1.07
     assert query("select max(members / base_value) as most from correction_parts", "hub.duckdb").most[0] < 0.1
 
 

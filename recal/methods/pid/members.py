@@ -15,8 +15,9 @@ from recal.methods.pid.scale import root
 from recal.settings import PidSettings
 
 _LEVELS = np.array(FITTED_LEVELS)
-_FURTHEST = 4.0  # spreads: an absurd member counts as this far off
+_FURTHEST = 4.0  # spreads: no member counts as further off
 _LARGEST_ERROR = 8.0  # spreads: and a data dump as this far
+_USUAL_DEVIATION = 0.6  # spreads
 _NEWCOMER = 1.25  # the relative loss that a record starts from, with the weight of one round
 
 
@@ -24,14 +25,14 @@ class Consensus(NamedTuple):
     """For every round, each as it stood then."""
 
     shift: Floats  # (rounds, locations, fitted levels), in spreads
-    disagreement: Floats  # (rounds, locations): the weighted deviation of the medians; NaN where there is no member
+    disagreement: Floats  # (rounds, locations): a feature, above 0 where the members differ more than usual
     weights: Weights
 
 
 def consensus(panel: Panel, members: Members, base: Floats, settings: PidSettings) -> Consensus:
     """``base`` is on the root scale, at the fitted levels."""
     rounds, places = panel.spread.shape
-    shift, disagreement = np.zeros(base.shape), np.full((rounds, places), np.nan)
+    shift, disagreement = np.zeros(base.shape), np.zeros((rounds, places))
     weights = Weights(*np.zeros((3, rounds, len(members.names))))
     bounds = np.searchsorted(members.round, np.arange(rounds + 1))
     rows = [slice(start, stop) for start, stop in pairwise(bounds)]
@@ -58,7 +59,8 @@ def consensus(panel: Panel, members: Members, base: Floats, settings: PidSetting
             shares[:, 2], distances[now][:, 2] - shift[now, location, 2], location, places
         )
         forecast = np.count_nonzero(~np.isnan(panel.spread[now]))
-        weights.weight[now] = np.bincount(member, shares.max(axis=1), len(members.names)) / forecast
+        weight = np.bincount(member, shares.max(axis=1), len(members.names)) / forecast
+        weights.weight[now] = np.where(np.bincount(member, minlength=len(weight)) > 0, weight, np.nan)
         weights.relative_loss[now], weights.rounds[now] = relative, length
     return Consensus(shift, disagreement, weights)
 
@@ -77,13 +79,17 @@ def _record(errors: Floats, distance: Floats, member: Ints, count: int) -> Float
 
 
 def _shares(weight: Floats, distance: Floats, location: Ints, places: int) -> Floats:
-    given = weight[:, None] * ~np.isnan(distance)
+    # A forecast that is as far off as can be at every level is a slip, such as another unit: it has no say.
+    absurd = (np.fmin.reduce(distance, axis=1) >= _FURTHEST) | (np.fmax.reduce(distance, axis=1) <= -_FURTHEST)
+    given = np.where(absurd, 0, weight)[:, None] * ~np.isnan(distance)
     return given / (1 + _sums(given, location, places))[location]
 
 
 def _disagreement(share: Floats, apart: Floats, location: Ints, places: int) -> Floats:
-    variance = np.bincount(location, share * np.nan_to_num(apart) ** 2, places)
-    return np.sqrt(np.where(np.bincount(location, share, places) > 0, variance, np.nan))
+    """Set the medians' mean deviation against the usual, counting only as far as over two share the weight."""
+    deviation = np.bincount(location, share * np.abs(np.nan_to_num(apart)), places)
+    concentration = np.bincount(location, share**2, places) + (1 - np.bincount(location, share, places)) ** 2
+    return np.clip(3 * (deviation - _USUAL_DEVIATION), -2.5, 2.5) * np.maximum(1 - 2 * concentration, 0)
 
 
 def _sums(values: Floats, location: Ints, places: int) -> Floats:

@@ -20,7 +20,6 @@ from recal.settings import PidSettings
 _LEVELS = np.array(FITTED_LEVELS)
 _SHARED_PENALTY = 6.0
 _USUAL_LOCATIONS = 60
-_USUAL_DISAGREEMENT = 0.8  # spreads
 _CAP_DOUBLES_AFTER = 50  # rounds
 
 
@@ -37,8 +36,7 @@ def design(job: Job[PidSettings]) -> Design:
     panel, base = job.panel, _base_at_fitted_levels(job.panel)
     shift, disagreement, weights = np.zeros(base.shape), np.zeros(panel.spread.shape), None
     if job.members is not None:
-        shift, apart, weights = consensus(panel, job.members, base, job.settings)
-        disagreement = np.nan_to_num(np.clip(2 * (apart - _USUAL_DISAGREEMENT), -2.5, 2.5))
+        shift, disagreement, weights = consensus(panel, job.members, base, job.settings)
     return Design(np.dstack([panel.features, disagreement, np.ones(panel.spread.shape)]), base, shift, weights)
 
 
