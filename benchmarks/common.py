@@ -3,16 +3,19 @@
 import argparse
 import contextlib
 import re
+import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import psutil
 
 DOCS = Path(__file__).parent.parent / "docs"
+REPEATS = 3
+Row = tuple[str, str]  # the work, and what was measured
 RECAL = [sys.executable, "-P", "-m", "recal.flows"]
 
 
@@ -24,7 +27,7 @@ class Cost(NamedTuple):
 def options(purpose: str | None, parts: Sequence[str] = ()) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=purpose)
     parser.add_argument("data", type=Path, help="the folder of real data that docs/development.md describes")
-    parser.add_argument("--only", choices=parts, action="append", help="measure just this, and leave the docs alone")
+    parser.add_argument("--only", choices=parts, action="append", help="measure just this")
     chosen = parser.parse_args()
     if not (chosen.data / "whole-hubs").is_dir():
         parser.error(f"{chosen.data} does not hold the real data; see docs/development.md")
@@ -35,9 +38,9 @@ def legacy(data: Path) -> list[object]:
     return ["--hub", data / "legacy-hub", "--observations", data / "jhu-vintages.parquet"]
 
 
-def run(db: Path, *flags: object) -> Cost:
+def run(db: Path, *flags: object, command: Sequence[str] = RECAL) -> Cost:
     """Run `recal run` as a process, with no Prefect and no report."""
-    command = [*RECAL, "run", "--no-prefect", "--no-report", "--db", str(db), *map(str, flags)]
+    command = [*command, "run", "--no-prefect", "--no-report", "--db", str(db), *map(str, flags)]
     start, peak = time.perf_counter(), 0
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
         watched = psutil.Process(process.pid)
@@ -51,6 +54,16 @@ def run(db: Path, *flags: object) -> Cost:
     if process.returncode:
         raise SystemExit(said)
     return Cost(time.perf_counter() - start, peak / 1e6)
+
+
+def typical(costs: Iterable[Cost]) -> float:
+    return statistics.median(cost.seconds for cost in costs)
+
+
+def timed(work: Callable[..., object], *arguments: object) -> float:
+    began = time.perf_counter()
+    work(*arguments)
+    return time.perf_counter() - began
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -1,4 +1,4 @@
-"""Backtest every method on the five real data sets, and write the hub tables of docs/results.md."""
+"""Run recal on the real hubs as a user would, and write the tables of docs/results.md that come from a database."""
 
 import tempfile
 from collections.abc import Iterator
@@ -6,20 +6,17 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks import common
+from benchmarks import common, records
+from recal import sql
 from recal.evaluation import comparison
 from recal.evaluation.record import Record, longest_runs
-from recal.methods import METHODS
+from recal.methods.trends import CLASSES
 from recal.store import database
 from recal.store.selection import select
 
-SETS = {  # each with its aims: relative WIS, relative log WIS and coverage gap, at most
-    "inc death": ("Legacy deaths", 0.95, 0.98, 0.020),
-    "inc case": ("Legacy cases", 0.96, 0.95, 0.022),
-    "wk inc covid hosp": ("COVID admissions", 1.00, 0.99, 0.020),
-    "wk inc covid prop ed visits": ("COVID emergency visits", 1.00, 0.99, 0.050),
-    "wk inc flu hosp": ("Flu admissions", 0.96, 0.97, 0.020),
-}
+NAMES = {target: name for reading in records.WHOLE for target, name in reading.targets.items()}
+PUBLISHED = ("paper", "aci", "multiqt")
+QUERIES = Path(__file__).parent
 STATES = {"06": "California", "36": "New York", "48": "Texas"}
 IN_THE_PAPER = {  # coverage, longest run of misses, mean width and median width: its base, then its PID
     "06": ((0.82, 6, 625, 512), (0.86, 2, 858, 688)),
@@ -29,47 +26,71 @@ IN_THE_PAPER = {  # coverage, longest run of misses, mean width and median width
 LITERAL = ["paper.standardise=false", "paper.horizons=[4]", "paper.intervals=[0.8]", f"paper.locations={list(STATES)}"]
 
 
-def main() -> None:
-    data = common.options(__doc__).data
-    with tempfile.TemporaryDirectory() as folder:
-        db, literal = Path(folder) / "all.duckdb", Path(folder) / "literal.duckdb"
-        for hub in (common.legacy(data), ["--hub", data / "covid-hub"], ["--hub", data / "flu-hub"]):
-            print(f"Backtesting {hub[1]}", flush=True)
-            common.run(db, *hub, *(f"--method={method}" for method in METHODS))
-        limits = (f"--set={setting}" for setting in LITERAL)
-        common.run(literal, *common.legacy(data), "--target=inc death", "--method=paper", *limits)
-        with database.read(db) as connection:
-            figures = comparison.compare(connection, select(connection)).set_index(["target", "method"])
-        records = {
-            "`pid`": _deaths(db, "pid"),
-            "`paper`": _deaths(db, "paper"),
-            "`paper`, literal": _deaths(literal, "paper"),
-        }
+def default(data: Path, scratch: Path) -> None:
+    db = scratch / "default.duckdb"
+    for reading in records.WHOLE:
+        common.run(db, *reading.flags(data))
+    figures = _figures(db)
+    headline, calibration = [], []
+    for target, name in NAMES.items():
+        ours, base = figures.loc[target, "pid"], figures.loc[target, "base"]
+        interval = f"{ours.relative_wis_low:.2f} to {ours.relative_wis_high:.2f}"
+        gap, held = (f"{base[column]:.3f} → {ours[column]:.3f}" for column in ("coverage_gap", "coverage_95"))
+        nation = "" if pd.isna(ours.nation_relative_wis) else f"{ours.nation_relative_wis:.3f}"
+        headline.append([name, f"{ours.relative_wis:.3f} ({interval})", gap, held])
+        calibration.append([name, interval, gap, held, nation])
+    common.publish(
+        "../README.md",
+        "headline",
+        common.table(["Record", "Relative WIS (95% interval)", "Coverage gap", "95% coverage"], headline),
+    )
+    headings = ["Record", "Relative WIS, 95% interval", "Coverage gap", "95% coverage", "The nation's relative WIS"]
+    common.publish("results.md", "calibration", common.table(headings, calibration))
+    with database.read(db) as connection:
+        headings = ["Record", "Declining", "Likely declining", "Unclear", "Likely growing", "Growing", "Relative Brier"]
+        common.publish("results.md", "trends", common.table(headings, _trends(connection)))
+        headings = [
+            "Record",
+            "Models",
+            "Beaten by `pid`",
+            "The closest",
+            "Its relative WIS",
+            "`pid` on the same forecasts",
+        ]
+        common.publish("results.md", "members", common.table(headings, _best_members(connection, data)))
 
-    headings = [
-        "Data set",
-        "Relative WIS (95% interval)",
-        "Relative log WIS",
-        "Coverage gap",
-        "95% coverage",
-        "Aims met",
-    ]
-    headline = list(_headline(figures))
-    common.publish("results.md", "headline", common.table(headings, headline))
-    common.publish("../README.md", "headline", common.table(headings[:-1], (row[:-1] for row in headline)))
-    headings = [
-        "Data set",
-        "Method",
-        "Relative WIS",
-        "Relative log WIS",
-        "Coverage gap",
-        "50%",
-        "80%",
-        "95%",
-        "Miss run",
-    ]
-    common.publish("results.md", "methods", common.table(headings, _methods(figures)))
-    common.publish("results.md", "parts", common.table(["Data set", "Adding P", "Then I", "Then D"], _parts(figures)))
+
+def others(data: Path, scratch: Path) -> None:
+    db = scratch / "others.duckdb"
+    for hub in (common.legacy(data), ["--hub", data / "covid-hub"], ["--hub", data / "flu-hub"]):
+        common.run(db, *hub, *(f"--method={method}" for method in PUBLISHED))
+    figures, rows = _figures(db), []
+    columns = ["relative_wis", "relative_log_wis", "coverage_gap", "coverage_50", "coverage_80", "coverage_95"]
+    for target in (target for target in NAMES if target in figures.index):
+        for method in ("base", *PUBLISHED):
+            row, label = (
+                figures.loc[target, method],
+                [NAMES[target], "base"] if method == "base" else ["", f"`{method}`"],
+            )
+            rows.append([*label, *(f"{row[column]:.3f}" for column in columns), f"{row.longest_miss_95:.1f}"])
+    headings = ["Record", "Method", "Relative WIS", "Relative log WIS", "Coverage gap", "50%", "80%", "95%", "Miss run"]
+    common.publish("results.md", "methods", common.table(headings, rows))
+
+
+def states(data: Path, scratch: Path) -> None:
+    usual, literal, flags = (
+        scratch / "usual.duckdb",
+        scratch / "literal.duckdb",
+        [*common.legacy(data), "--target=inc death"],
+    )
+    limits = [f"--set={setting}" for setting in LITERAL]
+    common.run(usual, *flags, "--method=pid", "--method=paper", limits[1], limits[3])
+    common.run(literal, *flags, "--method=paper", *limits)
+    found = {
+        "`pid`": _deaths(usual, "pid"),
+        "`paper`": _deaths(usual, "paper"),
+        "`paper`, literal": _deaths(literal, "paper"),
+    }
     headings = [
         "State",
         "Source",
@@ -80,36 +101,39 @@ def main() -> None:
         "Median width",
         "Interval score",
     ]
-    common.publish("results.md", "states", common.table(headings, _states(records)))
+    common.publish("results.md", "states", common.table(headings, _states(found)))
 
 
-def _headline(figures: pd.DataFrame) -> Iterator[list[str]]:
-    for target, (name, *aims) in SETS.items():
-        ours, base = figures.loc[target, "pid"], figures.loc[target, "base"]
-        met = [*(ours[["relative_wis", "relative_log_wis", "coverage_gap"]] <= aims), 0.93 <= ours.coverage_95 <= 0.97]
-        yield [
-            name,
-            f"{ours.relative_wis:.3f} ({ours.relative_wis_low:.2f} to {ours.relative_wis_high:.2f})",
-            f"{ours.relative_log_wis:.3f}",
-            f"{base.coverage_gap:.3f} → {ours.coverage_gap:.3f}",
-            f"{base.coverage_95:.3f} → {ours.coverage_95:.3f}",
-            f"{sum(met)} of 4 (≤ {aims[0]:.2f}, ≤ {aims[1]:.2f}, ≤ {aims[2]:.3f})",
-        ]
+def _figures(db: Path) -> pd.DataFrame:
+    with database.read(db) as connection:
+        return comparison.compare(connection, select(connection)).set_index(["target", "method"]).sort_index()
 
 
-def _methods(figures: pd.DataFrame) -> Iterator[list[str]]:
-    columns = ["relative_wis", "relative_log_wis", "coverage_gap", "coverage_50", "coverage_80", "coverage_95"]
-    for target, (name, *_) in SETS.items():
-        for method in ("base", *METHODS):
-            row = figures.loc[target, method]
-            label = [name, "base"] if method == "base" else ["", f"`{method}`"]
-            yield [*label, *(f"{row[column]:.3f}" for column in columns), f"{row.longest_miss_95:.1f}"]
+def _trends(connection: sql.Connection) -> Iterator[list[str]]:
+    record = connection.execute("from trend_record order by mean_chance").df()
+    brier = dict(connection.execute((QUERIES / "brier.sql").read_text()).fetchall())
+    for target, name in NAMES.items():
+        rows = record[record["target"] == target].itertuples()
+        cells = {row.trend: f"{row.mean_chance:.2f} / {row.share_risen:.2f} ({row.forecasts:,})" for row in rows}
+        yield [name, *(cells.get(trend, "") for trend in CLASSES), f"{brier[target]:.2f}"]
 
 
-def _parts(figures: pd.DataFrame) -> Iterator[list[str]]:
-    for target, (name, *_) in SETS.items():
-        steps = figures.loc[target].loc[["base", "p", "pi", "pid"], ["relative_wis", "coverage_gap"]].diff()[1:]
-        yield [name, *(f"WIS {wis:+.3f}, gap {gap:+.3f}" for wis, gap in steps.to_numpy())]
+def _best_members(connection: sql.Connection, data: Path) -> Iterator[list[object]]:
+    layouts = {
+        "model-output": "reference_date, target, target_end_date, location, output_type_id as level, value",
+        "data-processed": "forecast_date + cast((8 - isodow(forecast_date)) % 7 as integer) as reference_date, "
+        "split_part(target, ' ahead ', 2) as target, target_end_date, location, quantile as level, value",
+    }
+    for reading in (records.LEGACY, records.COVID, records.FLU):
+        [(folder, columns)] = [each for each in layouts.items() if (data / reading.folder / each[0]).is_dir()]
+        files = connection.read_parquet(
+            f"{data / reading.folder / folder}/*/*.parquet", union_by_name=True, filename=True
+        )
+        connection.register("theirs", files.select(f"parse_path(filename)[-2] as member, {columns}"))
+        for target, name in reading.targets.items():
+            rows = connection.execute((QUERIES / "members.sql").read_text(), {"target": target}).fetchall()
+            member, theirs, ours = rows[0]
+            yield [name, len(rows), sum(row[2] < row[1] for row in rows), member, f"{theirs:.3f}", f"{ours:.3f}"]
 
 
 def _deaths(db: Path, method: str) -> pd.DataFrame:
@@ -119,11 +143,11 @@ def _deaths(db: Path, method: str) -> pd.DataFrame:
     return rows[rows["target_end_date"].between("2020-10-01", "2022-09-30")]
 
 
-def _states(records: dict[str, pd.DataFrame]) -> Iterator[list[object]]:
+def _states(found: dict[str, pd.DataFrame]) -> Iterator[list[object]]:
     for code, state in STATES.items():
         for label, (coverage, *rest) in zip(("base", "PID"), IN_THE_PAPER[code], strict=True):
             yield [state if label == "base" else "", "the paper", label, f"{coverage:.2f}", *rest, ""]
-        sides = [("base", records["`pid`"], "base_"), *((label, rows, "") for label, rows in records.items())]
+        sides = [("base", found["`pid`"], "base_"), *((label, rows, "") for label, rows in found.items())]
         for label, rows, prefix in sides:
             rows = rows[rows["location"] == code]
             lower, upper, y = rows[f"{prefix}lower"], rows[f"{prefix}upper"], rows["observed"]
@@ -132,6 +156,16 @@ def _states(records: dict[str, pd.DataFrame]) -> Iterator[list[object]]:
             covered = f"{prefix}covered"
             sizes = (f"{size:.0f}" for size in (width.mean(), width.median(), score.mean()))
             yield ["", "recal", label, f"{rows[covered].mean():.2f}", longest_runs(rows, covered).max(), *sizes]
+
+
+PARTS = {part.__name__: part for part in (default, states, others)}
+
+
+def main() -> None:
+    chosen = common.options(__doc__, list(PARTS))
+    for name in chosen.only or PARTS:
+        with tempfile.TemporaryDirectory() as scratch:
+            PARTS[name](chosen.data.resolve(), Path(scratch))
 
 
 if __name__ == "__main__":

@@ -84,7 +84,7 @@ def load(reading: Reading, data: Path, through: date | None = None) -> Iterator[
     settings = Settings(
         hub=str(data / reading.folder), observations=own, targets=tuple(reading.targets), through=through
     )
-    snapshot, notes = inputs.fetch(inputs.find(settings), settings, Notes()), Notes()
+    snapshot, notes = inputs.fetch(inputs.find(settings, Notes()), settings, Notes()), Notes()
     if reading.season:
         (start, end), [(model, files)] = reading.season, snapshot.forecasts.items()
         kept = [file for file in files if start <= str(file.reference_date) < end]

@@ -33,7 +33,8 @@ MOST_GAP_SHARE = 0.6
 
 def measure(reading: records.Reading, data: Path) -> list[dict[str, Any]]:
     named = {", ".join(f"`{name}` {value:g}" for name, value in each.items()): each for each in CANDIDATES}
-    variants = PARTS | {name: ("pid", each, True) for name, each in ({DEFAULT: {}} | named).items()}
+    named = {DEFAULT: dict[str, Any]()} | named
+    variants = PARTS | {name: ("pid", each, True) for name, each in named.items()}
     rows = []
     for record, horizons in records.load(reading, data):
         for variant, (method, changes, members) in variants.items():
@@ -60,7 +61,7 @@ def main() -> None:
     chosen = {hub: choose(tried[tried["hub"] != hub]) for hub in tried["hub"].unique()}
     held_out = tried[tried["variant"] == tried["hub"].map(chosen)].set_index("record")
     columns = list(records.Scores._fields)
-    both = final[columns].join(held_out[columns[:2]], rsuffix="_held_out")
+    both = final[columns].join(held_out[columns[:2]].add_suffix("_held_out"))
     headings = [
         "Record",
         "Relative WIS",

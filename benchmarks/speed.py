@@ -6,9 +6,9 @@ import shutil
 import statistics
 import subprocess
 import tempfile
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 from typing import Any
 from unittest import mock
@@ -18,25 +18,25 @@ import numpy as np
 from matplotlib import pyplot, rc_context
 from sklearn.linear_model import QuantileRegressor
 
-from benchmarks import common
-from recal.control import L1QuantileRegressor
-from recal.control.solver import objective
+from benchmarks import common, whole_hubs
+from benchmarks.common import REPEATS, Row, timed
+from recal.control.solver import objective, solve
 from recal.flows.start import start
 from recal.hubs import simulated
 from recal.hubs.catalog import locate
 from recal.hubs.pull import pull
+from recal.methods.pid import scorecaster
 from recal.notes import Notes
-from recal.report import figures, location, overview, site
+from recal.report import charts, figures, location, overview, site
 from recal.report.data import Data
 from recal.report.edition import editions_up_to
+from recal.report.outlook import Outlook
 from recal.settings import Settings
 from recal.store import database
 from recal.store.ingest import ingest
 from recal.store.selection import select
 from recal.workers import Workers
 
-Row = tuple[str, str, str, bool | None]  # the work, what was measured, the aim, and whether it was met
-REPEATS = 5
 SAMPLE_EVERY = 67  # shares no factor with the five levels, so the sample has them all
 COUNTY_LEVELS = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)
 
@@ -49,49 +49,38 @@ def backfill(data: Path, scratch: Path) -> Iterator[Row]:
         whole.append(common.run(scratch / f"whole{repeat}.duckdb", *flags))
         shutil.copy(scratch / "almost.duckdb", scratch / "one.duckdb")
         one.append(common.run(scratch / "one.duckdb", *flags))
-    seconds, added = (statistics.median(cost.seconds for cost in costs) for costs in (whole, one))
+    seconds, added = common.typical(whole), common.typical(one)
     memory = max(cost.megabytes for cost in whole)
 
     count, times, errors = _cold_fits(data, scratch)
     cold = count * statistics.mean(times)
     measured = f"{seconds:.1f} s against {cold:,.0f} s ({len(times)} of {count:,} fits timed): {cold / seconds:.0f}×"
-    yield (
-        "Legacy deaths backfill, against its regressions fitted cold",
-        measured,
-        "at least 100×",
-        cold >= 100 * seconds,
-    )
-    yield "Its objectives, against those fits", f"within {max(errors):.0e}", "within 1e-6", max(errors) <= 1e-6
-    yield "Its peak memory", f"{memory:,.0f} MB", "under 1 GB", memory < 1000
-    yield (
-        "Adding one round",
-        f"{added:.1f} s: {added / seconds:.0%} of the backfill",
-        "at most a third",
-        added <= seconds / 3,
-    )
+    yield ("Legacy deaths backfill, against its regressions fitted cold", measured)
+    yield ("Its objectives, against those fits", f"within {max(errors):.0e}")
+    yield ("Its peak memory", f"{memory:,.0f} MB")
+    yield ("Adding one round", f"{added:.1f} s: {added / seconds:.0%} of the backfill")
 
 
 def _cold_fits(data: Path, scratch: Path) -> tuple[int, list[float], list[float]]:
     """Run the backfill here, giving a sample of its real problems to `QuantileRegressor` too."""
-    count, times, errors, real_fit = 0, [], [], L1QuantileRegressor.fit
+    count, times, errors = 0, [], []
 
-    def fit(model: L1QuantileRegressor, x: Any, y: Any, **keywords: Any) -> L1QuantileRegressor:
+    def sampled(x: Any, y: Any, weight: Any, level: float, penalty: Any, guess: Any) -> Any:
         nonlocal count
-        real_fit(model, x, y, **keywords)
+        ours = solve(x, y, weight, level, penalty, guess)
         count += 1
         if count % SAMPLE_EVERY == 0:
-            alpha = np.asarray(model.alpha)
-            scale = alpha.min() / alpha  # it takes one alpha, so the others go into the columns
-            theirs = QuantileRegressor(quantile=model.quantile, alpha=alpha.min(), fit_intercept=False)
-            times.append(_timed(lambda: theirs.fit(x * scale, y)))
-            problem = (x, y, np.full(len(y), 1 / len(y)), model.quantile, alpha)
-            errors.append(abs(objective(*problem, model.coef_) / objective(*problem, theirs.coef_ * scale) - 1))
-        return model
+            scale = penalty.min() / penalty  # it takes one alpha, so the others go into the columns
+            theirs = QuantileRegressor(quantile=level, alpha=penalty.min() / len(y), fit_intercept=False)
+            times.append(timed(lambda: theirs.fit(x * scale, y)))
+            problem = (x, y, weight, level, penalty)
+            errors.append(abs(objective(*problem, ours) / objective(*problem, theirs.coef_ * scale) - 1))
+        return ours
 
     settings = Settings(
         hub=str(data / "legacy-hub"), observations=data / "jhu-vintages.parquet", targets=("inc death",)
     )
-    with mock.patch.object(L1QuantileRegressor, "fit", fit):
+    with mock.patch.object(scorecaster, "solve", sampled):
         start(replace(settings, db=scratch / "cold.duckdb", report=False, prefect=False, workers=1))
     return count, times, errors
 
@@ -113,11 +102,11 @@ def reading(data: Path, scratch: Path) -> Iterator[Row]:
             )
 
     pairs = [
-        (_timed(ours, scratch / f"ours{n}.duckdb"), _timed(bare, scratch / f"bare{n}.duckdb")) for n in range(REPEATS)
+        (timed(ours, scratch / f"ours{n}.duckdb"), timed(bare, scratch / f"bare{n}.duckdb")) for n in range(REPEATS)
     ]
     read, loaded = np.median(pairs, axis=0)
     measured = f"{read:.2f} s against {loaded:.2f} s: {read / loaded:.1f}×"
-    yield "Reading `covid-hub`, against a bare DuckDB load", measured, "at most 3×", read <= 3 * loaded
+    yield ("Reading `covid-hub`, against a bare DuckDB load", measured)
 
 
 def report(data: Path, scratch: Path) -> Iterator[Row]:
@@ -125,8 +114,8 @@ def report(data: Path, scratch: Path) -> Iterator[Row]:
     common.run(settings.db, "--hub", data / "covid-hub", "--target", "wk inc covid hosp")
     with database.read(settings.db) as connection:
         editions = editions_up_to(connection, select(connection), None)
-        shown = Data.load(connection, editions[0])
-    places = location.places(shown)
+        shown = Data.load(connection, Outlook.load(connection, editions[0], settings, date.today()))
+    places, units = location.places(shown, {}), shown.outlook.units
 
     def ours() -> None:
         with Workers() as workers:
@@ -136,25 +125,22 @@ def report(data: Path, scratch: Path) -> Iterator[Row]:
         with rc_context(figures.STYLE), mock.patch.object(overview, "Figure", pyplot.figure):
             overview.record_figures(shown)
             for place in places.each:
-                figures.FanChart(pyplot.figure(), shown.units, places.fan_weeks).draw(place.fan)
+                figures.FanChart(pyplot.figure(), units, places.sheet.weeks).draw(place.fan)
+                for _ in ("its page", "its brief"):
+                    charts.OutlookChart(pyplot.figure(), places.sheet).draw(place.curves)
                 for side, prefix in location.SIDES.items():
                     assert place.record is not None
                     y, lower, upper = (place.record[name] for name in ("observed", f"{prefix}lower", f"{prefix}upper"))
-                    chart = figures.RecordChart(pyplot.figure(), shown.units, places.record_weeks, 0.8)
+                    chart = figures.RecordChart(pyplot.figure(), units, places.record_weeks, 0.8)
                     chart.draw(side, y, lower, upper, figures.top_of(*place.record.values()))
                 pyplot.close("all")
 
     pyplot.switch_backend("agg")
-    rendered, drawn = np.median([(_timed(ours), _timed(afresh)) for _ in range(REPEATS)], axis=0)
+    rendered, drawn = timed(ours), timed(afresh)
     size = sum(path.stat().st_size for path in settings.reports.rglob("*")) / 1e6
     work = f"A whole report ({len(places.each)} locations), against drawing its figures afresh with pyplot"
-    yield (
-        work,
-        f"{rendered:.1f} s against {drawn:.1f} s: {rendered / drawn:.0%}",
-        "at most 40%",
-        rendered <= 0.4 * drawn,
-    )
-    yield "Its size", f"{size:.1f} MB", "under 15 MB", size < 15
+    yield (work, f"{rendered:.1f} s against {drawn:.1f} s: {rendered / drawn:.0%}")
+    yield ("Its size", f"{size:.1f} MB")
 
     heavy = set()
     for command in (["--help"], ["sql", "from runs"], ["status"]):
@@ -163,7 +149,7 @@ def report(data: Path, scratch: Path) -> Iterator[Row]:
             [*common.RECAL, *flags], env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}, capture_output=True
         )
         heavy |= {name for name in ("prefect", "sklearn", "matplotlib") if f" {name}\n".encode() in traced.stderr}
-    yield "Heavy imports by `--help`, `sql` and `status`", ", ".join(sorted(heavy)) or "none", "none", not heavy
+    yield ("Heavy imports by `--help`, `sql` and `status`", ", ".join(sorted(heavy)) or "none")
 
 
 def scaling(data: Path, scratch: Path) -> Iterator[Row]:
@@ -173,13 +159,13 @@ def scaling(data: Path, scratch: Path) -> Iterator[Row]:
         costs.append(common.run(scratch / f"{count}.duckdb", "--hub", scratch / f"hub{count}", "--counties"))
     small, large = costs
     times, memory = large.seconds / small.seconds, large.megabytes / small.megabytes
-    yield "Ten times the locations (simulated: 320 to 3,200), time", f"{times:.1f}×", "at most 12×", times <= 12
-    yield "The same, peak memory", f"{memory:.1f}×", "at most 10×", memory <= 10
+    yield ("Ten times the locations (simulated: 320 to 3,200), time", f"{times:.1f}×")
+    yield ("The same, peak memory", f"{memory:.1f}×")
     size = (scratch / "3200.duckdb").stat().st_size / 1e6
     measured = f"{large.seconds:.0f} s, {large.megabytes:,.0f} MB of memory, a {size:,.0f} MB database"
-    yield "That county backfill (one target, 104 rounds, 4 horizons, 7 levels)", measured, "", None
+    yield ("That county backfill (one target, 104 rounds, 4 horizons, 7 levels)", measured)
     measured = f"{70 * large.seconds / 3600:.1f} hours on this machine, a {70 * size / 1000:.0f} GB database"
-    yield "70 such models (worked out: 70 times that)", measured, "", None
+    yield ("70 such models (worked out: 70 times that)", measured)
 
 
 def _county_hub(count: int) -> simulated.Simulation:
@@ -207,32 +193,32 @@ def truth(data: Path, scratch: Path) -> Iterator[Row]:
     for flags in ([], ["--counties"]):
         cost = common.run(scratch / f"truth{len(flags)}.duckdb", "--hub", hub, *flags)
         work = f"A daily truth file (simulated: 3,200 counties, 1,140 days, {path.stat().st_size / 1e6:.0f} MB)"
-        yield (
-            "The same, with `--counties`" if flags else work,
-            f"{cost.megabytes:,.0f} MB",
-            "under 1 GB",
-            cost.megabytes < 1000,
-        )
+        yield ("The same, with `--counties`" if flags else work, f"{cost.megabytes:,.0f} MB")
 
 
-def _timed(work: Callable[..., object], *arguments: object) -> float:
-    began = time.perf_counter()
-    work(*arguments)
-    return time.perf_counter() - began
-
-
-PARTS = {part.__name__: part for part in (backfill, reading, report, scaling, truth)}
+PARTS = {
+    part.__name__: part
+    for part in (
+        whole_hubs.members,
+        whole_hubs.more_members,
+        whole_hubs.all_models,
+        backfill,
+        reading,
+        report,
+        scaling,
+        truth,
+    )
+}
 
 
 def main() -> None:
-    chosen, rows = common.options(__doc__, list(PARTS)), []
+    chosen, rows = common.options(__doc__, list(PARTS)), list[Row]()
     for name in chosen.only or PARTS:
         print(f"Measuring {name}", flush=True)
         with tempfile.TemporaryDirectory() as scratch:
-            for *cells, met in PARTS[name](chosen.data.resolve(), Path(scratch)):
-                rows.append([*cells, "" if met is None else "yes" if met else "**no**"])
+            rows += PARTS[name](chosen.data.resolve(), Path(scratch))
     machine = f"{os.cpu_count()} {platform.machine()} cores with DuckDB {duckdb.__version__}"
-    text = f"{common.table(['Work', 'Measured', 'Aim', 'Met'], rows)}\n\nMeasured on {machine}."
+    text = f"{common.table(['Work', 'Measured'], rows)}\n\nMeasured on {machine}."
     common.publish("performance.md", "speed", text, write=not chosen.only)
 
 

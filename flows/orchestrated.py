@@ -2,18 +2,19 @@
 
 from recal.flows.prefect_setup import apply_defaults, configured_server
 
-apply_defaults()
+apply_defaults(quiet=True)
 
 # ruff: noqa: E402
+import logging
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from prefect import flow, task
+from prefect import flow, get_run_logger, task
 from prefect.artifacts import create_markdown_artifact, create_table_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.task_runners import ThreadPoolTaskRunner
 
-from recal.errors import RecalError
+from recal.errors import RecalError, printable
 from recal.hubs.catalog import Located
 from recal.methods.panel import Job
 from recal.notes import Notes
@@ -67,10 +68,24 @@ def weekly_flow(hub: Located | None, settings: Settings, run: Run, notes: Notes,
     def recal_weekly() -> _Sealed:
         steps = PrefectSteps(workers, remote=settings.dask is not None)
         outcome = weekly(hub, settings, run, notes, steps)
+        log(get_run_logger(), outcome.summary())
         steps.run("publish-artifacts", _publish_artifacts, outcome)
         return _Sealed(outcome)
 
     return recal_weekly().content
+
+
+def log(logger: Any, text: str) -> None:
+    """Put a summary into a run's logs, line by line, so that its warnings can be filtered for."""
+    for line in printable(text).splitlines():
+        level = (
+            logging.WARNING
+            if line.startswith("Warning")
+            else logging.ERROR
+            if line.startswith("FAILED")
+            else logging.INFO
+        )
+        logger.log(level, "%s", line)
 
 
 def _publish_artifacts(outcome: Outcome) -> None:

@@ -19,18 +19,22 @@ import requests
 from recal.errors import RecalError
 from recal.flows.prefect_setup import configured_server
 from recal.flows.start import check
+from recal.notes import Notes
 from recal.pipeline import inputs
 from recal.settings import Settings, chosen, each_hub, plain
 from recal.store.database import beside
-from recal.text import fingerprint
+from recal.text import fingerprint, listed, slug
 
 _START_SECONDS = 120
 
 
 def serve(settings: Settings, cron: str, timezone: str, port: int) -> None:
-    for one in each_hub(settings):
+    runs = each_hub(settings)
+    for one in runs:
         check(one)
-        inputs.find(one)  # so that a mistyped hub fails now, not on Friday
+    # So that a mistyped hub fails now, not on Friday.
+    names = [inputs.name_of(inputs.find(one, Notes(show_progress=True)), one) for one in runs]
+    identity = fingerprint([(one.hub, one.forecasts, one.name, one.model, one.db.resolve()) for one in runs])
     try:
         ZoneInfo(timezone)
     except (KeyError, ValueError, OSError):
@@ -51,9 +55,9 @@ def serve(settings: Settings, cron: str, timezone: str, port: int) -> None:
     server = nullcontext(address) if address else _local_server(port, beside(settings.db, "prefect.log"))
     with server as api, temporary_settings({PREFECT_API_URL: api}):
         os.environ["PREFECT_API_URL"] = api
-        print(f'Running {settings.hub} at "{cron}" ({timezone}) through {api}. Ctrl-C stops it.', flush=True)
+        print(f'Running {listed(names)} at "{cron}" ({timezone}) through {api}. Ctrl-C stops it.', flush=True)
         scheduled.serve(
-            name=f"recal-{fingerprint((settings.hub, settings.name, settings.model, str(settings.db.resolve())))}",
+            name=f"{slug(' '.join(names)) or 'recal'}-{identity}",
             schedules=[schedule],
             parameters={"settings": chosen(plain(settings), plain(Settings()))},
             entrypoint_type=EntrypointType.MODULE_PATH,

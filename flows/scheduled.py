@@ -2,16 +2,14 @@
 
 from recal.flows.prefect_setup import apply_defaults
 
-apply_defaults()
+apply_defaults(quiet=True)
 
 # ruff: noqa: E402
-from functools import partial
 from typing import Any
 
 from prefect import flow
 
-from recal.errors import RecalError
-from recal.flows.start import all_went_well, start_each
+from recal.flows.weekly import run
 from recal.settings import Settings, change, chosen
 
 # Release 0.1.0 put every setting into its deployments. These were its defaults, and so not the user's choice.
@@ -32,6 +30,4 @@ _FIRST_DEFAULTS = {
 def scheduled(settings: dict[str, Any]) -> None:
     if settings.get("pid", {}).keys() == _FIRST_DEFAULTS.keys():
         settings = chosen(settings, {"pid": _FIRST_DEFAULTS})
-    say = partial(print, flush=True)
-    if not all_went_well(start_each(change(Settings(), settings), say, say)):
-        raise RecalError("A hub or a model failed.")
+    run(change(Settings(), settings), echo=True)

@@ -26,11 +26,12 @@ def check(settings: Settings) -> None:
         raise RecalError("Dask runs Prefect's tasks, so --dask cannot go with --no-prefect. Drop one.")
 
 
-def start(settings: Settings, *, show_progress: bool = False) -> Outcome:
+def start(settings: Settings, *, show_progress: bool = False, wait: bool = False) -> Outcome:
+    """With ``wait``, queue behind a run that is writing the database, as one that nobody is watching must."""
     check(settings)
     notes = Notes(show_progress=show_progress)
-    with writer_lock(settings.db), journal.recording(settings) as run, Workers(settings.workers) as workers:
-        hub = inputs.find(settings)  # before Prefect, which is slow to start
+    with writer_lock(settings.db, wait=wait), journal.recording(settings) as run, Workers(settings.workers) as workers:
+        hub = inputs.find(settings, notes)  # before Prefect, which is slow to start
         run.hub = inputs.name_of(hub, settings)
         if not settings.prefect:
             return weekly(hub, settings, run, notes, Steps(workers))

@@ -21,6 +21,10 @@ class FileError(RecalError):
         return error
 
 
+class NotFoundError(RecalError):
+    """A server has no such file."""
+
+
 def unknown(kind: str, given: object, valid: Iterable[object]) -> RecalError:
     """Return the error for a mistyped name, listing the valid ones."""
     choices = ", ".join(f'"{choice}"' for choice in valid) or "(none)"

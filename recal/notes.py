@@ -43,6 +43,7 @@ class Notes:
     other_targets: set[str] = field(default_factory=set)  # those skipped as not weekly incidence
     left_out: list[LeftOut] = field(default_factory=list)
     failed_models: dict[str, str] = field(default_factory=dict)  # each with its error
+    lost_members: str | None = None  # why they could not be had
     files_read: int = 0
     files_seen: set[str] = field(default_factory=set)  # by name: what was left out of them before is replaced
     issued: Counter[tuple[str, str, str]] = field(default_factory=Counter)  # new rounds, by model, target, method

@@ -1,15 +1,18 @@
 """The project's SQL files, and the way to open a connection and run one."""
 
 import glob
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import duckdb
 
 Connection = duckdb.DuckDBPyConnection
+T = TypeVar("T")
+R = TypeVar("R")
 FOLDER = Path(__file__).parent
 _CONFIG: dict[str, Any] = {
     "storage_compatibility_version": "v1.0.0",  # so that DuckDB 1.x clients can open the file
@@ -21,6 +24,8 @@ def connect(path: Path | None = None, *, read_only: bool = False) -> Connection:
     """Open a database file, or a database in memory."""
     connection = duckdb.connect(str(path.absolute()) if path else ":memory:", read_only=read_only, config=_CONFIG)
     connection.execute("set enable_progress_bar = false; set TimeZone = 'UTC'")
+    if not read_only:  # each checkpoint rewrites every table's last rows, and a draft needs just the one at its end
+        connection.execute("set checkpoint_threshold = '200MB'")
     return connection
 
 
@@ -30,6 +35,31 @@ def spilling(connection: Connection) -> Iterator[None]:
     connection.execute("set threads = 2; set memory_limit = '450MB'")
     yield
     connection.execute("reset threads; reset memory_limit")
+
+
+@contextmanager
+def in_any_order(connection: Connection) -> Iterator[None]:
+    """Let a large insert use every core."""
+    connection.execute("set preserve_insertion_order = false")
+    try:
+        yield
+    finally:
+        connection.execute("reset preserve_insertion_order")
+
+
+def side_by_side(connection: Connection, work: Callable[[Connection, T], R], items: Iterable[T]) -> list[R]:
+    """Do ``work`` on two items at a time, as small queries use one core. Each has its own temporary tables."""
+
+    def with_cursor(item: T) -> R:
+        with connection.cursor() as cursor:
+            cursor.execute("set enable_progress_bar = false")
+            return work(cursor, item)
+
+    pool = ThreadPoolExecutor(2)
+    try:
+        return list(pool.map(with_cursor, items))
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def run(connection: Connection, name: str, /, **parameters: Any) -> Connection:

@@ -18,9 +18,12 @@ def isolated(tmp_path, monkeypatch):
     """Keep each test in its own folder, away from the user's Prefect server, token and proxy."""
     monkeypatch.chdir(tmp_path)
     for name in list(os.environ):
-        if name.startswith("PREFECT_") or name.lower().endswith("_proxy") or name == "GITHUB_TOKEN":
+        if name.startswith(("PREFECT_", "AWS_")) or name.lower().endswith("_proxy") or name == "GITHUB_TOKEN":
             monkeypatch.delenv(name)
     monkeypatch.setenv("PREFECT_HOME", str(tmp_path / "prefect"))
+    monkeypatch.setenv(
+        "AWS_ENDPOINT_URL", f"http://127.0.0.1:{support.free_port()}"
+    )  # so that no test can reach a real bucket
     monkeypatch.setattr(http, "FIRST_PAUSE", 0.0)
 
 

@@ -10,11 +10,13 @@ from urllib.parse import unquote
 
 
 @contextmanager
-def serving(handler):
+def serving(handler, tls=None):
     server = ThreadingHTTPServer(("127.0.0.1", 0), handler)
+    if tls:
+        server.socket = tls.wrap_socket(server.socket, server_side=True)
     threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
     try:
-        yield f"http://127.0.0.1:{server.server_port}"
+        yield f"http{'s' if tls else ''}://127.0.0.1:{server.server_port}"
     finally:
         server.shutdown()
         server.server_close()
@@ -25,6 +27,7 @@ class FakeGitHub:
         self.folder = folder
         self.requests, self.headers = [], []
         self.faults = {}  # part of an address -> the faults still to give there
+        self.commit = "c0ffee" + "0" * 34  # the branch's head; only it is served
         self.in_lfs, self.extra_entries, self.most_entries = set(), [], 100_000
 
     def downloads(self):
@@ -38,8 +41,8 @@ class FakeGitHub:
         return f"version https://git-lfs.github.com/spec/v1\noid sha256:{oid}\nsize {len(content)}\n".encode()
 
     def tree(self, sha, recursive):
-        root = self.folder if sha == "main" else self.folder / bytes.fromhex(sha).decode()
-        entries = list(self.extra_entries) if sha == "main" else []
+        root = self.folder if sha == self.commit else self.folder / bytes.fromhex(sha).decode()
+        entries = list(self.extra_entries) if sha == self.commit else []
         for path in sorted(root.rglob("*") if recursive else root.iterdir()):
             name, entry = path.relative_to(self.folder).as_posix(), {"path": path.relative_to(root).as_posix()}
             if path.is_dir():
@@ -53,13 +56,15 @@ class FakeGitHub:
     def answer(self, path):
         if path == "/api/v3/repos/owner/hub":
             return b'{"default_branch": "main"}'
+        if path == "/api/v3/repos/owner/hub/commits/main":
+            return self.commit.encode()
         if path.startswith("/api/v3/repos/owner/hub/git/trees/"):
             sha, _, options = path.rpartition("/")[2].partition("?")
             return json.dumps(self.tree(sha, bool(options))).encode()
-        if path.startswith("/raw/owner/hub/main/"):
-            return self.blob(path.split("/main/", 1)[1])
-        if path.startswith("/media/owner/hub/main/"):
-            return (self.folder / path.split("/main/", 1)[1]).read_bytes()
+        if path.startswith(f"/raw/owner/hub/{self.commit}/"):
+            return self.blob(path.split(f"/{self.commit}/", 1)[1])
+        if path.startswith(f"/media/owner/hub/{self.commit}/"):
+            return (self.folder / path.split(f"/{self.commit}/", 1)[1]).read_bytes()
         return None
 
     def handler(self):

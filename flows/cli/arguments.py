@@ -127,7 +127,8 @@ def settings_from(options: argparse.Namespace) -> Settings:
     whole = reduce(settings.change, given, file)
     if flags["forecasts"] or (not named and any("hub" in each for each in given) and whole.hubs == file.hubs):
         return dataclasses.replace(whole, hubs=())
-    entries = [entry for name in dict.fromkeys(named) for entry in _entries(name, whole)] or whole.hubs or [{}]
+    asked = [entry for name in dict.fromkeys(named) for entry in _entries(name, whole)]
+    entries: list[dict[str, Any]] = asked or list(whole.hubs) or [{}]
     runs = [reduce(settings.change, [entry, *given, _source(entry)], file) for entry in entries]
     runs = [_as_files(dataclasses.replace(run, hubs=())) for run in runs]
     if len(runs) == 1:

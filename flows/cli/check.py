@@ -24,7 +24,7 @@ def check(settings: Settings) -> tuple[str, bool]:
     with tempfile.TemporaryDirectory() as folder, sql.connect() as connection:
         if not settings.cache_folder.exists():
             settings = replace(settings, cache=Path(folder))
-        snapshot = inputs.fetch(inputs.find(settings), settings, notes)
+        snapshot = inputs.fetch(inputs.find(settings, notes), settings, notes)
         schema.migrate(connection)
         try:
             ingest(connection, snapshot, settings, _RUN, notes)

@@ -1,5 +1,6 @@
 """`recal sql`: read-only queries, and the list of what there is to query."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 from pathlib import Path
@@ -11,7 +12,9 @@ from recal import sql, tables
 from recal.errors import RecalError
 
 _TABLE_ROWS = 1000
-_READS = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
+_EXPLAIN = re.compile(r"explain (analy[sz]e |\((?! (select|from|with|pivot|values|\() )[^()]*\) )?")
+_QUERY = re.compile(r"(select|from|with|values|pivot\w*|describe|summarize|\() ")
+_WRITES = {"copy", "create", "insert", "update", "delete", "merge"}
 
 
 def examples() -> dict[str, str]:
@@ -36,13 +39,27 @@ def text_of(query: str | None, file: Path | None) -> str | None:
 def run(connection: sql.Connection, text: str, form: str, stream: TextIO) -> None:
     try:
         statements = connection.extract_statements(text)
-        if not statements or any(statement.type not in _READS for statement in statements):
-            raise RecalError('"recal sql" is read-only: give it SELECT, DESCRIBE, SUMMARIZE or EXPLAIN statements.')
+        if not statements or not all(map(_only_reads, statements)):
+            raise RecalError(
+                '"recal sql" is read-only: give it SELECT, PIVOT, DESCRIBE, SUMMARIZE or EXPLAIN statements.'
+            )
+        connection.execute("set lock_configuration = true")  # or a query could turn on a log, and write it anywhere
         for statement in statements:
             result = connection.execute(statement)
             _write([column[0] for column in result.description], _rows(result), form, stream)
     except duckdb.Error as error:
         raise RecalError(f'The query failed: {error}\n"recal sql" with no query lists the views.') from None
+
+
+def _only_reads(statement: duckdb.Statement) -> bool:
+    """EXPLAIN ANALYZE runs what it explains, and a PIVOT is several statements in one. So their words decide."""
+    if statement.type == duckdb.StatementType.SELECT:
+        return True
+    text = statement.query.encode()
+    tokens = [(at, kind) for at, kind in duckdb.tokenize(statement.query) if kind.name != "comment"]
+    words = [match[0].decode().lower() for at, _ in tokens if (match := re.match(rb"\w+|[()]", text[at:]))]
+    query = _EXPLAIN.sub("", " ".join(words) + " ", count=1) if words[:1] == ["explain"] else " ".join(words) + " "
+    return _QUERY.match(query) is not None and _WRITES.isdisjoint(words)
 
 
 def list_views(connection: sql.Connection, form: str, stream: TextIO) -> None:

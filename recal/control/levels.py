@@ -1,6 +1,7 @@
 """Operations across the levels of a forecast. Levels are the last axis, and NaN marks a level it lacks."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
+from functools import lru_cache
 from statistics import NormalDist
 
 import numpy as np
@@ -8,8 +9,13 @@ import numpy as np
 from recal.control.arrays import Bools, Floats
 
 
-def normal_quantile(levels: Iterable[float]) -> Floats:
-    return np.array([NormalDist().inv_cdf(level) for level in levels])
+def normal_quantile(levels: Floats | Sequence[float]) -> Floats:
+    return np.array(_normal_quantiles(tuple(np.asarray(levels).tolist())))
+
+
+@lru_cache
+def _normal_quantiles(levels: tuple[float, ...]) -> list[float]:
+    return [NormalDist().inv_cdf(level) for level in levels]
 
 
 def interpolate(values: Floats, levels: Floats, wanted: Floats) -> Floats:

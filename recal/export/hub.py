@@ -9,10 +9,12 @@ from typing import Any
 import yaml
 
 from recal import sql, tables
-from recal.errors import RecalError, shown
+from recal.errors import FileError, RecalError, shown
 from recal.export import metadata, rules
+from recal.hubs import config as hub_config
+from recal.sources.source import is_plain
 from recal.store.selection import Result
-from recal.text import counted
+from recal.text import counted, listed, some
 
 _MARK = ".recal-export"  # in a folder that an export made, whose config and observations it may therefore refresh
 
@@ -24,12 +26,15 @@ def export_model(
     if len(hubs := sorted({result.hub for result in results})) > 1:
         raise RecalError(f"A folder holds one hub, and the database has several: {', '.join(hubs)}. Choose with --hub.")
     [hub] = sql.records(connection.execute("from recal_store.hubs where hub = ?", hubs))
-    config, overrides = json.loads(hub["config"]), metadata.read_overrides(metadata_file)
-    config.pop("target-data", None)  # it describes the hub's own files, not those written here
-    mark = out / _MARK
+    overrides, mark = metadata.read_overrides(metadata_file), out / _MARK
     if mark.exists() and mark.read_text(encoding="utf-8") != hub["hub"]:
         raise RecalError(f"{out} holds an export of another hub. Give another --out.")
     ours = mark.exists() or not any((out / folder).exists() for folder in ("hub-config", "target-data"))
+    config = json.loads(hub["config"])
+    config.pop("target-data", None)  # it describes the hub's own files, not those written here
+    config = config if ours else _config_in(out) or config
+    stated = str(config.get("admin", {}).get("model_output_dir", "")).removeprefix("./").strip("/")
+    output = out / (stated if is_plain(stated) and not ours else "model-output")
 
     plans = {}
     for model, method in sorted({(result.model, result.method) for result in results}):
@@ -44,12 +49,33 @@ def export_model(
 
     lines, values = [], defaultdict[str, set[Any]](set)
     for name, (fields, keys, rounds) in plans.items():
-        lines += _write_output(connection, out / "model-output" / name, keys, rounds, config, values)
-        _write(out / "model-metadata" / f"{name}.yml", yaml.safe_dump(fields, sort_keys=False, allow_unicode=True))
+        lines += _write_output(connection, output / name, keys, rounds, config, values)
+        _write(
+            _as_already(out / "model-metadata" / f"{name}.yml", ".yaml"),
+            yaml.safe_dump(fields, sort_keys=False, allow_unicode=True),
+        )
     if ours:
         _write(mark, hub["hub"])
         _write_hub(connection, out, hub, config, values)
-    return "\n".join([*lines, *(["The data are SIMULATED."] if hub["simulated"] else [])])
+    return "\n".join([*lines, *([hub_config.SIMULATED] if hub["simulated"] else [])])
+
+
+def _config_in(out: Path) -> dict[str, Any]:
+    """The hub that the rows go into has the say, whichever hub they came from."""
+    files = {stem: out / f"hub-config/{stem}.json" for stem in hub_config.FILES}
+    try:
+        return {stem: hub_config.parse(stem, file.read_bytes()) for stem, file in files.items() if file.is_file()}
+    except FileError as error:
+        raise RecalError(
+            f"{out}: a file of its hub-config is broken: {error.cause}. Mend it, or give another --out."
+        ) from None
+
+
+def _as_already(path: Path, *other_suffixes: str) -> Path:
+    """A hub takes one file for one thing, so one that is there under another suffix is the one to replace."""
+    return next(
+        (other for other in map(path.with_suffix, other_suffixes) if other.exists() and not path.exists()), path
+    )
 
 
 def _rounds(connection: sql.Connection, keys: dict[str, Any], day: date | None) -> list[date]:
@@ -82,6 +108,7 @@ def _write_output(
     """Write a file a round, adding what each column held to ``values``."""
     formats = config.get("admin", {}).get("file_format", ["csv"])
     files = refused = 0
+    gaps: dict[str, list[str]] = defaultdict(list)
     task_ids = connection.execute(
         "select target, name, value from recal_store.task_ids where hub = ?", [keys["hub"]]
     ).df()
@@ -97,18 +124,30 @@ def _write_output(
         for column in rows.columns.drop(["output_type", "value"]):
             values[column].update(rows[column].dropna().unique().tolist())
         folder.mkdir(parents=True, exist_ok=True)
-        path = folder.absolute() / f"{day}-{folder.name}.csv"
-        if "csv" in formats:
+        suffixes = [f".{form}" for form in ("csv", "parquet") if form in formats] or [".parquet"]
+        path = _as_already(folder / f"{day}-{folder.name}{suffixes[0]}", *suffixes[1:])
+        if path.suffix == ".csv":
             rows.to_csv(path, index=False, float_format="%.12g", lineterminator="\n")
         else:
             sql.write_rows(
-                connection, rows, path.with_suffix(".parquet"), tuple(name for name in rows if name.endswith("date"))
+                connection, rules.typed(rows, config), path, tuple(name for name in rows if name.endswith("date"))
             )
+        for gap in rules.missing(rows, config):
+            gaps[gap].append(day)
         files += 1
     if not files:
-        raise RecalError(f"The hub's tasks.json accepts none of the {refused:,} rows of {folder.name}.")
-    left_out = [f"Left out {refused:,} rows whose dates, locations or levels tasks.json does not accept."]
-    return [f"Wrote {counted(files, 'file')} to {folder}", *(left_out if refused else [])]
+        raise RecalError(
+            f"The hub's tasks.json accepts none of the {refused:,} rows of {folder.name}, which are of "
+            f"{listed([shown(target) for target in keys['targets']])}. Nothing was written. Check --out and --hub."
+        )
+    lines = [f"Wrote {counted(files, 'file')} to {folder}"]
+    lines += [
+        f"Left out {refused:,} rows whose targets, dates, locations or levels tasks.json does not accept."
+    ] * bool(refused)
+    return lines + [
+        f"Warning: tasks.json requires {gap}, missing in {some(days, 3)}. The hub will refuse those."
+        for gap, days in gaps.items()
+    ]
 
 
 def _write_hub(
@@ -121,8 +160,7 @@ def _write_hub(
                 values[column] |= held
         described = connection.execute("select target, description, unit from targets where hub = ?", name).fetchall()
         config["tasks"] = rules.tasks_for(values, {target: (words, unit) for target, words, unit in described})
-    admin = {"schema_version": f"{rules.SCHEMAS}/admin-schema.json", "name": hub["title"], "file_format": ["csv"]}
-    config["admin"] = admin | config.get("admin", {})
+    config["admin"] = rules.admin_for(config.get("admin", {}), hub["title"], simulated=hub["simulated"])
     config.setdefault("model-metadata-schema", {"type": "object"})
     for stem, content in config.items():
         _write(out / "hub-config" / f"{stem}.json", json.dumps(content, indent=2))

@@ -44,6 +44,11 @@ def locate(hub: str, cache: Path) -> Located:
         hub = f"https://github.com/{HUBS[hub].repository}/tree/{HUBS[hub].branch}"
     if hub.startswith(("http://", "https://")):
         return _locate_url(hub, cache)
+    if hub.startswith("s3://"):
+        from recal.sources.s3 import S3
+
+        (bucket := S3(hub, cache)).check()
+        return Located(bucket.address.rpartition("/")[2], bucket)
     if hub and (folder := Path(hub).expanduser()).is_dir():
         return Located(folder.resolve().name, Folder(folder))
     raise RecalError(f"{unknown('hub or folder', hub, HUBS)} Or give a hub's folder or URL.")

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from recal.errors import FileError
 
 FILES = ("admin", "tasks", "model-metadata-schema", "target-data")
+SIMULATED = "The data are SIMULATED."  # as a citation: the schema of admin.json has no field for it
 UNITS = {  # what brings a value to about the size of a count, and the most that it can be
     "count": (1.0, None),
     "proportion": (10_000.0, 1.0),

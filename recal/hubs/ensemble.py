@@ -6,6 +6,7 @@ from typing import Any
 
 from recal.errors import RecalError, unknown
 from recal.hubs.catalog import HUBS, Known
+from recal.methods import uses_members
 from recal.notes import Notes
 from recal.settings import ALL_MODELS, Settings
 
@@ -49,11 +50,10 @@ def ensembles(models: Sequence[str], known: Known | None, hub_names: str) -> lis
     return [model for model in candidates if merit(model) == max(map(merit, candidates))]
 
 
-def members(
+def has_members(
     models: Sequence[str], chosen: Sequence[str], settings: Settings, known: Known | None, hub_names: str
-) -> list[str]:
-    """Return the models that may inform the chosen one. By default only the hub's ensemble has any."""
-    if settings.model == ALL_MODELS:
-        return []
-    wanted = chosen[0] in ensembles(models, known, hub_names) if settings.members is None else settings.members
-    return [model for model in models if model != chosen[0]] if wanted else []
+) -> bool:
+    """Tell whether the other models are to inform the chosen one. By default they do so for the hub's ensemble."""
+    if settings.model == ALL_MODELS or not uses_members(settings):
+        return False
+    return chosen[0] in ensembles(models, known, hub_names) if settings.members is None else settings.members

@@ -56,6 +56,7 @@ class Snapshot:
     locations: HubFile | None = None
     config: dict[str, Any] = field(default_factory=dict)  # `hub-config`, by file stem; None for a broken file
     members: Members | None = None
+    commit: str | None = None  # that was read, of a hub on GitHub
     scratch: object = None  # a temporary folder that some of the files are in, and that lasts as long as this
 
     @property

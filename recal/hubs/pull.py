@@ -12,10 +12,10 @@ from recal.hubs import config as hub_config
 from recal.hubs import ensemble, series_files
 from recal.hubs.catalog import Located
 from recal.hubs.description import describe, with_known
-from recal.hubs.files import DATA_FILE, HubFile, Members, Snapshot, base_name, date_in
+from recal.hubs.files import DATA_FILE, HubFile, Snapshot, base_name
 from recal.hubs.layout import HUBVERSE, LAYOUTS, Layout
+from recal.hubs.models import find_members, forecast_paths
 from recal.hubs.series_files import Found
-from recal.methods import uses_members
 from recal.notes import LeftOut, Notes
 from recal.settings import Settings
 from recal.sources.folder import Folder
@@ -40,14 +40,14 @@ def pull(located: Located, settings: Settings, notes: Notes) -> Snapshot:
 
     forecasts, rounds = {}, set[date]()
     chosen = ensemble.choose(models, settings.model, known, hub_names, notes)
-    others = ensemble.members(models, chosen, settings, known, hub_names) if uses_members(settings) else []
     for model in chosen:
-        paths = _forecast_paths(source, layout, folder, model, notes)
+        paths = forecast_paths(source, layout, folder, model, notes)
         rounds.update(filter(None, paths.values()))
         wanted = {path: day for path, day in paths.items() if (day or date.min) <= (settings.through or date.max)}
         counting = notes.counting(wanted.items(), len(wanted), f"files of {model}")
         fetched = (_fetch(source, path, notes, model=model, reference_date=day) for path, day in counting)
         forecasts[model] = list(filter(None, fetched))
+    informed = ensemble.has_members(models, chosen, settings, known, hub_names)
     return Snapshot(
         hub=settings.name or located.name,
         address=source.address,
@@ -56,7 +56,8 @@ def pull(located: Located, settings: Settings, notes: Notes) -> Snapshot:
         observations=_observations(source, settings, sorted(rounds), notes),
         locations=_locations(source, settings.layout.locations_file, notes),
         config=config,
-        members=_members(source, layout, folder, others, settings, notes) if others else None,
+        members=find_members(source, layout, folder, chosen[0], admin, settings, notes) if informed else None,
+        commit=getattr(source, "commit", None),
     )
 
 
@@ -89,33 +90,6 @@ def _layout(source: Source, stated: object) -> tuple[Layout, str]:
         f"{source.address} is not a forecast hub: it has no {' or '.join(f'{folder}/' for folder in usual)}. Point "
         "--hub at the hub's root, name its folder with --set layout.model_folder=NAME, or use --forecasts."
     )
-
-
-def _forecast_paths(source: Source, layout: Layout, folder: str, model: str, notes: Notes) -> dict[str, date | None]:
-    """Return a model's files, each with the round that its name gives, if any."""
-    paths: dict[date | str, str] = {}
-    for path in source.files(f"{folder}/{model}"):
-        named = date_in(base_name(path)[:10])
-        day = layout.round_of(named) if named else None
-        if DATA_FILE.fullmatch(path):
-            if day in paths:
-                notes.skipped["files replaced by a later one for the same round"] += 1
-            paths[day or path] = path
-        elif day and not path.endswith((".txt", ".md", ".yml", ".yaml", ".json")):
-            reason = "only CSV, gzipped CSV, Parquet and Excel files are read"
-            notes.left_out.append(LeftOut(path, None, reason, model=model, reference_date=day))
-    return {path: day if isinstance(day, date) else None for day, path in paths.items()}
-
-
-def _members(
-    source: Source, layout: Layout, folder: str, models: Sequence[str], settings: Settings, notes: Notes
-) -> Members:
-    files = []
-    for model in models:
-        for path, day in _forecast_paths(source, layout, folder, model, Notes()).items():
-            if day and day <= (settings.through or date.max):  # without a date, nothing says that it was made in time
-                files.append(HubFile(path, Path(), source.version(path), model=model, reference_date=day))
-    return Members(source, files)
 
 
 def _observations(source: Source, settings: Settings, rounds: Sequence[date], notes: Notes) -> list[HubFile]:

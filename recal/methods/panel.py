@@ -33,6 +33,7 @@ class Members(NamedTuple):
     member: Ints
     location: Ints
     quantiles: NDArray[np.float32]  # (rows, fitted levels)
+    consensus: Floats  # (rounds, locations, fitted levels and disagreement), as first found; NaN if it has not been
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,7 @@ class Weights(NamedTuple):
 
     weight: Floats  # averaged over locations; NaN for a member that made no forecast
     relative_loss: Floats  # NaN for one with no record
-    rounds: Floats  # the length of that record, with older rounds counting less
+    recent_rounds: Floats  # the length of that record, with older rounds counting less
 
 
 class Scorecast(NamedTuple):
@@ -113,6 +114,7 @@ class Scorecast(NamedTuple):
     coefficients: Floats | None = None  # as used: (rounds, fitted levels, features and intercept)
     fitted: Floats | None = None  # the same, as fitted to this series alone
     weights: Weights | None = None
+    consensus: Floats | None = None  # like `Members.consensus`, for every round
 
 
 class Correction(NamedTuple):

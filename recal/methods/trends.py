@@ -52,9 +52,8 @@ class Trends(NamedTuple):
 def trends(forecasts: Forecasts, history: History, due: Ints) -> Trends:
     """Return every row's latest week, and the chances of the rounds that are ``due``."""
     count, unit = len(forecasts.round), 1 / forecasts.multiplier
-    result = Trends(
-        np.full(count, -1), *np.full((2, count), np.nan), np.zeros(count, int), *np.full((2, count), np.nan)
-    )
+    reported, settled, chance, small = np.full((4, count), np.nan)
+    result = Trends(np.full(count, -1), reported, settled, np.zeros(count, int), chance, small)
     bounds = np.searchsorted(forecasts.round, np.arange(len(forecasts.rounds) + 1))
     medians = interpolate(forecasts.values, forecasts.levels, np.array([0.5]))[:, 0]
     settling, raw = Settling(len(forecasts.rounds), history.places, unit), np.full(count, np.nan)

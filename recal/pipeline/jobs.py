@@ -2,17 +2,18 @@
 
 from collections.abc import Iterator
 from datetime import date
+from functools import partial
 
 from recal import sql
 from recal.methods.panel import Correction, Job, Scorecast
 from recal.notes import Notes
 from recal.pipeline.plan import Work
 from recal.settings import Settings
-from recal.store import panels
+from recal.store import panels, results
 from recal.store.selection import Series
 from recal.text import counted
 
-_BATCH_CELLS = 5_000_000  # a batch's arrays take about 100 bytes a cell
+_BATCH_CELLS = 2_000_000  # a batch's arrays and results take about 250 bytes a cell
 _BATCH_JOBS = 64
 
 
@@ -22,23 +23,29 @@ def batches(
     """Load the jobs a few at a time, so that memory does not grow with the number of models."""
     owners: list[Series] = []
     jobs: list[Job] = []
-    for item in work:
-        if item.rounds:
-            most = max(map(len, item.rounds.values()))
-            notes.say(f"Recalibrating {item.series.model}, {item.series.target}: {counted(most, 'round')}")
-        for horizon in item.horizons:
-            panel = panels.load_panel(connection, item.series, horizon, settings.through or date.max)
-            for method, due in item.rounds.items():
-                job = panels.load_job(connection, item.series, panel, method, due, settings, members=members)
-                if job.due.any():
-                    owners.append(item.series)
-                    jobs.append(job)
+    load = partial(_load, settings=settings, members=members)
+    for item in (item for item in work if item.rounds):
+        most = max(map(len, item.rounds.values()))
+        notes.say(f"Recalibrating {item.series.model}, {item.series.target}: {counted(most, 'round')}")
+        for loaded in sql.side_by_side(connection, load, [(item, horizon) for horizon in item.horizons]):
+            owners += [item.series] * len(loaded)
+            jobs += loaded
             full = len(jobs) >= _BATCH_JOBS or sum(map(_cells, jobs)) > _BATCH_CELLS
             if full and len(jobs) >= (settings.workers or 2):
                 yield owners, jobs
                 owners, jobs = [], []
     if jobs:
         yield owners, jobs
+
+
+def _load(connection: sql.Connection, part: tuple[Work, int], settings: Settings, members: bool) -> list[Job]:
+    item, horizon = part
+    panel = panels.load_panel(connection, item.series, horizon, settings.through or date.max)
+    jobs = (
+        panels.load_job(connection, item.series, panel, *each, settings, members=members)
+        for each in item.rounds.items()
+    )
+    return [job for job in jobs if job.due.any()]
 
 
 def _cells(job: Job) -> int:
@@ -52,5 +59,4 @@ def save_results(
     scorecasts: list[Scorecast],
     corrections: list[Correction],
 ) -> None:
-    for result in zip(owners, jobs, scorecasts, corrections, strict=True):
-        panels.save(connection, *result)
+    results.save(connection, owners, jobs, scorecasts, corrections)

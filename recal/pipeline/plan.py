@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
-from recal import sql
+from recal import methods, sql
 from recal.errors import RecalError, shown, unknown
 from recal.notes import Notes
 from recal.reading.checks import check_series, is_near
@@ -60,8 +60,7 @@ def check(connection: sql.Connection, work: list[Work], settings: Settings, note
 def build_features(connection: sql.Connection, work: list[Work], settings: Settings, notes: Notes) -> None:
     if any(item.rounds for item in work):
         notes.say("Building features")
-    for item in notes.counting(work, len(work), "series"):
-        features.build(connection, item.series, settings.through or date.max)
+    features.build(connection, [item.series for item in work], settings.through or date.max)
 
 
 def mark_issued(connection: sql.Connection, work: list[Work], run_id: str, notes: Notes) -> None:
@@ -70,6 +69,13 @@ def mark_issued(connection: sql.Connection, work: list[Work], run_id: str, notes
             keys = {**item.series._asdict(), "method": method}
             sql.run(connection, "replay/save_rounds", **keys, rounds=rounds, run_id=run_id)
             notes.issued[item.series.model, item.series.target, method] = len(rounds)
+            if notes.lost_members and methods.named(method).needs_members:
+                sql.run(connection, "members/lost", **keys, rounds=rounds, why=notes.lost_members)
+    if notes.lost_members:
+        notes.warn(
+            "The members (the hub's other models) could not be had, so new rounds were issued without them; "
+            f"--recompute would issue them again. {notes.lost_members}"
+        )
 
 
 def _chosen(

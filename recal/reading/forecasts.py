@@ -107,9 +107,12 @@ def _tidy(staging: Staging) -> None:
         cause = f"its model uses more levels than the limit of {MAX_LEVELS}"
         raise FileError.at(staging.files[0].name, None, cause, "Keep fewer with --where output_type_id=LEVEL")
     sql.run(connection, "read/keep_forecasts")
-    if faults := sql.records(sql.run(connection, "read/forecast_faults")):
+    [(in_order, has_deciles)] = sql.run(connection, "read/already_tidy").fetchall()
+    if faults := [] if in_order else sql.records(sql.run(connection, "read/forecast_faults")):
         sql.run(connection, "read/repair_forecasts")
     for fault in (fault for fault in faults if fault["fault"] is not None):
         place = staging.locate(fault["first_row"])
         staging.reading.notes.warn(f"{place}: {fault['fault']} ({fault['rows']:,} in this file).")
-    sql.run(connection, "read/interpolate", levels=levels, z=normal_quantile(levels).tolist())
+    sql.run(connection, "read/add_kept")
+    if not (in_order and has_deciles):
+        sql.run(connection, "read/interpolate", levels=levels, z=normal_quantile(levels).tolist())

@@ -14,7 +14,6 @@ from recal.hubs.description import MODEL_COLUMN, describe
 from recal.hubs.files import HubFile, Members, Snapshot, base_name, date_in
 from recal.hubs.layout import HUBVERSE, LEGACY, OBSERVATIONS
 from recal.hubs.pull import own_file, own_observations, own_paths
-from recal.methods import uses_members
 from recal.notes import Notes
 from recal.reading import parquet, unpacking
 from recal.reading.columns import Matcher
@@ -64,8 +63,10 @@ def own_snapshot(
         for name in names:
             models.setdefault(name, []).append(replace(file, model=name))
     chosen = ensemble.choose(sorted(models), settings.model, None, "", notes)
-    others = ensemble.members(sorted(models), chosen, settings, None, "") if uses_members(settings) else []
-    members = Members(None, [file for name in others for file in models[name]]) if others else None
+    others = [file for name in sorted(models) if name not in chosen for file in models[name]]
+    members = (
+        Members(None, others) if others and ensemble.has_members(sorted(models), chosen, settings, None, "") else None
+    )
     files = {name: models[name] for name in chosen}
     return Snapshot(
         settings.name or HUB, address, description, files, list(observations), members=members, scratch=scratch

@@ -59,7 +59,7 @@ def fill(
         outlook = Outlook.load(connection, Edition(*row), settings, day or date.today())
         if outlook.quantiles.empty:
             continue
-        wanted = {brief.codes.get(outlook.edition.hub): brief for brief in briefs.values()}
+        wanted = {brief.codes[row[0]]: brief for brief in briefs.values() if row[0] in brief.codes}
         cards = _cards(connection, outlook, root, {*wanted, outlook.leading["location"]})
         for code in wanted.keys() & cards.keys():
             wanted[code].cards.append(cards[code])
@@ -78,7 +78,7 @@ def write(folder: Path, briefs: dict[str, Brief]) -> None:
         pages.write(folder / name, "brief.html", name=brief.name, cards=cards)
 
 
-def _cards(connection: sql.Connection, outlook: Outlook, root: Path, codes: set[str | None]) -> dict[str, Card]:
+def _cards(connection: sql.Connection, outlook: Outlook, root: Path, codes: set[str]) -> dict[str, Card]:
     edition, units = outlook.edition, outlook.units
     since = {code: rest for code, *rest in sql.run(connection, "report/since", **edition._asdict()).fetchall()}
     folder = f"{edition.series}/{edition.reference_date}"

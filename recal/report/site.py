@@ -9,8 +9,6 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock
-
 from recal.notes import Notes
 from recal.report import briefs, location, overview, pages, sentences, thresholds, words
 from recal.report.data import Data
@@ -32,7 +30,7 @@ def render_rounds(settings: Settings, editions: Sequence[Edition], workers: Work
     if len(editions) > 1:  # one report is done before the processes are up
         workers.start()
     rendered = []
-    with FileLock(root / ".lock"), database.read(settings.db) as connection:
+    with database.lock_at(root / ".lock"), database.read(settings.db) as connection:
         # Rendering a past round must not take the briefs back in time.
         archived = [rounds[0]["reference_date"] for rounds in _archive(root)]
         day = max([settings.through, *archived]) if settings.through else None

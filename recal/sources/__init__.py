@@ -1,1 +1,1 @@
-"""Where bytes come from: a folder, GitHub or a web server, and the cache of downloads."""
+"""Where bytes come from: a folder, GitHub, S3 or a web server, and the cache of downloads."""

@@ -3,10 +3,8 @@
 import hashlib
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
-
-import requests
 
 from recal.sources.http import BadAnswerError
 from recal.sources.limits import check_size, looks_like_html
@@ -23,16 +21,14 @@ class Cache:
     def place(self, path: str, version: str) -> Path:
         return self._folder / _hashed(path) / _hashed(version)
 
-    def save(self, response: requests.Response, path: str, place: Path, verify: Callable[[Path], None]) -> Path:
+    def save(self, blocks: Iterable[bytes], path: str, place: Path, verify: Callable[[Path], None]) -> Path:
         """Stream a body to ``place``, which appears only once ``verify`` has accepted it."""
         place.parent.mkdir(parents=True, exist_ok=True)
         partial = place.with_suffix(f".{os.getpid()}.part")
-        if (length := response.headers.get("content-length", "")).isdecimal():
-            check_size(path, int(length))
         deadline = time.monotonic() + LONGEST_DOWNLOAD
         try:
             with partial.open("wb") as file:
-                for block in response.iter_content(1 << 16):
+                for block in blocks:
                     if file.tell() == 0 and looks_like_html(block):
                         raise BadAnswerError("the answer was an HTML page, not the file")
                     if time.monotonic() > deadline:

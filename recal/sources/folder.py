@@ -26,7 +26,10 @@ class Folder:
         return sorted(filter(is_plain, found))
 
     def version(self, path: str) -> str:
-        status = (self._root / path).stat()
+        try:
+            status = (self._root / path).stat()
+        except OSError:  # a broken link: reading it will say so
+            return ""
         return f"{status.st_size} {status.st_mtime_ns}"
 
     def fetch(self, path: str) -> Path:

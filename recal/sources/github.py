@@ -11,7 +11,7 @@ import requests
 
 from recal.errors import RecalError
 from recal.sources.cache import Cache
-from recal.sources.http import BadAnswerError, Client
+from recal.sources.http import BadAnswerError, Client, body
 from recal.sources.limits import LFS_POINTER, check_size
 from recal.sources.source import is_plain
 
@@ -49,7 +49,7 @@ class GitHub:
             root = f"{parts.scheme}://{parts.netloc}"
             self._api, self._raw, self._media = f"{root}/api/v3", f"{root}/raw", f"{root}/media"
         self.address = f"{root}/{self.repository}"
-        self._client, self._cache = Client(), Cache(cache, self.address)
+        self._client, self._cache = Client(github=True), Cache(cache, self.address)
         self._trees: dict[tuple[str, bool], dict[str, Entry] | None] = {}
         self._blobs: dict[str, Entry] = {}
 
@@ -73,7 +73,7 @@ class GitHub:
         entry = self._blobs[path]
         check_size(path, entry.size)
         place = self._cache.place(path, entry.sha)
-        tail = f"{self.repository}/{quote(self._branch)}/{quote(path)}"
+        tail = f"{self.repository}/{self.commit}/{quote(path)}"
         if not place.exists():
             self._download(f"{self._raw}/{tail}", path, place, "sha1", entry.sha)
         with place.open("rb") as file:
@@ -88,21 +88,28 @@ class GitHub:
             with file.open("rb") as content:
                 digest = hashlib.file_digest(content, lambda: hashlib.new(algorithm, header))
             if digest.hexdigest() != expected:
-                raise BadAnswerError("the content did not match its listed hash (cut off, or changed just now)")
+                raise BadAnswerError("the content did not match its listed hash")
 
-        self._client.get(url, lambda response: self._cache.save(response, path, place, verify))
+        self._client.get(url, lambda response: self._cache.save(body(response, path), path, place, verify))
 
     @cached_property
-    def _branch(self) -> str:
+    def commit(self) -> str:
+        """Everything is listed and fetched by this, so that neither a push nor a cached branch can come between."""
         url = f"{self._api}/repos/{self.repository}"
-        return self._named_branch or self._client.get(url, lambda response: str(_answer(response, "default_branch")[0]))
+        branch = self._named_branch or self._client.get(
+            url, lambda response: str(_answer(response, "default_branch")[0])
+        )
+        return self._client.get(f"{url}/commits/{quote(branch)}", _commit, {"Accept": "application/vnd.github.sha"})
+
+    def size(self, path: str) -> int:
+        return self._blobs[path].size
 
     def _below(self, folder: str, *, deep: bool) -> dict[str, Entry]:
         """List ``folder`` from the whole tree if that fits one answer, and else folder by folder."""
-        if (whole := self._tree(self._branch, recursive=True)) is not None:
+        if (whole := self._tree(self.commit, recursive=True)) is not None:
             prefix = f"{folder}/" if folder else ""
             return {path.removeprefix(prefix): entry for path, entry in whole.items() if path.startswith(prefix)}
-        sha = self._branch
+        sha = self.commit
         for name in filter(None, folder.split("/")):
             if (entry := self._whole_tree(sha, folder, recursive=False).get(name)) is None or entry.kind != "tree":
                 return {}
@@ -125,10 +132,17 @@ class GitHub:
 
 
 def _answer(response: requests.Response, key: str) -> tuple[Any, bool]:
-    body = response.json()
-    if not isinstance(body, dict) or key not in body:
+    fields = response.json()
+    if not isinstance(fields, dict) or key not in fields:
         raise BadAnswerError("the answer was not the listing that was asked for")
-    return body[key], bool(body.get("truncated"))
+    return fields[key], bool(fields.get("truncated"))
+
+
+def _commit(response: requests.Response) -> str:
+    sha = str(_answer(response, "sha")[0]) if response.text.startswith("{") else response.text.strip()
+    if not re.fullmatch(r"[0-9a-f]{40,64}", sha):
+        raise BadAnswerError("the answer was not the commit that was asked for (an HTML error page, perhaps)")
+    return sha
 
 
 def _entries(response: requests.Response) -> dict[str, Entry] | None:

@@ -1,15 +1,17 @@
 """HTTP with bounded retries."""
 
 import os
+import sys
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from datetime import UTC, datetime
 from typing import TypeVar
 from urllib.parse import urlsplit
 
 import requests
 
-from recal.errors import RecalError
+from recal.errors import NotFoundError, RecalError
+from recal.sources.limits import check_size
 
 T = TypeVar("T")
 GITHUB_HOSTS = {"api.github.com", "raw.githubusercontent.com", "media.githubusercontent.com"}
@@ -17,11 +19,9 @@ ATTEMPTS = 4
 TIMEOUT = (5.0, 30.0)  # seconds to connect, and between bytes
 FIRST_PAUSE = 0.5  # seconds; it doubles with each attempt
 LONGEST_PAUSE = 60.0
+_LONG_WAITS = 2
+_SILENT_PAUSE = 10.0
 OFFLINE_REMEDY = 'Check the network, or use a local copy with --hub FOLDER. "recal demo" (make demo) needs no network.'
-
-
-class NotFoundError(RecalError):
-    """The server answered 404."""
 
 
 class BadAnswerError(Exception):
@@ -42,9 +42,22 @@ def token_header(url: str) -> dict[str, str]:
     return {"Authorization": f"Bearer {token}"}
 
 
+class _Session(requests.Session):
+    """Requests lets a `.netrc` entry replace a request's own header, at the start and after each redirect."""
+
+    def prepare_request(self, request: requests.Request) -> requests.PreparedRequest:
+        prepared = super().prepare_request(request)
+        prepared.headers.update(token_header(prepared.url or ""))
+        return prepared
+
+    def rebuild_auth(self, prepared_request: requests.PreparedRequest, response: requests.Response) -> None:
+        super().rebuild_auth(prepared_request, response)  # it drops the token when a redirect leaves the host
+        prepared_request.headers.update(token_header(prepared_request.url or ""))
+
+
 class Client:
-    def __init__(self) -> None:
-        self._session = requests.Session()  # it drops the token when a redirect leaves the host
+    def __init__(self, *, github: bool = False) -> None:
+        self._session, self._github = _Session(), github
 
     def reach(self, url: str) -> None:
         """Fail if nothing answers at ``url``. Any answer will do, even a slow one."""
@@ -52,17 +65,18 @@ class Client:
             self._session.head(url, timeout=TIMEOUT[0])
         except requests.ReadTimeout:
             return
-        except requests.RequestException:
+        except requests.RequestException as error:
+            _check_certificate(url, error)
             raise RecalError(f"Cannot reach {urlsplit(url).netloc}. {OFFLINE_REMEDY}") from None
 
     def get(self, url: str, read: Callable[[requests.Response], T], headers: Mapping[str, str] | None = None) -> T:
         """Return ``read(response)``, retrying faults that may pass, among them a `BadAnswerError` from ``read``."""
-        for attempt in range(ATTEMPTS):
-            pause = FIRST_PAUSE * 2**attempt
+        waits = 0
+        for attempt in range(1, ATTEMPTS + 1):
+            pause = FIRST_PAUSE * 2 ** (attempt - 1)
             try:
-                sent = {**(headers or {}), **token_header(url)}
-                with self._session.get(url, headers=sent, timeout=TIMEOUT, stream=True) as response:
-                    _check_status(url, response)
+                with self._session.get(url, headers=headers, timeout=TIMEOUT, stream=True) as response:
+                    _check_status(url, response, self._github)
                     return read(response)
             except BadAnswerError as fault:
                 cause, pause = str(fault), max(pause, fault.pause)
@@ -73,32 +87,65 @@ class Client:
             except requests.JSONDecodeError:
                 cause = "the answer was not the listing that was asked for (an HTML error page, perhaps)"
             except requests.RequestException as error:
+                _check_certificate(url, error)
                 cause = "the request timed out" if "timed out" in str(error) else "the connection failed"
-            if attempt + 1 < ATTEMPTS:
-                time.sleep(pause)
+            waits += pause >= LONGEST_PAUSE
+            if attempt == ATTEMPTS or waits > _LONG_WAITS:
+                break
+            if pause > _SILENT_PAUSE:
+                print(f"Waiting {pause:.0f} s, as {cause}.", file=sys.stderr, flush=True)
+            time.sleep(pause)
+        token = " GITHUB_TOKEN raises GitHub's limit." if self._github and "rate limit" in cause else ""
         raise RecalError(
-            f"{url}: {cause}, in each of {ATTEMPTS} attempts.\n"
-            "Nothing was stored. Run again later: files already downloaded are kept. Or use --hub FOLDER."
+            f"{url}: {cause}, in each of {attempt} attempts.\n"
+            f"Nothing was stored. Run again later: files already downloaded are kept. Or use --hub FOLDER.{token}"
         )
 
 
-def _check_status(url: str, response: requests.Response) -> None:
+def body(response: requests.Response, name: str) -> Iterator[bytes]:
+    if (length := response.headers.get("content-length", "")).isdecimal():
+        check_size(name, int(length))
+    return response.iter_content(1 << 16)
+
+
+def _check_certificate(url: str, error: requests.RequestException) -> None:
+    if isinstance(error, requests.exceptions.SSLError) and "CERTIFICATE_VERIFY_FAILED" in str(error):
+        raise RecalError(untrusted(urlsplit(url).netloc, "REQUESTS_CA_BUNDLE")) from None
+
+
+def untrusted(host: str, variable: str) -> str:
+    return (
+        f"The certificate of {host} is not trusted. If your network inspects HTTPS or the server is your own, "
+        f"set {variable} to the file of your organisation's certificates."
+    )
+
+
+def _check_status(url: str, response: requests.Response, github: bool) -> None:
     status, headers = response.status_code, response.headers
-    if status == 429 or (status == 403 and ("retry-after" in headers or headers.get("x-ratelimit-remaining") == "0")):
-        pause = _asked_pause(headers)
+    said = "retry-after" in headers or headers.get("x-ratelimit-remaining") == "0"
+    if status == 429 or (status == 403 and (said or github)):
+        # GitHub's secondary limit can answer either with no header, and then asks for a minute.
+        pause = _asked_pause(headers) if said else LONGEST_PAUSE
         if pause > LONGEST_PAUSE:
             until = datetime.fromtimestamp(time.time() + min(pause, 1e7), UTC)
             raise RecalError(
                 f"{url}: the server's rate limit is used up until {until:%Y-%m-%d %H:%M} UTC.\n"
                 "Nothing was stored. Run again then, or set GITHUB_TOKEN for a higher limit on GitHub."
             )
+        if status == 403 and not said:
+            raise BadAnswerError(
+                "the server refused (403), which is a rate limit or else a token without access", pause
+            )
         raise BadAnswerError("the server's rate limit was reached", pause)
     if status >= 500 or status == 408:
         raise BadAnswerError(f"the server answered {status}", min(_asked_pause(headers), LONGEST_PAUSE))
-    if status == 404:
-        raise NotFoundError(f"{url}: not found (404). Check the hub's address and branch.")
+    if status == 404 or (status == 422 and github):  # its answer for a branch that is not there
+        raise NotFoundError(f"{url}: not found ({status}). Check the hub's address and branch.")
+    if status in (401, 403):
+        login = "GITHUB_TOKEN, or unset it" if github else "your login for it in ~/.netrc, or try again later"
+        raise RecalError(f"{url}: the server refused access ({status}). Check {login}.")
     if status >= 400:
-        raise RecalError(f"{url}: the server refused ({status}). Check the address, and GITHUB_TOKEN if it is set.")
+        raise RecalError(f"{url}: the server refused the request ({status}). Check the address.")
 
 
 def _asked_pause(headers: Mapping[str, str]) -> float:

@@ -6,8 +6,9 @@ from urllib.parse import quote, unquote, urljoin
 
 import requests
 
+from recal.errors import NotFoundError
 from recal.sources.cache import Cache
-from recal.sources.http import Client, NotFoundError
+from recal.sources.http import Client, body
 from recal.sources.source import is_plain
 
 _DEEPEST = 6
@@ -41,7 +42,7 @@ class Website:
             place = self._cache.place(path, f"{etag} {modified} {length}")
             if (etag or modified) and place.exists():
                 return place
-            return self._cache.save(response, path, place, lambda file: None)
+            return self._cache.save(body(response, path), path, place, lambda file: None)
 
         return self._client.get(f"{self.address}/{quote(path)}", read)
 

@@ -7,7 +7,8 @@ ever writes to the file itself, and writers take a lock of their own.
 import os
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import duckdb
@@ -24,14 +25,20 @@ def beside(db: Path, suffix: str) -> Path:
     return real.with_name(f"{real.name}.{suffix}")
 
 
+def lock_at(path: Path) -> FileLock:
+    """The file is empty, and anyone who may write the folder must be able to take it after whoever made it."""
+    return FileLock(path, mode=0o666)
+
+
 @contextmanager
-def writer_lock(db: Path) -> Iterator[None]:
+def writer_lock(db: Path, *, wait: bool = False) -> Iterator[None]:
     if db.is_dir():
         raise RecalError(f"{db} is a folder. Give --db a file name, such as {db / 'recal.duckdb'}.")
+    _check_name(db)
     db.resolve().parent.mkdir(parents=True, exist_ok=True)
-    lock = FileLock(beside(db, "lock"))
+    lock = lock_at(beside(db, "lock"))
     try:
-        lock.acquire(timeout=1)  # long enough to outlast `recal status` looking at the lock
+        lock.acquire(timeout=-1 if wait else 1)  # a second outlasts `recal status` looking at the lock
     except Timeout:
         raise RecalError(f"Another run is writing to {db}, so this one stops. Run again when it has ended.") from None
     try:
@@ -42,7 +49,7 @@ def writer_lock(db: Path) -> Iterator[None]:
 
 def is_being_written(db: Path) -> bool:
     try:
-        with FileLock(beside(db, "lock"), timeout=0):
+        with lock_at(beside(db, "lock")).acquire(timeout=0):
             return False
     except Timeout:
         return True
@@ -51,44 +58,90 @@ def is_being_written(db: Path) -> bool:
 
 
 class Draft:
-    """A migrated copy of the database, thrown away unless published. Hold `writer_lock` meanwhile."""
+    """A migrated copy of the database, thrown away unless published. Hold `writer_lock` meanwhile.
+
+    A read-only connection to the original keeps other programs from writing what the swap would lose.
+    """
 
     def __init__(self, db: Path) -> None:
         self._db, self._path = db.resolve(), beside(db, "draft")
 
     def __enter__(self) -> "Draft":
         self._discard()  # what a killed run left
-        try:
+        with ExitStack() as stack:
+            stack.callback(self._discard)
+            self._guard = stack.enter_context(ExitStack())
             if self._db.exists():
-                with _open(self._db):  # checks it, and keeps other writers out during the copy
-                    shutil.copy(self._db, self._path)
-                    if beside(self._db, "wal").exists():
-                        shutil.copy(beside(self._db, "wal"), beside(self._path, "wal"))
-            self.connection = sql.connect(self._path)
+                self._guard.enter_context(_open(self._db))
+                # It stays open: closing any handle on a file gives up all of this process's locks on it.
+                with self._path.open("wb") as copy:
+                    shutil.copymode(self._db, self._path)
+                    shutil.copyfileobj(self._guard.enter_context(self._db.open("rb")), copy, 1 << 20)
+                # Most of the copy will not change, so it can go to the disk while the run works.
+                stack.enter_context(ThreadPoolExecutor(1)).submit(_sync, self._path)
+                if beside(self._db, "wal").exists():
+                    shutil.copy(beside(self._db, "wal"), beside(self._path, "wal"))
+            self._copied = self._state()
+            self.connection = stack.enter_context(sql.connect(self._path))
             schema.migrate(self.connection)
-        except BaseException:
-            self._discard()
-            raise
+            self._stack = stack.pop_all()
         return self
 
     def publish(self) -> None:
         self.connection.execute("checkpoint")
         self.connection.close()
-        with self._path.open("r+b") as file:
-            os.fsync(file.fileno())
+        _sync(self._path)
+        if self._state() != self._copied:
+            raise RecalError(
+                f"Another program wrote {self._db} during this run. It was left as that made it. Run again."
+            )
+        if self._db.exists():
+            _keep_access(self._db, self._path)
         beside(self._db, "wal").unlink(missing_ok=True)
+        if os.name != "posix":  # elsewhere an open file cannot be replaced
+            self._guard.close()
         self._path.replace(self._db)
+        with suppress(OSError):  # not every system can sync a folder
+            _sync(self._db.parent)
 
     def __exit__(self, *_: object) -> None:
-        try:
-            self.connection.close()
-        finally:
-            self._discard()
+        self._stack.close()
+
+    def _state(self) -> list[tuple[int, int, int]]:
+        found = (path.stat() for path in (self._db, beside(self._db, "wal")) if path.exists())
+        return [(status.st_ino, status.st_size, status.st_mtime_ns) for status in found]
 
     def _discard(self) -> None:
         self._path.unlink(missing_ok=True)
         beside(self._path, "wal").unlink(missing_ok=True)
         shutil.rmtree(beside(self._path, "tmp"), ignore_errors=True)
+
+
+def _sync(path: Path) -> None:
+    handle = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
+    try:
+        os.fsync(handle)
+    finally:
+        os.close(handle)
+
+
+def _keep_access(old: Path, new: Path) -> None:
+    """Give the new file the old one's group, owner, mode and access lists, as far as this user may."""
+    status = old.stat()
+    for owner, group in ((-1, status.st_gid), (status.st_uid, -1)) if hasattr(os, "chown") else ():
+        with suppress(OSError):
+            os.chown(new, owner, group)
+    with suppress(OSError):
+        shutil.copystat(old, new)
+        os.utime(new)
+
+
+def _check_name(db: Path) -> None:
+    if any(path.name.lower().lstrip(".").partition(".")[0] == "recal_store" for path in (db, db.resolve())):
+        raise RecalError(
+            f"{db}: DuckDB would confuse that name with the schema recal_store inside the file. "
+            "Give --db another name, and rename the file if it exists."
+        )
 
 
 def read(db: Path) -> sql.Connection:
@@ -105,6 +158,7 @@ def read(db: Path) -> sql.Connection:
 
 
 def _open(db: Path) -> sql.Connection:
+    _check_name(db)
     try:
         connection = sql.connect(db, read_only=True)
     except duckdb.Error as error:

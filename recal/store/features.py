@@ -1,7 +1,9 @@
 """The scorecaster's features. Each is defined and described in one place: `sql/features/features.sql`."""
 
 import re
+from collections.abc import Iterable
 from datetime import date
+from functools import partial
 
 from recal import sql
 from recal.store.selection import Series
@@ -31,8 +33,15 @@ def add_columns(connection: sql.Connection) -> None:
         connection.execute(note, [name])
 
 
-def build(connection: sql.Connection, series: Series, through: date) -> None:
+def build(connection: sql.Connection, series: Iterable[Series], through: date) -> None:
     """Compute the features of new rounds, and fill in any new feature for the earlier ones."""
+    # DuckDB 2.0.1 can fail an internal check while it works out the range of cbrt over nearly equal values.
+    connection.execute("set disabled_optimizers = 'statistics_propagation'")
+    sql.side_by_side(connection, partial(_build, through=through), series)
+    connection.execute("reset disabled_optimizers")
+
+
+def _build(connection: sql.Connection, series: Series, through: date) -> None:
     keys = series._asdict()
     unfilled = {name for (name,) in sql.run(connection, "features/due", **keys, through=through).fetchall()}
     if not sql.column(connection, "select count(*) from due")[0]:

@@ -5,6 +5,7 @@ from typing import Any
 
 from recal import sql
 from recal.errors import RecalError
+from recal.hubs.config import SIMULATED
 from recal.hubs.files import Snapshot, base_name
 from recal.settings import Settings, plain
 
@@ -40,7 +41,7 @@ def register(connection: sql.Connection, snapshot: Snapshot, settings: Settings,
         layout="own files" if snapshot.own_forecasts else snapshot.description.layout.name,
         title=str(admin.get("name") or ("Own forecasts" if snapshot.own_forecasts and not settings.name else hub)),
         maintainer=str(admin.get("maintainer") or "") or None,
-        simulated=admin.get("simulated") is True,
+        simulated=admin.get("simulated") is True or admin.get("citation") == SIMULATED,
         inputs=json.dumps(inputs),
         config=json.dumps(snapshot.config),
         observations_source=base_name(snapshot.observations[0].name) if snapshot.own_observations else None,

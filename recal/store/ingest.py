@@ -90,7 +90,8 @@ def _store_model(
     reading.notes.files_read += len(files)
     columns = {name: [each[at] for each in read] for at, name in enumerate(("paths", "hashes", "rounds"))}
     more = {"run_id": run_id, "own": snapshot.own_forecasts, "present": [file.name for file in present]}
-    return sql.run(connection, "store/save_forecasts", **keys, **columns, **more).fetchall()[0]
+    with sql.in_any_order(connection):
+        return sql.run(connection, "store/save_forecasts", **keys, **columns, **more).fetchall()[0]
 
 
 def _check_stated_columns(reading: Reading, settings: Settings) -> None:
@@ -120,6 +121,9 @@ def _record(connection: sql.Connection, snapshot: Snapshot, settings: Settings, 
         "insert into recal_store.run_inputs select ?, unnest(?), unnest(?)",
         [run_id, [name for name, _ in files], [sha256 for _, sha256 in files]],
     )
+    if snapshot.commit:
+        connection.execute("insert into recal_store.commits values (?, ?)", [run_id, snapshot.commit])
+        notes.chose(f"Read {snapshot.address} at commit {snapshot.commit[:12]}.")
     items = json.dumps([item._asdict() for item in notes.left_out], default=str)
     paths = [
         *notes.files_seen,

@@ -1,17 +1,15 @@
 """Store the forecasts of the hub's other models. No fault of theirs stops a run."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from recal import sql
-from recal.errors import FileError
-from recal.hubs.files import HubFile, Members, Snapshot
-from recal.notes import LeftOut, Notes
+from recal.hubs.fetching import fetch_members
+from recal.hubs.files import Snapshot
+from recal.notes import Notes
 from recal.reading import rows
 from recal.reading.locations import Locations
 from recal.reading.staging import Reading, Staging
 from recal.settings import Settings
-from recal.sources.limits import content_hash
 from recal.text import counted
 
 _BATCH_FILES = 400
@@ -28,9 +26,12 @@ def store_members(
     )
     files = [file for file in snapshot.members.files if (file.model, file.name, file.sha256) not in had]
     noted = len(notes.left_out)
-    files = [
-        file for file in _fetched(snapshot.members, files, notes) if (file.model, file.name, file.sha256) not in had
-    ]
+    if source := snapshot.members.source:  # where a listing gives no version, the content does
+        files = [
+            file for file in fetch_members(source, files, notes) if (file.model, file.name, file.sha256) not in had
+        ]
+    if notes.lost_members:
+        return
     # What they skip and choose is of no interest, and would drown what is said of the model itself.
     quiet = replace(reading, notes=Notes(left_out=notes.left_out, files_seen=notes.files_seen))
     extras = list(dict.fromkeys(name for _, name in task_ids))
@@ -59,17 +60,3 @@ def store_members(
     members = counted(len({file.model for file in snapshot.members.files}), "other model")
     dropped = f", and dropped all or part of {counted(len(faulty), 'faulty file')}" if faulty else ""
     notes.chose(f"Members: {members}. Read {counted(len(files), 'changed file')} of theirs{dropped}.")
-
-
-def _fetched(members: Members, files: Sequence[HubFile], notes: Notes) -> list[HubFile]:
-    if members.source is None:
-        return list(files)
-    fetched = []
-    for file in files:
-        try:
-            path = members.source.fetch(file.name)
-            sha256 = content_hash(file.name, path)
-            fetched.append(replace(file, path=path, sha256=file.sha256 or sha256))
-        except FileError as error:
-            notes.left_out.append(LeftOut(file.name, None, error.cause, None, file.model, None, file.reference_date))
-    return fetched

@@ -1,21 +1,21 @@
-"""From the database to a method's arrays, and from its results back."""
+"""From the database to a method's arrays."""
 
 from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from recal import methods, sql
 from recal.control.arrays import Floats
 from recal.errors import RecalError
-from recal.methods.panel import FITTED_LEVELS, Correction, Job, Members, Panel, Reports, Scorecast
+from recal.methods.panel import FITTED_LEVELS, Job, Members, Panel, Reports
 from recal.settings import Settings
 from recal.store.features import described
 from recal.store.selection import Series
 
 MAX_CELLS = 100_000_000
+CONSENSUS = ("s1", "s2", "s3", "s4", "s5", "disagreement")
 
 
 def load_panel(connection: sql.Connection, series: Series, horizon: int, through: date) -> Panel:
@@ -72,33 +72,9 @@ def load_job(
         due=np.isin(panel.rounds, np.array(due, dtype="datetime64[D]")),
         issued=_spread_out(panel.base.shape, _fetch(connection, "replay/issued", **keys), "unclipped"),
         guess=guess,
-        members=_members(connection, keys) if members and recipe.needs_members else None,
+        members=_members(connection, keys, panel) if members and recipe.needs_members else None,
         lags=_lags(connection, keys, panel) if recipe.needs_lags else None,
     )
-
-
-def save(connection: sql.Connection, series: Series, job: Job, scorecast: Scorecast, correction: Correction) -> None:
-    panel, due = job.panel, np.flatnonzero(job.due)
-    keys = {**series._asdict(), "horizon": panel.horizon, "method": job.method}
-    keys |= {"rounds": panel.rounds[due].tolist(), "ends": panel.ends[due].tolist()}
-    at = np.nonzero(~np.isnan(correction.value))
-    columns = {name: array[at] for name, array in correction._asdict().items()}
-    columns |= {"round_index": at[0], "location_index": at[1], "level": panel.levels[at[2]]}
-    columns |= {"base_value": panel.base[due][at], "interpolated": panel.interpolated[due][at]}
-    connection.register("corrected", pd.DataFrame(columns, copy=False))
-    sql.run(connection, "replay/save_issued", **keys, locations=list(panel.locations))
-    connection.unregister("corrected")
-    if scorecast.coefficients is not None and scorecast.fitted is not None:
-        at = np.nonzero((scorecast.coefficients != 0) | (scorecast.fitted != 0))
-        columns = {"round_index": at[0], "level": np.take(FITTED_LEVELS, at[1]), "feature_index": at[2]}
-        columns |= {"coefficient": scorecast.coefficients[at], "fitted": scorecast.fitted[at]}
-        connection.register("fits", pd.DataFrame(columns))
-        sql.run(connection, "replay/save_coefficients", **keys, features=list(panel.coefficient_names))
-    if scorecast.weights is not None and job.members is not None:
-        at = np.nonzero(~np.isnan(scorecast.weights.weight))
-        columns = {name: array[at] for name, array in scorecast.weights._asdict().items()}
-        connection.register("weighed", pd.DataFrame(columns | {"round_index": at[0], "member_index": at[1]}))
-        sql.run(connection, "replay/save_weights", **keys, members=list(job.members.names))
 
 
 def _fetch(connection: sql.Connection, name: str, **keys: Any) -> dict[str, Any]:
@@ -113,12 +89,17 @@ def _spread_out(shape: tuple[int, ...], rows: dict[str, Any], column: str) -> Fl
     return array
 
 
-def _members(connection: sql.Connection, keys: dict[str, Any]) -> Members | None:
+def _members(connection: sql.Connection, keys: dict[str, Any], panel: Panel) -> Members | None:
     rows = _fetch(connection, "replay/members", **keys)
-    names = tuple(sql.column(connection, "select distinct member from panel_members order by member"))
-    indexes = (rows[f"{axis}_index"] for axis in ("round", "member", "location"))
+    names = tuple(sql.column(connection, "select member from panel_members order by member"))
+    round_, member, location = (rows[f"{axis}_index"] for axis in ("round", "member", "location"))
+    if not len(round_):
+        return None
+    order = np.argsort((round_ * len(names) + member) * len(panel.locations) + location)
     quantiles = np.stack([np.ma.filled(rows[f"q{k}"], np.nan) for k in range(1, len(FITTED_LEVELS) + 1)], axis=-1)
-    return Members(names, next(indexes), next(indexes), next(indexes), quantiles) if names else None
+    stored = _fetch(connection, "replay/consensus", **keys)
+    consensus = np.dstack([_spread_out(panel.spread.shape, stored, column) for column in CONSENSUS])
+    return Members(names, round_[order], member[order], location[order], quantiles[order], consensus)
 
 
 def _lags(connection: sql.Connection, keys: dict[str, Any], panel: Panel) -> Floats:

@@ -1,5 +1,7 @@
 """Store each issued round's latest week and chances of a rise."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -11,13 +13,15 @@ from recal.store.selection import Result
 
 def fill(connection: sql.Connection, hub: str | None = None) -> None:
     """Add the trends of every issued round that has none, from what that round knew."""
-    for *result, due in sql.run(connection, "trends/due", hub=hub).fetchall():
-        _fill(connection, Result(*result), np.array(due, dtype="datetime64[D]"))
+    sql.side_by_side(connection, _fill, sql.run(connection, "trends/due", hub=hub).fetchall())
 
 
-def _fill(connection: sql.Connection, result: Result, due: np.ndarray) -> None:
+def _fill(connection: sql.Connection, row: tuple[Any, ...]) -> None:
+    result, due = Result(*row[:4]), np.array(row[4], dtype="datetime64[D]")
     keys = result._asdict()
     [axes] = sql.records(sql.run(connection, "trends/axes", **keys))
+    if not axes["rounds"]:  # a method may be limited to nothing
+        return
     rounds, weeks = (np.array(axes[name], dtype="datetime64[D]") for name in ("rounds", "weeks"))
     rows, cells = (sql.run(connection, f"trends/{name}", **keys).fetchnumpy() for name in ("forecasts", "quantiles"))
     levels, level = np.unique(cells["level"], return_inverse=True)

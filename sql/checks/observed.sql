@@ -27,7 +27,10 @@ select
     (select list(totals order by target_end_date desc)[:4] from totals) as latest,
     (select unit from recal_store.targets where hub = $hub and target = $target) as unit,
     (
-        select list_sort(list(distinct target))
-        from recal_store.revisions
-        where hub = $hub and target not in (select target from recal_store.forecasts where hub = $hub)
+        select list_sort(list(target))
+        from (
+            select distinct target from recal_store.revisions where hub = $hub
+            except
+            select distinct target from recal_store.forecasts where hub = $hub
+        )
     ) as unforecast_targets;

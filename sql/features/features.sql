@@ -13,9 +13,6 @@ create or replace temp macro clipped(x) as case when x is not null then round(le
 -- Means of rounded values fall on rounding ties, so they are summed as exact decimals.
 create or replace temp macro exact(x) as cast(x as decimal(9, 6));
 
--- DuckDB 2.0.1 can fail an internal check while it works out the range of cbrt over nearly equal values.
-set disabled_optimizers = 'statistics_propagation';
-
 create or replace temp table fresh_features as
 with units as (
     select target, multiplier from recal_store.targets where hub = $hub
@@ -206,5 +203,3 @@ left join latest_errors using (location, reference_date)
 left join mean_errors using (location, reference_date, lead)
 left join usual_spreads using (location, reference_date, horizon)
 window everywhere as (partition by reference_date, horizon);
-
-reset disabled_optimizers;

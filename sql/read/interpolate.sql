@@ -1,8 +1,5 @@
--- Add the kept rows to tidy_forecasts, and with them 0.1 and 0.9 where a forecast lacks them but has a level on
--- each side: linear in the normal quantile of the level. Nothing is extrapolated.
-insert into tidy_forecasts
-select target, location, reference_date, horizon, target_end_date, level, value, false from kept;
-
+-- Add 0.1 and 0.9 to tidy_forecasts where a kept forecast lacks them but has a level on each side: linear in the
+-- normal quantile of the level. Nothing is extrapolated.
 insert into tidy_forecasts
 with normal as (
     select cast(unnest($levels) as decimal(7, 6)) as level, unnest(cast($z as double[])) as z

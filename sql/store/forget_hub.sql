@@ -5,6 +5,7 @@ delete from recal_store.member_weights where hub = $hub;
 delete from recal_store.members where hub = $hub;
 delete from recal_store.member_files where hub = $hub;
 delete from recal_store.trends where hub = $hub;
+delete from recal_store.consensus where hub = $hub;
 delete from recal_store.rounds where hub = $hub;
 delete from recal_store.recipes where hub = $hub;
 delete from recal_store.features where hub = $hub;

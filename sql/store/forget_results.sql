@@ -8,6 +8,8 @@ delete from recal_store.issued where hub = $hub and model = $model and target = 
 delete from recal_store.coefficients where hub = $hub and model = $model and target = $target and method = $method;
 delete from recal_store.member_weights where hub = $hub and model = $model and target = $target and method = $method;
 delete from recal_store.trends where hub = $hub and model = $model and target = $target and method = $method;
+delete from recal_store.consensus where hub = $hub and model = $model and target = $target and method = $method;
 delete from recal_store.rounds where hub = $hub and model = $model and target = $target and method = $method;
 delete from recal_store.recipes where hub = $hub and model = $model and target = $target and method = $method;
+delete from recal_store.findings where hub = $hub and model = $model and target = $target and kind = 'members' and $method = 'pid';
 delete from recal_store.features where hub = $hub and model = $model and target = $target;

@@ -58,3 +58,40 @@ def test_a_name_that_a_spreadsheet_would_run_is_refused(recal):
     recal("run", "--hub", write_hubverse(Path("hub"), *frames(1, locations=("=1+1",)), places=None))
     assert "formula" in recal("export", "--out", "out", fails=True)
     assert not Path("out").exists()
+
+
+def clone_with(task, **admin):
+    (Path("clone") / "hub-config").mkdir(parents=True, exist_ok=True)
+    Path("clone/hub-config/tasks.json").write_text(json.dumps({"rounds": [{"model_tasks": [task]}]}))
+    Path("clone/hub-config/admin.json").write_text(json.dumps(admin))
+
+
+def test_rows_are_held_to_the_hub_that_they_go_into(recal, hub):
+    recal("run", "--hub", hub, "--through", "2025-01-04")
+    levels = {"quantile": {"output_type_id": {"required": [0.025, 0.5]}}}
+    clone_with({"task_ids": {"target": {"optional": ["wk inc flu hosp"]}}, "output_type": levels})
+    assert "accepts none" in recal("export", "--out", "clone", fails=True)
+    assert [path.name for path in Path("clone").iterdir()] == ["hub-config"]
+
+    kinds = levels | {"pmf": {"output_type_id": {"required": ["up", "down"]}}}
+    clone_with({"task_ids": {"horizon": {"required": [0, 1, 2]}}, "output_type": kinds}, file_format=["parquet"])
+    Path("clone/model-metadata").mkdir()
+    Path("clone/model-metadata/recal-pid.yaml").write_text("team_abbr: old")
+    said = recal("export", "--out", "clone")
+    assert [line for line in said.splitlines() if "requires" in line] == [
+        'Warning: tasks.json requires horizon "2", missing in 2025-01-04. The hub will refuse those.'
+    ]
+    rows = pd.read_parquet("clone/model-output/recal-pid/2025-01-04-recal-pid.parquet")
+    assert (set(rows.output_type_id), rows.horizon.dtype) == ({"0.025", "0.5"}, "int32")
+    [metadata] = Path("clone/model-metadata").iterdir()
+    assert (metadata.suffix, yaml.safe_load(metadata.read_text())["team_abbr"]) == (".yaml", "recal")
+
+
+def test_a_generated_admin_has_just_the_fields_of_its_schema_and_stays_simulated(recal, hub):
+    (hub / "hub-config").mkdir()
+    (hub / "hub-config/admin.json").write_text('{"simulated": true, "cloud": {"enabled": false}}')
+    recal("run", "--hub", hub, "--through", "2025-01-04")
+    recal("export", "--out", "out")
+    required = {"schema_version", "name", "maintainer", "contact", "repository", "file_format", "timezone"}
+    assert json.loads(Path("out/hub-config/admin.json").read_text()).keys() == {*required, "citation"}
+    assert "SIMULATED" in recal("check", "--hub", "out")

@@ -54,8 +54,8 @@ def last_good(three_weeks_behind):
         "recal.pipeline.plan.build_features",
         "recal.methods.fit_scorecaster",
         "recal.methods.correct_quantiles",
-        "recal.store.panels.save",
-        "os.fsync",
+        "recal.store.results.save",
+        "recal.store.database._keep_access",
         "recal.report.overview.write_overview",
     ],
 )
@@ -96,7 +96,7 @@ def test_a_second_run_says_why_it_stops_and_a_killed_download_resumes(recal, hub
     server.faults["2025-02-01"] = [(429, {"retry-after": 50})]
     with serving(server.handler()) as address:
         flags = ["--hub", f"{address}/owner/hub"]
-        with subprocess.Popen([*COMMAND, *RUN, *flags]) as first:
+        with subprocess.Popen([*COMMAND, "run", *RUN[3:], *flags]) as first:
             try:
                 wait_for(lambda: not server.faults["2025-02-01"])
                 assert "Another run is writing" in recal("run", *flags, fails=True)

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -10,7 +11,9 @@ import pytest
 import requests
 from distributed import Client
 
-from support import COMMAND, assert_same, frames, free_port, issued, process, wait_for, write_hubverse
+from recal.flows.prefect_setup import apply_defaults
+from recal.store.database import writer_lock
+from support import COMMAND, DB, assert_same, frames, free_port, issued, process, wait_for, write_hubverse
 
 TASKS = {
     "pull-hub",
@@ -48,6 +51,9 @@ def test_the_schedule_fires_and_leaves_tasks_artifacts_and_a_report(recal, hub):
         wait_for(lambda: {name.rpartition("-")[0] for name in listed("task_runs", "name")} >= TASKS)
         assert any("Alabama" in str(data) for data in listed("artifacts", "data"))
         wait_for(lambda: listed("flow_runs", "state_type").count("COMPLETED") >= 2)
+        wait_for(lambda: any("12 new rounds" in message for message in listed("logs", "message")))
+        assert 30 in listed("logs", "level")  # the warning that the hub is stale
+        assert listed("deployments", "name")[0].startswith("hub-")
     assert listed("flows", "name") == []  # the server ended with the command
     assert Path("reports/index.html").exists()
     recal("run", "--hub", hub, "--db", "plain.duckdb")
@@ -88,7 +94,8 @@ def test_the_demo_runs_through_prefect_quietly_and_is_labelled(recal):
     assert not any(noise in done.stdout + done.stderr for noise in ("Traceback", "| INFO", "Warning"))
     assert all("Simulated" in page.read_text() for page in Path("reports").rglob("*.html"))
     assert "simulated" in recal("sql", done.stdout.split('"')[-2])
-    assert "SIMULATED" in recal("status")
+    assert recal("status").count("SIMULATED") == 3
+    assert Path("reports/places/texas.html").read_text().count("<figure") == 3
 
 
 @pytest.mark.parametrize(
@@ -105,3 +112,33 @@ def test_a_configured_server_that_is_down_is_named(hub, monkeypatch):
     monkeypatch.setenv("PREFECT_API_URL", f"http://127.0.0.1:{free_port()}/api")
     monkeypatch.setenv("PREFECT_CLIENT_MAX_RETRIES", "0")
     assert "does not answer" in process("run", "--hub", hub).stderr
+
+
+def test_the_public_flow_waits_its_turn(recal, hub):
+    from recal.flows.weekly import weekly
+
+    assert weekly.parameters.properties["through"]["anyOf"][0]["format"] == "date"
+    flags = {"hub": "hub", "methods": ["p"], "settings": {"prefect": False, "report": False}}
+    with ThreadPoolExecutor() as pool:
+        with writer_lock(DB):
+            waiting = pool.submit(weekly.fn, **flags)
+            assert wait([waiting], timeout=2).not_done
+        assert "12 new rounds (p)" in waiting.result()[0]
+
+
+@pytest.mark.parametrize(
+    ("file", "text"),
+    [
+        ("prefect/profiles.toml", 'active = "mine"\n[profiles.mine]\nPREFECT_SERVER_ALLOW_EPHEMERAL_MODE = false'),
+        ("prefect.toml", "server.ephemeral.enabled = false"),
+        ("pyproject.toml", "[tool.prefect.server]\nephemeral.enabled = false"),
+        (".env", "PREFECT_SERVER_EPHEMERAL_ENABLED=false"),
+    ],
+)
+def test_a_users_prefect_settings_win(monkeypatch, file, text):
+    monkeypatch.setattr(os, "environ", dict(os.environ))
+    Path("prefect").mkdir()
+    Path(file).write_text(text)
+    apply_defaults()
+    assert "PREFECT_SERVER_EPHEMERAL_ENABLED" not in os.environ
+    assert os.environ["PREFECT_SERVER_ANALYTICS_ENABLED"] == "false"

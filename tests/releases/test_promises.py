@@ -42,6 +42,7 @@ def test_the_database_opens_with_every_view_column_and_row(recal, before):
     assert "7" in recal("sql", "from mine")
     assert query("from recal_store.format").version[0] > 1
     assert len(before) == 19
+    assert len(query("from trends where trend is not null")) == len(before["features"]) * 2
     for view, old in before.items():
         assert now(view, old).equals(old), view
 

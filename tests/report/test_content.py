@@ -8,9 +8,11 @@ import pytest
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
+from recal.flows import cli
 from recal.report import figures
+from recal.report.briefs import address
 from recal.report.numbers import Units
-from support import FIRST, WEEK, final, frames, write_hubverse
+from support import FIRST, TARGET, WEEK, final, frames, query, write_hubverse
 
 
 def front_page(recal, forecasts, observations, *flags):
@@ -29,10 +31,10 @@ def test_a_past_round_renders_as_it_stood(recal, hub):
     assert len(now) == 7
     assert now == then
     recal("report")
-    assert re.findall(r"(\d{4}-\d\d-\d\d)/index", Path("reports/index.html").read_text()) == [
-        "2025-03-22",
-        "2025-02-22",
-    ]
+    recal("report", "--round", "2025-02-01")
+    home = Path("reports/index.html").read_text()
+    assert re.findall(r"(\d{4}-\d\d-\d\d)/index", home) == ["2025-03-22", "2025-03-22", "2025-02-22", "2025-02-01"]
+    assert "2025-03-22/location-48.html" in Path("reports/places/texas.html").read_text()
     assert "no round on or before" in recal("report", "--round", "2020-01-01", fails=True)
 
 
@@ -83,3 +85,61 @@ def test_a_reused_chart_keeps_nothing_of_the_last_location():
 
     with rc_context(figures.STYLE):
         assert last_of(900, 1) == last_of(1) != last_of(900)
+
+
+def test_a_brief_gathers_the_hubs_and_says_what_happened(recal):
+    forecasts, observations = frames(6)
+    write_hubverse(Path("one"), forecasts, observations)
+    write_hubverse(Path("two"), *(rows.assign(target="wk inc other death") for rows in frames(6, ("48",), seed=1)))
+    recal("run", "--hub", "one", "--hub", "two", "--method", "p")
+    recal("report", "--hub", "one", "--round", "2025-02-08")
+    text = html.unescape(re.sub(r"<[^>]*>", "", Path("reports/places/texas.html").read_text()))
+    assert all(subject in text for subject in ("Test hospital admissions", "Other deaths"))
+
+    def shown(day, week):
+        rows = f"hub = 'one' and location = '48' and reference_date = '{day}' and target_end_date = '{week}'"
+        return Units("count", "").show(query(f"from recalibrated_quantiles where level = 0.5 and {rows}").value[0])
+
+    reported = observations.query("location == '48' and target_end_date == @FIRST + 4 * @WEEK").observation.iloc[0]
+    assert f"week ending 1 Feb 2025 was about {shown('2025-02-01', '2025-02-01')}; {reported} has been reported" in text
+    assert f"from {shown('2025-02-01', '2025-02-08')} to {shown('2025-02-08', '2025-02-08')}" in text
+
+
+def test_only_one_place_shares_a_brief():
+    assert address("a", "13", "Georgia", "GA") == address("b", "13", "GEORGIA", "GA") == "georgia.html"
+    others = [
+        ("a", "GE", "Georgia", None),
+        ("a", "13", "13", None),
+        ("b", "13", "13", None),
+        ("a", "../x", "東京", None),
+    ]
+    assert len({address(*place) for place in others} - {"georgia.html"}) == 4
+    assert all(re.fullmatch(r"[a-z0-9-]+\.html", address(*place)) for place in others)
+
+
+def test_thresholds_are_drawn_listed_and_never_silently_lost(recal, hub, capsys):
+    lines = [
+        ("location = 'TX'\nvalue = 1", "Low"),
+        ("per_100k = 9e3", "High"),
+        ("location = 'Atlantis'\nvalue = 1", "Lost"),
+    ]
+    Path("recal.toml").write_text(
+        "".join(f"[[thresholds]]\ntarget = '{TARGET}'\nname = '{name}'\n{rest}\n" for rest, name in lines)
+    )
+    assert cli.main(["run", "--hub", "hub", "--no-prefect", "--through", "2025-01-11"]) == 0
+    assert 'in "Atlantis" fits nothing' in capsys.readouterr().out
+    assert "Likely to be passed in Texas." in next(Path("reports").glob("*/*/index.html")).read_text()
+    brief = Path("reports/places/texas.html").read_text()
+    assert "Low (1) is likely to be passed in the week ending 11 Jan 2025: the chance is over 97.5%" in brief
+    assert "High (180,000) is not likely" in brief
+    chart = base64.b64decode(re.search(r'base64,([^"]+)', brief)[1]).decode()
+    assert all(label in chart for label in ("Low: 1", "High: 180,000 (above this chart)", "Texas"))
+    Path("recal.toml").write_text("[[thresholds]]\ntarget = 'x'")
+    assert "either value or per_100k" in recal("status", fails=True)
+
+
+def test_tiny_counts_get_no_trend_on_the_page(recal):
+    forecasts, observations = frames(3)
+    text = front_page(recal, forecasts.assign(value=forecasts.value / 1000), observations.assign(observation=1))
+    assert "too small to tell a trend" in text
+    assert "4 too few to tell" in text

@@ -1,5 +1,6 @@
 """The report in headless Chromium, opened from disk."""
 
+import re
 import shutil
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -43,10 +44,10 @@ def open_newest(page, reports):
 def test_links_lead_somewhere_and_figures_load_on_a_phone(page, finished):
     page.set_viewport_size({"width": 360, "height": 700})
     paths = list((finished / "reports").rglob("*.html"))
-    assert len(paths) == 2 + len(PLACES)
+    assert len(paths) == 2 + 2 * len(PLACES)
     for path in paths:
         page.goto(path.as_uri())
-        for link in map(urlsplit, page.eval_on_selector_all("a", "links => links.map(a => a.href)")):
+        for link in map(urlsplit, page.eval_on_selector_all("a:not([href^=data])", "links => links.map(a => a.href)")):
             assert not link.fragment or f'id="{link.fragment}"' in Path(unquote(link.path)).read_text()
             assert Path(unquote(link.path)).is_file()
         assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0 && image.alt.length > 20)")
@@ -56,7 +57,7 @@ def test_links_lead_somewhere_and_figures_load_on_a_phone(page, finished):
 def test_the_table_sorts_and_switches(page, finished):
     open_newest(page, finished / "reports")
     rows = query("from latest_round where method = 'pid' and interval_level = 0.5", finished / "db.duckdb")
-    names, heading = page.locator("#forecasts tbody tr:visible th"), page.locator("[data-column='2']")
+    names, heading = page.locator("#forecasts tbody tr:visible th"), page.locator("[data-column='5']")
     heading.click()
     expected = rows.query("horizon == 1").sort_values("median").location_name.tolist()
     assert names.all_inner_texts() == expected[::-1]
@@ -64,7 +65,7 @@ def test_the_table_sorts_and_switches(page, finished):
     assert names.all_inner_texts() == expected
     page.select_option("#horizon", "0")
     page.select_option("#scale", "rate")
-    shown = page.locator("#forecasts tbody tr:visible td:nth-child(3)").all_inner_texts()
+    shown = page.locator("#forecasts tbody tr:visible td:nth-child(6)").all_inner_texts()
     assert list(map(float, shown)) == pytest.approx(sorted(rows.query("horizon == 0")["median"] / 20), rel=0.05)
 
 
@@ -74,11 +75,13 @@ def test_markup_in_a_name_stays_text(page, recal):
     recal("report")
     open_newest(page, Path("reports"))
     assert page.locator("img[alt^='Locations ranked']").count() == 1
-    page.get_by_role("link", name="onerror").click()
+    page.locator("#forecasts").get_by_role("link", name="onerror").click()
     assert page.inner_text("h1").startswith(MARKUP)
     assert page.locator("h1 *").count() == 0
     assert set(pd.read_csv(next(Path("reports").rglob("*.csv"))).location_name) == {f"'{MARKUP}", "Plain"}
     assert MODEL in page.inner_text("footer")
+    page.get_by_role("link", name="Every disease").click()
+    assert (page.inner_text("h1"), page.locator("h1 *").count()) == (MARKUP, 0)
 
 
 def test_us_states_get_a_tile_map(page, recal):
@@ -89,3 +92,51 @@ def test_us_states_get_a_tile_map(page, recal):
     assert len(set(boxes)) == 51
     page.locator(".tiles a", has_text="TX").click()
     assert page.inner_text("h1").startswith("Texas")
+
+
+def test_a_typed_threshold_gives_the_macros_chances(page, finished):
+    page.goto(next((finished / "reports").glob("*/*/location-48.html")).as_uri())
+    ours = "method = 'pid' and location = '48' and reference_date = (select max(reference_date) from rounds)"
+    median = query(f"from recalibrated_quantiles where level = 0.5 and {ours}", finished / "db.duckdb").value[0]
+    for typed, unit, threshold in (
+        (0, 0, 0),
+        (round(median), 0, round(median)),
+        (round(median / 18), 1, 20 * round(median / 18)),
+        (1e9, 0, 1e9),
+    ):
+        page.select_option("#threshold-unit", index=unit)
+        page.fill("#threshold", str(typed))
+        expected = query(f"from chance_above({threshold}) where {ours} order by horizon", finished / "db.duckdb")
+        assert page.locator("[data-levels]").all_inner_texts() == expected.chance_text.tolist()
+
+
+def test_a_place_is_found_and_its_chart_saved(page, finished):
+    page.goto((finished / "reports/index.html").as_uri())
+    page.fill("#find", "tex")
+    page.locator(".places a:visible").click()
+    for control, start in (("SVG", b"<?xml"), ("PNG", b"\x89PNG")):
+        with page.expect_download() as saved:
+            page.get_by_text(control, exact=True).click()
+        assert saved.value.suggested_filename == f"texas-test-hospital-admissions.{control.lower()}"
+        assert Path(saved.value.path()).read_bytes().startswith(start)
+
+
+def test_pages_read_without_scripts(browser, finished):
+    page = browser.new_context(offline=True, java_script_enabled=False).new_page()
+    open_newest(page, finished / "reports")
+    assert page.locator("#forecasts tbody tr:visible").count() == len(PLACES)
+    page.locator("#forecasts").get_by_role("link", name="Texas").click()
+    assert page.locator("#weeks tbody tr:visible").count() == 2
+    assert page.locator("input:visible, select:visible, .save button:visible").count() == 0
+    page.context.close()
+
+
+def test_a_brief_of_six_targets_prints_on_two_pages(page, recal):
+    forecasts, observations = (
+        pd.concat(rows.assign(target=f"disease {n}") for n in range(6)) for rows in frames(2, ("48",))
+    )
+    recal("run", "--hub", write_hubverse(Path("hub"), forecasts, observations), "--method", "p")
+    recal("report", "--target", "disease 0", "--workers", 1)
+    page.goto(Path("reports/places/texas.html").absolute().as_uri())
+    assert page.locator(".card").count() == 6
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="Letter"))) <= 2

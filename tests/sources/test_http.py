@@ -1,14 +1,27 @@
+import ssl
 import time
 from functools import partial
 from http.server import SimpleHTTPRequestHandler
 from pathlib import Path
 
 import pytest
+import trustme
 
 from fake_github import FakeGitHub, serving
 from recal.hubs import catalog
 from recal.sources import github, http
-from support import DB, assert_same, edit_line, forecast_file, frames, free_port, issued, write_hubverse, write_legacy
+from support import (
+    DB,
+    assert_same,
+    edit_line,
+    forecast_file,
+    frames,
+    free_port,
+    issued,
+    query,
+    write_hubverse,
+    write_legacy,
+)
 
 FILE = "2025-01-11-Test-ensemble.csv"
 FAULTS = {
@@ -41,7 +54,8 @@ def test_only_changed_files_are_downloaded(recal, server):
     edit_line(forecast_file(server.folder, 1), 2, "0.025", "0.0250")
     recal("run", "--hub", f"{server.url}/tree/main")
     assert [Path(path).name for path in server.downloads()] == [FILE]
-    assert sum("/api/" in path for path in server.requests) == 1
+    assert sum("/api/" in path for path in server.requests) == 2
+    assert set(query("from runs").source_commit) == {server.commit}
 
 
 def test_legacy_truth_comes_through_lfs(recal, server):
@@ -57,7 +71,7 @@ def test_legacy_truth_comes_through_lfs(recal, server):
 def test_a_fault_is_retried_within_bounds_and_the_pull_resumes(recal, server, monkeypatch, fault):
     if fault == "slow":
         monkeypatch.setattr(http, "TIMEOUT", (5, 0.4))
-    server.faults[FILE] = [(fault, {}) if isinstance(fault, int) else fault] * (http.ATTEMPTS + 1)
+    server.faults[FILE] = [(fault, {"retry-after": 0}) if isinstance(fault, int) else fault] * (http.ATTEMPTS + 1)
     said = recal("run", "--hub", server.url, fails=True)
     assert FILE in said
     assert FAULTS[fault] in said
@@ -113,16 +127,19 @@ def test_a_named_hub_asks_githubs_own_addresses(recal, server, monkeypatch):
         "https://media.githubusercontent.com": root,
     }
 
-    def get(client, url, read):
+    def get(client, url, *more):
         [host] = [host for host in hosts if url.startswith(f"{host}/")]
-        return real_get(client, url.replace(host, hosts[host]), read)
+        return real_get(client, url.replace(host, hosts[host]), *more)
 
     monkeypatch.setattr(http.Client, "get", get)
     monkeypatch.setattr(github.GitHub, "check", lambda self: None)
     monkeypatch.setitem(catalog.HUBS, "covid", catalog.Known("owner/hub", "main", "Test-ensemble"))
     write_hubverse(server.folder, *frames(4), model="Another-ensemble")
     server.in_lfs = {"target-data/time-series.csv"}
-    assert recal("run").startswith("covid: read 5")
+    Path("covid").mkdir()
+    said = recal("run")
+    assert said.startswith("covid: read 5")
+    assert "For the folder here, write ./covid" in said
 
 
 def test_a_plain_web_server_works_too(recal, hub):
@@ -136,3 +153,33 @@ def test_no_network_names_the_ways_out(recal):
     said = recal("run", "--hub", f"http://127.0.0.1:{free_port()}/owner/hub", fails=True)
     assert "--hub FOLDER" in said
     assert "recal demo" in said
+
+
+@pytest.mark.parametrize("status", [403, 429])
+def test_a_bare_refusal_is_given_a_minute_and_called_a_rate_limit(recal, server, monkeypatch, status):
+    pauses = []
+    monkeypatch.setattr(http.time, "sleep", pauses.append)
+    server.faults[FILE] = [(status, {})] * 4
+    said = recal("run", "--hub", server.url, fails=True)
+    assert (pauses, "rate limit" in said, "address" in said) == ([60, 60], True, False)
+    assert "4 new rounds" in recal("run", "--hub", server.url)
+
+
+def test_a_netrc_entry_does_not_replace_the_token_even_after_a_redirect(server, monkeypatch):
+    Path("netrc").write_text("default login someone password other\n")
+    monkeypatch.setenv("NETRC", "netrc")
+    monkeypatch.setattr(http, "token_header", lambda url: {"Authorization": "Bearer token"})
+    server.faults["/moved"] = [(301, {"location": "/api/v3/repos/owner/hub"})]
+    http.Client().get(server.url + "/moved", lambda response: None)
+    assert [headers["Authorization"] for headers in server.headers] == ["Bearer token"] * 2
+
+
+def test_an_untrusted_certificate_is_named_with_its_remedy(recal, hub, monkeypatch):
+    authority, tls = trustme.CA(), ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    authority.issue_cert("127.0.0.1").configure_cert(tls)
+    authority.cert_pem.write_to_path("ours.pem")
+    with serving(FakeGitHub(hub.absolute()).handler(), tls) as address:
+        said = recal("run", "--hub", f"{address}/owner/hub", fails=True)
+        assert ("REQUESTS_CA_BUNDLE" in said, "Check the network" in said) == (True, False)
+        monkeypatch.setenv("REQUESTS_CA_BUNDLE", "ours.pem")
+        assert "12 new rounds" in recal("run", "--hub", f"{address}/owner/hub")

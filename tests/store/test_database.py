@@ -8,7 +8,8 @@ from pathlib import Path
 import duckdb
 import pytest
 
-from recal import sql
+from recal import RecalError, sql
+from recal.store.database import Draft
 from support import DB, assert_same, issued, query
 
 RELEASED_MIGRATIONS = {"001_initial": "66af61b7769996c0"}
@@ -57,7 +58,7 @@ def test_a_file_that_cannot_be_used_is_refused_untouched(recal, hub, damage, mes
 def test_every_view_and_column_has_a_comment(finished):
     columns = query("from duckdb_columns() where not internal and schema_name = 'main'", finished / "db.duckdb")
     views = query("from duckdb_views() where not internal", finished / "db.duckdb")
-    assert len(views) == len(sql.names("views"))
+    assert len(views) == len(sql.names("views")) - 1  # chance_above is a macro
     assert (columns.comment.str.len() > 10).all()
     assert (views.comment.str.len() > 10).all()
 
@@ -79,7 +80,14 @@ def test_a_duckdb_1_client_reads_every_view(finished):
     if not (old := os.environ.get("RECAL_OLD_DUCKDB")):
         pytest.skip("RECAL_OLD_DUCKDB does not name a folder with DuckDB 1.x in it, as .ci/run makes")
     views = query("from duckdb_views() where not internal", finished / "db.duckdb").view_name
-    relations = [*views, *(f"{name}_as_of('2025-03-01')" for name in ("observations", "intervals", "scores"))]
+    relations = [
+        *views,
+        *(f"{name}_as_of('2025-03-01')" for name in ("observations", "intervals", "scores", "trend_record")),
+    ]
+    relations += [
+        "chance_above(900) where chance between 0.2 and 0.6",
+        "chance_above(0) where chance_text = 'over 97.5%'",
+    ]
     script = """if True:
         import duckdb, sys
         assert duckdb.__version__.startswith("1.")
@@ -91,3 +99,33 @@ def test_a_duckdb_1_client_reads_every_view(finished):
     assert done.stdout.split() == [str(len(query(f"from {name}", finished / "db.duckdb"))) for name in relations], (
         done.stderr
     )
+
+
+def test_a_writer_is_kept_out_until_the_swap(recal, hub):
+    recal("run", "--hub", hub, "--through", "2025-01-04")
+    writer = [sys.executable, "-c", f"import duckdb; duckdb.connect('{DB}').execute('create table mine as select 7')"]
+    with Draft(DB) as draft:
+        assert "lock" in subprocess.run(writer, capture_output=True, text=True).stderr
+        draft.publish()
+    subprocess.run(writer, check=True)
+
+
+def test_a_file_that_appears_during_a_run_is_not_replaced():
+    with Draft(path := Path("new.duckdb")) as draft:
+        path.write_text("someone's")
+        with pytest.raises(RecalError, match="Another program wrote"):
+            draft.publish()
+    assert path.read_text() == "someone's"
+
+
+def test_the_swap_keeps_owner_group_and_mode(recal, hub):
+    recal("run", "--hub", hub, "--through", "2025-01-04")
+    owner = (4321, 8765) if os.geteuid() == 0 else (os.geteuid(), max(os.getgroups(), default=os.getegid()))
+    os.chown(DB, *owner)
+    DB.chmod(0o660)
+    recal("run", "--hub", hub, "--through", "2025-01-11")
+    assert (DB.stat().st_uid, DB.stat().st_gid, DB.stat().st_mode & 0o777) == (*owner, 0o660)
+
+
+def test_a_name_that_duckdb_would_confuse_is_refused(recal, hub):
+    assert "another name" in recal("run", "--hub", hub, "--db", "Recal_Store.v2.duckdb", fails=True)

@@ -15,8 +15,9 @@ def feedback(issued: Floats, outcomes: Floats, levels: Floats, settings: PidSett
     The whole past is scored afresh, against the newest vintage: the controller keeps no state between rounds.
     """
     alpha = 1 - levels  # how often the outcome should exceed each level
-    count = (~np.isnan(issued) & ~np.isnan(outcomes)[..., None]).sum(axis=0)
-    exceeded = (outcomes[..., None] > issued).sum(axis=0) / np.where(count > 0, count, np.nan)
+    above = (outcomes[..., None] > issued).sum(axis=0, dtype=np.int16)
+    count = above + (outcomes[..., None] <= issued).sum(axis=0, dtype=np.int16)
+    exceeded = above / np.where(count > 0, count, np.nan)
     widen, shift = split(exceeded - alpha, levels)
     # Where the normal density is thin, the same change in coverage takes a longer step.
     rate = settings.rate * np.exp(normal_quantile(levels) ** 2 / 2)

@@ -5,64 +5,65 @@ member, at distance 0 and with weight 1.
 """
 
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
-from recal.control.arrays import Floats, Ints
+from recal.control.arrays import Bools, Floats, Ints
 from recal.methods.panel import FITTED_LEVELS, Members, Panel, Weights
 from recal.methods.pid.scale import root
 from recal.settings import PidSettings
 
 _LEVELS = np.array(FITTED_LEVELS)
+_MEDIAN = FITTED_LEVELS.index(0.5)
 _FURTHEST = 4.0  # spreads: no member counts as further off
 _LARGEST_ERROR = 8.0  # spreads: and a data dump as this far
 _USUAL_DEVIATION = 0.6  # spreads
 _NEWCOMER = 1.25  # the relative loss that a record starts from, with the weight of one round
 
 
-class Consensus(NamedTuple):
-    """For every round, each as it stood then."""
+def consensus(
+    panel: Panel, members: Members, due: Bools, base: Floats, settings: PidSettings
+) -> tuple[Floats, Weights]:
+    """Fill in `Members.consensus` for the rounds that lack it, each as it stood then, and return the due ones' weights.
 
-    shift: Floats  # (rounds, locations, fitted levels), in spreads
-    disagreement: Floats  # (rounds, locations): a feature, above 0 where the members differ more than usual
-    weights: Weights
-
-
-def consensus(panel: Panel, members: Members, base: Floats, settings: PidSettings) -> Consensus:
-    """``base`` is on the root scale, at the fitted levels."""
-    rounds, places = panel.spread.shape
-    shift, disagreement = np.zeros(base.shape), np.zeros((rounds, places))
-    weights = Weights(*np.zeros((3, rounds, len(members.names))))
-    bounds = np.searchsorted(members.round, np.arange(rounds + 1))
-    rows = [slice(start, stop) for start, stop in pairwise(bounds)]
-    distances = [_distance(panel, members, base, t, rows[t]) for t in range(rounds)]
-    records = np.zeros((rounds, 3, len(members.names)))
-    seen = np.full((rounds, places), np.nan)
-    for now, outcomes in panel.outcomes():
+    ``base`` is on the root scale, at the fitted levels.
+    """
+    found, count = members.consensus.copy(), len(members.names)
+    wanted, forecast = due | np.isnan(found).all(axis=(1, 2)), (~np.isnan(panel.spread)).sum(axis=1)
+    rows = [slice(*pair) for pair in pairwise(np.searchsorted(members.round, np.arange(len(found) + 1)))]
+    distances = [_distance(panel, members, base, t, own) for t, own in enumerate(rows)]
+    records, seen = np.zeros((len(found), 3, count)), np.full(panel.spread.shape, np.nan)
+    weights = Weights(*np.zeros((3, len(found), count)))
+    for now, outcomes in (each for each in panel.outcomes() if wanted[each[0]]):
         revised = ((outcomes != seen[:now]) & ~(np.isnan(outcomes) & np.isnan(seen[:now]))).any(axis=1)
         seen[:now] = outcomes
         for t in np.flatnonzero(revised):
             errors = (root(outcomes[t], panel.multiplier)[:, None] - base[t]) / panel.spread[t, :, None]
             own = np.clip(errors, -_LARGEST_ERROR, _LARGEST_ERROR)[members.location[rows[t]]]
-            forecast = np.count_nonzero(~np.isnan(panel.spread[t]))
-            records[t] = _record(own, distances[t], members.member[rows[t]], len(members.names)) / forecast
-        fading = 0.5 ** (np.arange(now, 0, -1) / settings.member_half_life)
-        loss, base_loss, length = (fading[:, None, None] * records[:now]).sum(axis=0)
-        relative = loss / np.where(base_loss > 0, base_loss, np.nan)
-        shrunk = (length * np.nan_to_num(relative, nan=_NEWCOMER) + _NEWCOMER) / (length + 1)
+            records[t] = _record(own, distances[t], members.member[rows[t]], count) / forecast[t]
+        weight, weights.relative_loss[now], weights.recent_rounds[now] = _standing(records[:now], settings)
         member, location = members.member[rows[now]], members.location[rows[now]]
-        shares = _shares(shrunk[member] ** -settings.member_power, distances[now], location, places)
-        pulls = np.clip(shares * np.nan_to_num(distances[now]), -settings.member_cap, settings.member_cap)
-        shift[now] = _sums(pulls, location, places)
-        disagreement[now] = _disagreement(
-            shares[:, 2], distances[now][:, 2] - shift[now, location, 2], location, places
-        )
-        forecast = np.count_nonzero(~np.isnan(panel.spread[now]))
-        weight = np.bincount(member, shares.max(axis=1), len(members.names)) / forecast
-        weights.weight[now] = np.where(np.bincount(member, minlength=len(weight)) > 0, weight, np.nan)
-        weights.relative_loss[now], weights.rounds[now] = relative, length
-    return Consensus(shift, disagreement, weights)
+        shares = _shares(weight[member], distances[now], location, found.shape[1])
+        found[now] = _pooled(shares, distances[now], location, found.shape[1], settings.member_cap)
+        share = np.bincount(member, shares.max(axis=1), count) / forecast[now]
+        weights.weight[now] = np.where(np.bincount(member, minlength=count) > 0, share, np.nan)
+    return np.nan_to_num(found), Weights(*(each[due] for each in weights))
+
+
+def _standing(records: Floats, settings: PidSettings) -> tuple[Floats, Floats, Floats]:
+    """Return each member's weight, its relative loss and the length of its record, from those of the earlier rounds."""
+    fading = 0.5 ** (np.arange(len(records), 0, -1) / settings.member_half_life)
+    loss, base_loss, length = (fading[:, None, None] * records).sum(axis=0)
+    relative = loss / np.where(base_loss > 0, base_loss, np.nan)
+    shrunk = (length * np.nan_to_num(relative, nan=_NEWCOMER) + _NEWCOMER) / (length + 1)
+    return np.exp(np.minimum(-settings.member_power * np.log(shrunk), 300)), relative, length
+
+
+def _pooled(shares: Floats, distance: Floats, location: Ints, places: int, cap: float) -> Floats:
+    """Return the shift at each level, in spreads, and the disagreement."""
+    shift = _sums(np.clip(shares * np.nan_to_num(distance), -cap, cap), location, places)
+    apart = distance[:, _MEDIAN] - shift[location, _MEDIAN]
+    return np.column_stack([shift, _disagreement(shares[:, _MEDIAN], apart, location, places)])
 
 
 def _distance(panel: Panel, members: Members, base: Floats, t: int, rows: slice) -> Floats:

@@ -28,21 +28,21 @@ class Design(NamedTuple):
 
     x: Floats  # (rounds, locations, features, the members' disagreement, and 1)
     base: Floats  # on the root scale, at the fitted levels
-    shift: Floats  # the members'
+    consensus: Floats  # the members' shift at those levels, and their disagreement
     weights: Weights | None
 
 
 def design(job: Job[PidSettings]) -> Design:
     panel, base = job.panel, _base_at_fitted_levels(job.panel)
-    shift, disagreement, weights = np.zeros(base.shape), np.zeros(panel.spread.shape), None
+    found, weights = np.zeros((*panel.spread.shape, len(_LEVELS) + 1)), None
     if job.members is not None:
-        shift, disagreement, weights = consensus(panel, job.members, base, job.settings)
-    return Design(np.dstack([panel.features, disagreement, np.ones(panel.spread.shape)]), base, shift, weights)
+        found, weights = consensus(panel, job.members, job.due, base, job.settings)
+    return Design(np.dstack([panel.features, found[..., -1], np.ones(panel.spread.shape)]), base, found, weights)
 
 
 def scorecast(job: Job[PidSettings]) -> Scorecast:
-    panel, settings, (x, base, shift, weights) = job.panel, job.settings, design(job)
-    known = x != 0
+    panel, settings, (x, base, found, weights) = job.panel, job.settings, design(job)
+    known, shift = x != 0, found[..., :-1]
     value, members = job.zeros(), job.zeros()
     used, fitted = np.zeros((2, len(value), *job.guess.shape))
     guess = job.guess
@@ -58,8 +58,7 @@ def scorecast(job: Job[PidSettings]) -> Scorecast:
         predicted = _restrained((x[now, :, None] * used[place]).sum(axis=-1), rounds[-1], settings)
         members[place] = interpolate(shift[now], _LEVELS, panel.levels)
         value[place] = members[place] + interpolate(predicted, _LEVELS, panel.levels)
-    due_weights = Weights(*(each[job.due] for each in weights)) if weights else None
-    return Scorecast(value, members, used, fitted, due_weights)
+    return Scorecast(value, members, used, fitted, weights, found)
 
 
 def _base_at_fitted_levels(panel: Panel) -> Floats:

@@ -1,0 +1,80 @@
+"""From a batch of jobs' results to the database."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from recal import sql
+from recal.methods.panel import FITTED_LEVELS, Correction, Job, Scorecast
+from recal.store.panels import CONSENSUS
+from recal.store.selection import Series
+
+Columns = dict[str, Any]  # each an array; or for text, the names and an index into them
+
+
+def save(
+    connection: sql.Connection,
+    owners: Sequence[Series],
+    jobs: Sequence[Job],
+    scorecasts: Sequence[Scorecast],
+    corrections: Sequence[Correction],
+) -> None:
+    """Each table takes one insert for the whole batch, which is several times faster than one a job."""
+    tables: dict[str, list[Columns]] = defaultdict(list)
+    for series, job, scorecast, correction in zip(owners, jobs, scorecasts, corrections, strict=True):
+        for table, rounds, columns in _rows(job, scorecast, correction):
+            same = np.zeros(len(rounds), dtype=np.int32)
+            keys = {name: ([value], same) for name, value in (series._asdict() | {"method": job.method}).items()}
+            days = job.panel.rounds.astype("datetime64[s]")[rounds]
+            tables[table].append(keys | {"reference_date": days, "horizon": same + job.panel.horizon} | columns)
+    with sql.in_any_order(connection):
+        for table, parts in tables.items():
+            frame = pd.DataFrame(
+                {name: _joined([part.pop(name) for part in parts]) for name in list(parts[0])}, copy=False
+            )
+            if len(frame):
+                order = connection.table(f"recal_store.{table}").columns
+                connection.from_df(frame).select(*map(sql.named, order)).insert_into(f"recal_store.{table}")
+
+
+def _rows(job: Job, scorecast: Scorecast, correction: Correction) -> Iterator[tuple[str, Any, Columns]]:
+    """Yield each table's name, its rows' rounds, and its other columns."""
+    panel, due = job.panel, np.flatnonzero(job.due)
+    at = np.nonzero(issued := ~np.isnan(correction.value))
+    columns = {name: array[issued] for name, array in correction._asdict().items()}
+    columns |= {"location": (panel.locations, at[1]), "level": panel.levels[at[2]]}
+    columns |= {"target_end_date": panel.ends.astype("datetime64[s]")[due[at[0]]]}
+    yield (
+        "issued",
+        due[at[0]],
+        columns | {"base_value": panel.base[due][issued], "interpolated": panel.interpolated[due][issued]},
+    )
+
+    if scorecast.coefficients is not None and scorecast.fitted is not None:
+        at = np.nonzero((scorecast.coefficients != 0) | (scorecast.fitted != 0))
+        columns = {"level": np.take(FITTED_LEVELS, at[1]), "feature": (panel.coefficient_names, at[2])}
+        yield (
+            "coefficients",
+            due[at[0]],
+            columns | {"coefficient": scorecast.coefficients[at], "fitted": scorecast.fitted[at]},
+        )
+
+    if job.members is not None and scorecast.weights is not None and scorecast.consensus is not None:
+        at = np.nonzero(~np.isnan(scorecast.weights.weight))
+        columns = {name: array[at] for name, array in scorecast.weights._asdict().items()}
+        yield "member_weights", due[at[0]], columns | {"member": (job.members.names, at[1])}
+
+        at = np.nonzero(np.isnan(job.members.consensus).all(axis=(1, 2)).reshape(-1, 1) & ~np.isnan(panel.spread))
+        columns = dict(zip(CONSENSUS, scorecast.consensus[at].T, strict=True))
+        yield "consensus", at[0], columns | {"location": (panel.locations, at[1])}
+
+
+def _joined(parts: list[Any]) -> Any:
+    if not isinstance(parts[0], tuple):
+        return np.concatenate(parts)
+    names = pd.Index(sorted({name for own, _ in parts for name in own}), dtype=object)
+    codes = [names.get_indexer(list(own)).astype(np.int32)[index] for own, index in parts]
+    return pd.Categorical.from_codes(np.concatenate(codes), names)

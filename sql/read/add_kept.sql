@@ -1,0 +1,3 @@
+-- Add the kept rows to tidy_forecasts.
+insert into tidy_forecasts
+select target, location, reference_date, horizon, target_end_date, level, value, false from kept;

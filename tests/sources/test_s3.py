@@ -1,0 +1,97 @@
+"""A hub's cloud mirror, against an S3 server on loopback."""
+
+import json
+import logging
+from pathlib import Path
+
+import botocore.session
+import pytest
+from moto.server import ThreadedMotoServer
+
+from fake_github import FakeGitHub, serving
+from recal.sources.s3 import S3
+from support import assert_same, frames, issued, query, write_hubverse
+
+
+@pytest.fixture(scope="module")
+def endpoint():
+    logging.getLogger("werkzeug").setLevel(logging.ERROR)
+    server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
+    server.start()
+    yield "http://{}:{}".format(*server.get_host_and_port())
+    server.stop()
+
+
+@pytest.fixture
+def mirrored(endpoint, monkeypatch, tmp_path):
+    """A hub with two members, and its mirror, which a server lists five objects at a time."""
+    monkeypatch.setenv("AWS_ENDPOINT_URL", endpoint)
+    monkeypatch.setenv("MOTO_S3_DEFAULT_MAX_KEYS", "5")
+    bucket = "hub-" + tmp_path.name.lower().replace("_", "-")
+    for model, bias in (("Team-a", 0.1), ("Team-b", -0.2), ("Test-ensemble", 0)):
+        hub = write_hubverse(Path("hub").absolute(), *frames(6, bias=bias), model=model)
+    (hub / "hub-config").mkdir()
+    (hub / "hub-config/admin.json").write_text(
+        json.dumps({"cloud": {"enabled": True, "host": {"storage_location": bucket}}})
+    )
+    client = botocore.session.get_session().create_client(
+        "s3", "us-east-1", aws_access_key_id="a", aws_secret_access_key="b"
+    )
+    client.create_bucket(Bucket=bucket, ACL="public-read")
+    for path in hub.rglob("*.*"):
+        client.put_object(
+            Bucket=bucket, Key=path.relative_to(hub).as_posix(), Body=path.read_bytes(), ACL="public-read"
+        )
+    assert client.list_objects_v2(Bucket=bucket, Prefix="model-output/")["IsTruncated"]
+    return hub, bucket
+
+
+def test_a_bucket_is_a_hub(recal, mirrored):
+    hub, bucket = mirrored
+    assert "Read 12 changed files of theirs" in recal("run", "--hub", f"s3://{bucket}")
+    assert "Read 0 changed files of theirs" in recal("run", "--hub", f"s3://{bucket}")
+    recal("run", "--hub", hub, "--db", "local.duckdb")
+    assert_same(issued(), issued("local.duckdb"))
+    assert "NoSuchBucket" in recal("run", "--hub", "s3://no-such-hub", fails=True)
+
+
+def test_members_come_from_the_mirror_and_a_stopped_pull_resumes(recal, mirrored, monkeypatch):
+    hub, _ = mirrored
+    server, real = FakeGitHub(hub), S3.fetch
+
+    def stopping(source, path):
+        if "2025-02-08-Team-b" in path:
+            raise KeyboardInterrupt
+        return real(source, path)
+
+    with serving(server.handler()) as address:
+        with monkeypatch.context() as patch:
+            patch.setattr(S3, "fetch", stopping)
+            recal("run", "--hub", f"{address}/owner/hub", fails=True)
+        fetched = {path: path.stat().st_mtime_ns for path in Path("data/cache").rglob("*") if path.is_file()}
+        recal("run", "--hub", f"{address}/owner/hub")
+    assert len(fetched) == 9 + 11
+    assert all(path.stat().st_mtime_ns == when for path, when in fetched.items())
+    assert not [path for path in server.downloads() if "Team-" in path]
+    assert set(query("from member_weights").member) == {"Team-a", "Team-b"}
+
+
+def test_without_the_mirror_the_round_is_issued_alone_and_that_is_recorded(recal, mirrored):
+    hub, bucket = mirrored
+    admin = hub / "hub-config/admin.json"
+    admin.write_text(admin.read_text().replace(bucket, "gone-hub"))
+    with serving(FakeGitHub(hub).handler()) as address:
+        assert "could not be had" in recal("run", "--hub", f"{address}/owner/hub")
+    recal("run", "--hub", hub, "--no-members", "--db", "alone.duckdb")
+    assert_same(issued(), issued("alone.duckdb"))
+    assert query("from findings").kind.tolist() == ["members"] * 6
+
+
+def test_members_that_fail_to_download_or_are_too_large_do_not_stop_a_run(recal, hub, monkeypatch):
+    server = FakeGitHub(write_hubverse(hub.absolute(), *frames(2), model="Team-a"))
+    server.faults["Team-a"] = [(500, {})] * 8
+    with serving(server.handler()) as address:
+        assert "could not be had" in recal("run", "--hub", f"{address}/owner/hub")
+        monkeypatch.setattr("recal.hubs.models._MOST_UNASKED", 10)
+        assert "--members fetches them" in recal("run", "--hub", f"{address}/owner/hub")
+        assert "Read 2 changed files of theirs" in recal("run", "--hub", f"{address}/owner/hub", "--members")
