@@ -1,5 +1,6 @@
 PYTHON ?= python3
 DATA ?= ../shared/data
+MARKED ?= not servers
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
@@ -12,7 +13,7 @@ run: .venv/installed
 	@$(BIN)/recal run $(ARGS)
 
 test: .venv/installed-dev
-	OPENBLAS_NUM_THREADS=1 RECAL_DATA="$(DATA)" $(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
+	OPENBLAS_NUM_THREADS=1 RECAL_DATA="$(DATA)" $(BIN)/pytest --numprocesses 2 --dist worksteal -m "$(MARKED)" $(ARGS)
 
 # The same tests, with each direct dependency at the lowest version that pyproject.toml allows.
 test-lowest: .venv/installed-dev

@@ -14,6 +14,7 @@ Connection = duckdb.DuckDBPyConnection
 T = TypeVar("T")
 R = TypeVar("R")
 FOLDER = Path(__file__).parent
+_PARSED: dict[str, list[duckdb.Statement]] = {}  # parsing takes as long as running, for most of these
 _CONFIG: dict[str, Any] = {
     "storage_compatibility_version": "v1.0.0",  # so that DuckDB 1.x clients can open the file
     "autoinstall_known_extensions": False,
@@ -64,7 +65,10 @@ def side_by_side(connection: Connection, work: Callable[[Connection, T], R], ite
 
 def run(connection: Connection, name: str, /, **parameters: Any) -> Connection:
     """Run each statement of ``<name>.sql`` with the parameters that it names. Fetch from the result for the last."""
-    for statement in connection.extract_statements(text(name)):
+    source = text(name)
+    if source not in _PARSED:
+        _PARSED[source] = connection.extract_statements(source)
+    for statement in _PARSED[source]:
         connection.execute(statement, {key: parameters[key] for key in statement.named_parameters})
     return connection
 

@@ -1,12 +1,15 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
 import support
+from recal import sql
 from recal.flows import cli
 from recal.sources import http
+from recal.store.database import Draft
 
 settings.register_profile("quick", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("quick")
@@ -25,6 +28,26 @@ def isolated(tmp_path, monkeypatch):
         "AWS_ENDPOINT_URL", f"http://127.0.0.1:{support.free_port()}"
     )  # so that no test can reach a real bucket
     monkeypatch.setattr(http, "FIRST_PAUSE", 0.0)
+
+
+@pytest.fixture(scope="session")
+def empty_database(tmp_path_factory):
+    with Draft(path := tmp_path_factory.mktemp("empty") / "empty.duckdb") as draft:
+        draft.publish()
+    return path
+
+
+@pytest.fixture(autouse=True)
+def head_start(empty_database, monkeypatch):
+    """Start each new draft from a database that was migrated once, which saves a third of a small run."""
+    connect = sql.connect
+
+    def from_the_empty_one(path=None, **options):
+        if path is not None and path.suffix == ".draft" and not path.exists():
+            shutil.copy(empty_database, path)
+        return connect(path, **options)
+
+    monkeypatch.setattr(sql, "connect", from_the_empty_one)
 
 
 @pytest.fixture(scope="session")

@@ -1,5 +1,6 @@
 """The `recal` command. Each subcommand imports what it needs, so the light ones start at once."""
 
+import atexit
 import gc
 import io
 import os
@@ -13,6 +14,7 @@ from recal.flows.cli import arguments, commands
 
 def main(argv: Sequence[str] | None = None) -> int:
     gc.set_threshold(50_000)  # the default spends a tenth of a short run sweeping freshly imported modules
+    atexit.register(gc.freeze)  # and as long again at the end
     for stream in (sys.stdout, sys.stderr):  # a name that the terminal cannot spell is no reason to fail
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

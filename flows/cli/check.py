@@ -25,7 +25,7 @@ def check(settings: Settings) -> tuple[str, bool]:
         if not settings.cache_folder.exists():
             settings = replace(settings, cache=Path(folder))
         snapshot = inputs.fetch(inputs.find(settings, notes), settings, notes)
-        schema.migrate(connection)
+        schema.migrate(connection, comments=False)
         try:
             ingest(connection, snapshot, settings, _RUN, notes)
             work = plan.plan(connection, snapshot.hub, snapshot.forecasts, settings, _RUN, notes)

@@ -59,7 +59,7 @@ def recalibrate(
     with tempfile.TemporaryDirectory() as folder, sql.connect() as connection:
         # The frames take the same way in as files do, and so meet the same checks.
         files = [[_as_file(*each, Path(folder))] for each in (("forecasts", forecasts), ("observations", observations))]
-        schema.migrate(connection)
+        schema.migrate(connection, comments=False)
         try:
             snapshot = own.own_snapshot(files[0], files[1], _HUB, chosen, notes)
             issue(connection, snapshot, chosen, _HUB, notes, Steps(Workers(1)))

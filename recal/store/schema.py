@@ -25,7 +25,7 @@ def is_current(connection: sql.Connection) -> bool:
     return version(connection) == current_version() and not features.unstored(connection)
 
 
-def migrate(connection: sql.Connection) -> None:
+def migrate(connection: sql.Connection, *, comments: bool = True) -> None:
     """Run the migrations that the file has not had, give it any new features, and make its views anew.
 
     It takes no transaction, as a migration both alters and updates a table. So give it a copy, or a database in memory.
@@ -40,7 +40,8 @@ def migrate(connection: sql.Connection) -> None:
     features.add_columns(connection)
     for name in sql.names("views"):
         sql.run(connection, name)
-    _comment_columns(connection)
+    if comments:  # half the work, and of no use in a database that nobody will query
+        _comment_columns(connection)
     connection.commit()
     if before:
         from recal.store import trends  # it needs pandas, which commands that only read do not load
