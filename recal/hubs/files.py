@@ -1,7 +1,7 @@
 """A hub's files, brought to hand."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
@@ -66,6 +66,11 @@ class Snapshot:
     @property
     def own_observations(self) -> bool:
         return any(file.own for file in self.observations)
+
+    def imply(self, column: str, value: str) -> None:
+        """Give a value to the forecast files that lack a column, unless they have been given one."""
+        for files in (*self.forecasts.values(), *([self.members.files] if self.members else [])):
+            files[:] = [replace(file, defaults=((column, value), *file.defaults)) for file in files]
 
     def files(self) -> list[HubFile]:
         forecasts = [file for files in self.forecasts.values() for file in files]

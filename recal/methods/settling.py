@@ -11,7 +11,7 @@ from recal.control.arrays import Floats, Ints
 
 Days = NDArray[np.datetime64]
 AGES = 4  # how many of the newest weeks may still be filling in
-_RIPE = 3  # weeks after which a week's revisions are taken as a lesson
+RIPE = 3  # weeks after which a week's revisions are taken as a lesson
 _HALF_LIFE = 12.0  # rounds
 _OWN_RECORD = 4.0  # rounds of a location's own revisions that count as much as all locations' do
 _LARGEST = np.log(2)  # a larger revision is a correction, and counts as this much
@@ -72,7 +72,7 @@ class Settling:
     def _growth(self, later: Floats, newest: Ints) -> Floats:
         """Return the expected log revision, shape (ages, places): each location's own mean, pulled to that of all."""
         now = self._now
-        seen, ripe = self._seen[:now], self._weeks[:now, :1] <= newest - _RIPE
+        seen, ripe = self._seen[:now], self._weeks[:now, :1] <= newest - RIPE
         change = np.clip(np.log((later + self._unit) / (seen + self._unit)), -_LARGEST, _LARGEST)
         # A revision of a handful of cases says little about the share that was missing.
         weight = np.where(ripe & ~np.isnan(change), seen / (seen + 10 * self._unit), 0)

@@ -12,10 +12,10 @@ import numpy as np
 from recal.control.arrays import Floats, Ints
 from recal.control.levels import interpolate, normal_quantile
 from recal.methods.pid.scale import root
-from recal.methods.settling import Days, History, Settling
+from recal.methods.settling import RIPE, Days, History, Settling
 
 CLASSES = ("declining", "likely declining", "not changing or unclear", "likely growing", "growing")
-_NOWCAST = 0.5  # the share of the hub's own forecast of the latest week, if it has one, in where that will settle
+_NOWCAST = 0.5  # the share of the way to the hub's own forecast of the latest week, until its record says otherwise
 _FURTHEST = 4.0  # normal quantiles
 _START = np.array([0.0, 1.7])  # the logistic curve that is closest to the normal: the chance as read off
 _FIRMNESS = np.array([3.0, 1.0])  # of that start, in rounds
@@ -56,12 +56,14 @@ def trends(forecasts: Forecasts, history: History, due: Ints) -> Trends:
     result = Trends(np.full(count, -1), reported, settled, np.zeros(count, int), chance, small)
     bounds = np.searchsorted(forecasts.round, np.arange(len(forecasts.rounds) + 1))
     medians = interpolate(forecasts.values, forecasts.levels, np.array([0.5]))[:, 0]
-    settling, raw = Settling(len(forecasts.rounds), history.places, unit), np.full(count, np.nan)
+    settling, (raw, unaided) = Settling(len(forecasts.rounds), history.places, unit), np.full((2, count), np.nan)
     for now, known in enumerate(history.as_known(forecasts.rounds)):
         rows, latest = slice(bounds[now], bounds[now + 1]), settling.latest(known)
         location, week = forecasts.location[rows], forecasts.week[rows]
         expected, nowcast = latest.expected.copy(), week == latest.week[location]
-        expected[location[nowcast]] += _NOWCAST * (medians[rows][nowcast] - expected[location[nowcast]])
+        unaided[rows] = np.where(nowcast, expected[location], np.nan)
+        share = _nowcast_share(forecasts, unaided[: bounds[now]], medians, known, latest.week)
+        expected[location[nowcast]] += share * (medians[rows][nowcast] - expected[location[nowcast]])
         for column, values in zip(result, (latest.week, latest.reported, expected, latest.filling), strict=False):
             column[rows] = values[location]
         result.too_small[rows] = np.fmax(expected[location], medians[rows]) < _SMALL * unit
@@ -76,6 +78,17 @@ def trends(forecasts: Forecasts, history: History, due: Ints) -> Trends:
             coefficients = _calibration(forecasts, result, raw[: bounds[now]], known, latest.week)
             result.chance_of_rise[rows] = _logistic(coefficients[0] + coefficients[1] * raw[rows])
     return result
+
+
+def _nowcast_share(forecasts: Forecasts, unaided: Floats, medians: Floats, known: Floats, newest: Ints) -> float:
+    """Fit how far earlier weeks settled from their ``unaided`` estimates towards the hub's own, by least squares."""
+    rows = np.flatnonzero(~np.isnan(unaided))
+    rows = rows[forecasts.week[rows] <= newest[forecasts.location[rows]] - RIPE]
+    floor, later = _SMALL / forecasts.multiplier, known[forecasts.week[rows], forecasts.location[rows]]
+    pull, change = (
+        np.clip(np.log((each + floor) / (unaided[rows] + floor)), -0.5, 0.5) for each in (medians[rows], later)
+    )
+    return float(np.clip((np.nansum(pull * change) + _NOWCAST) / (np.nansum(pull**2) + 1), 0, 1))
 
 
 def _above(values: Floats, levels: Floats, line: Floats, multiplier: float) -> Floats:

@@ -56,6 +56,8 @@ def recalibrate(
     methods.named(method)
     fixed = {"methods": (method,), "counties": True, "through": None, "name": _HUB, "model": ALL_MODELS}
     chosen, notes = replace(change(Settings(), settings or {}), **fixed), Notes()  # type: ignore[arg-type]
+    if not isinstance(forecasts, str | os.PathLike):  # in a table, a column that is merely named "model" is unused
+        chosen = replace(chosen, columns={"model_id": "model_id"} | chosen.columns)
     with tempfile.TemporaryDirectory() as folder, sql.connect() as connection:
         # The frames take the same way in as files do, and so meet the same checks.
         files = [[_as_file(*each, Path(folder))] for each in (("forecasts", forecasts), ("observations", observations))]

@@ -45,7 +45,7 @@ class Matcher:
         for ours in (ours for ours in wanted if ours not in positions and stated.get(ours) != ""):
             known = [ours, *self.description.declared.get(ours, ()), *self.table.aliases.get(ours, "").split()]
             if ours == MODEL_COLUMN:
-                known = list(_MODELS)
+                known = [MODEL_COLUMN] if ours in stated else list(_MODELS)
             elif ours == "target_end_date" and self.table is HUBVERSE.forecasts and "reference_date" not in positions:
                 known = [name for name in known if name not in WEEK_NAMES.split()]  # a lone date may be the round's
             free = (names.index(name) for name in known if name in names)

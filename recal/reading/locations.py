@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
@@ -36,7 +37,7 @@ class Listed(NamedTuple):
 
 
 def _plain(spelling: str) -> str:
-    return re.sub(r"^(\d+)[.,]0+$", r"\1", " ".join(spelling.split()))
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", " ".join(unicodedata.normalize("NFC", spelling).replace("\0", "").split()))
 
 
 def _key(spelling: str) -> str:

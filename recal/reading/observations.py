@@ -43,6 +43,7 @@ def tidy_observations(staging: Staging, hub: str, through: date | None, is_share
     if any(row["needs_weeks_settled"] for row in series):
         sql.run(connection, "read/settle_weeks", **keys)
     rows.count_skipped(staging)
+    notes.skipped["values of weeks that were not over"] += sql.value(connection, "read/partial")
     if suppressed := sql.run(connection, "read/suppressed").fetchone():
         count, first = suppressed
         notes.warn(f"{staging.locate(first)}: a suppressed count is taken as missing ({count:,} in all).")

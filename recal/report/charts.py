@@ -18,10 +18,12 @@ from recal.report.figures import COLOURS, WIDTH, Band, add_axes, date_axis, top_
 from recal.report.numbers import Units, day
 from recal.report.outlook import Outlook, grids
 from recal.report.svg import Layered
+from recal.text import listed
 
 RECENT_WEEKS = 16
 _SEASONS = {52: ("A year earlier", "-"), 104: ("Two years earlier", (0, (4, 2)))}  # by weeks back
-_FORECAST = ["median", "lower_50", "upper_50", "lower_95", "upper_95"]
+_FORECAST = ["median", "lower_50", "upper_50", "lower_80", "upper_80", "lower_95", "upper_95"]
+_BEHIND_TEXT = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0}
 _MOST_LINES = 4
 _HEADROOM = 2.5  # an earlier season or a threshold may stretch the axis this much, and no more
 
@@ -43,6 +45,7 @@ class Sheet:
     units: Units
     source: str
     seasons: list[int]
+    widths: list[int]  # of the intervals drawn
     any_filling: bool
     simulated: bool
 
@@ -72,7 +75,9 @@ def curves(outlook: Outlook) -> tuple[Sheet, dict[str, Curves]]:
     source = f"Round of {day(edition.reference_date)}. {edition.model}, recalibrated by recal."
     seasons = [back for back in _SEASONS if not np.isnan(series[str(back)]).all()]
     filling = bool(rows["weeks_filling"].any())
-    return Sheet(dates.date2num(weeks), units, source, seasons, filling, outlook.about["simulated"]), each
+    given = [width for width in (50, 80, 95) if rows[f"lower_{width}"].notna().any()]
+    widths = [width for width in given if width != 80 or 95 not in given]
+    return Sheet(dates.date2num(weeks), units, source, seasons, widths, filling, outlook.about["simulated"]), each
 
 
 class OutlookChart:
@@ -95,7 +100,7 @@ class OutlookChart:
             str(back): line("#8c8c8c", _SEASONS[back][0], linestyle=_SEASONS[back][1], linewidth=1)
             for back in sheet.seasons
         }
-        self._bands = {width: Band(axes, blue, 0.22) for width in (95, 50)}
+        self._bands = {width: Band(axes, blue, 0.22) for width in sheet.widths}
         self._lines["median"] = line(blue, "Forecast", marker="s", clip_on=False)
         self._lines["observed"] = line(black, "Reported", marker="o", clip_on=False)
         if sheet.any_filling:
@@ -107,14 +112,16 @@ class OutlookChart:
         ]
         across = axes.get_yaxis_transform()
         self._labels = [
-            axes.text(0.01, 0, "", transform=across, color=COLOURS["threshold"], fontsize=8, va="bottom")
+            axes.text(
+                0.01, 0, "", transform=across, color=COLOURS["threshold"], fontsize=8, va="bottom", bbox=_BEHIND_TEXT
+            )
             for _ in self._rules
         ]
         order = ["observed", "filling", "median", *map(str, sheet.seasons)]
         keys: list[Any] = [self._lines[name] for name in order if name in self._lines]
-        keys.insert(
-            len(keys) - len(sheet.seasons), Patch(color=blue, alpha=0.3, linewidth=0, label="50% and 95% intervals")
-        )
+        if sheet.widths:
+            label = listed([f"{width}%" for width in sheet.widths]) + " interval" + "s" * (len(sheet.widths) > 1)
+            keys.insert(len(keys) - len(sheet.seasons), Patch(color=blue, alpha=0.3, linewidth=0, label=label))
         figure.legend(
             handles=keys,
             loc="lower left",

@@ -201,18 +201,3 @@ def miss_map(figure: Figure, misses: Floats, labels: list[str], weeks: Floats) -
         axes.text(-0.01, row, label, transform=beside, ha="right", va="center_baseline", fontsize=7.5)
     date_axis(axes, weeks)
     return as_image(figure)
-
-
-def ranked(figure: Figure, rows: pd.DataFrame, label: str) -> str:
-    """Draw each row's median and 95% interval, base under recalibrated, largest first."""
-    height = 0.8 + 0.24 * len(rows)
-    figure.set_size_inches(WIDTH, height)
-    axes = add_axes(figure, 0.55 / height, 1 - 0.6 / height, "", left=0.32)
-    y = np.arange(len(rows))
-    for prefix, side, marker, offset in (("base_", "base", "s", 0.18), ("", "recalibrated", "o", -0.18)):
-        axes.hlines(y + offset, rows[f"{prefix}lower_95"], rows[f"{prefix}upper_95"], color=COLOURS[side])
-        axes.plot(rows[f"{prefix}median"], y + offset, marker, color=COLOURS[side], markersize=4)
-    axes.set_yticks(y, [name[:20] for name in rows.index])
-    axes.xaxis.set_major_locator(MaxNLocator(4))
-    axes.set(ylim=(len(rows) - 0.5, -0.5), xlim=(0, None), xlabel=label)
-    return as_image(figure)

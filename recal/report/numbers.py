@@ -58,7 +58,7 @@ class Units:
             return MISSING
         if self.unit == "count":
             return significant(round(value), 3) if abs(value) >= 100 else str(round(value)).replace("-", "\u2212")
-        return significant(round(value * self.factor, 3), 2) + self.suffix
+        return significant(round(value * self.factor, 3), 2 if abs(value * self.factor) < 100 else 3) + self.suffix
 
     def exact(self, value: float) -> str:
         """Show a number that the user gave, without rounding it to another."""

@@ -32,7 +32,7 @@ def write_overview(folder: Path, data: Data, common: dict[str, Any]) -> None:
     last_week = data.scored.scores["target_end_date"].max()
     recently = f"In the four weeks to {day(last_week)}" if pd.notna(last_week) else "Lately"
     with rc_context(figures.STYLE):
-        images = {"ranked": None if grid or len(outlook.furthest) < 2 else _ranked(outlook), **record_figures(data)}
+        images = record_figures(data)
         sheet, curves = charts.curves(outlook)
         images["chart"] = charts.OutlookChart(Figure(), sheet).draw(curves[outlook.leading["location"]])
     pages.write(
@@ -50,6 +50,7 @@ def write_overview(folder: Path, data: Data, common: dict[str, Any]) -> None:
         members=data.members.to_dict("records"),
         trend_record=data.trend_record.to_dict("records"),
         tiles=grid,
+        by_trend={trend: rows.to_dict("records") for trend, rows in outlook.furthest.groupby("shown_trend")},
         images=images,
         rows=list(outlook.paged.itertuples()),
         weeks=dict(sorted(zip(outlook.paged["horizon"], outlook.paged["target_end_date"], strict=True))),
@@ -105,15 +106,6 @@ def record_figures(data: Data) -> dict[str, Any]:
 
 def _per_capita(outlook: Outlook) -> bool:
     return outlook.units.unit == "count" and bool(outlook.forecasts["population"].notna().any())
-
-
-def _ranked(outlook: Outlook) -> str:
-    rows = outlook.furthest.set_index("location_name")
-    if _per_capita(outlook) and rows["population"].notna().all():
-        values, label = (1e5 * rows[_COLUMNS]).div(rows["population"].to_numpy(), axis=0), "Per 100,000 per week"
-    else:
-        values, label = rows[_COLUMNS] * outlook.units.factor, outlook.units.axis
-    return figures.ranked(Figure(), values.sort_values("median", ascending=False), label)
 
 
 def _record_row(label: str, record: Record) -> dict[str, Any]:

@@ -48,8 +48,8 @@ def two_sentences(row: Row, units: Units) -> list[str]:
             f"Expect about {units.show(row['median'])} "
             f"{'that week' if row['shown_trend'] in CLASSES else f'in the week ending {week}'}"
         )
-    if not math.isnan(row["lower_95"]):
-        size += f" (95% interval {units.show(row['lower_95'])} to {units.show(row['upper_95'])})"
+    if width := next((width for width in (95, 80, 50) if not math.isnan(row[f"lower_{width}"])), None):
+        size += f" ({width}% interval {units.show(row[f'lower_{width}'])} to {units.show(row[f'upper_{width}'])})"
     return [trend, f"{size}, against {latest}." if row["shown_trend"] in CLASSES else f"{size}."]
 
 

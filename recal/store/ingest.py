@@ -2,7 +2,6 @@
 
 import json
 import tempfile
-from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -11,6 +10,7 @@ import pandas as pd
 from recal import sql
 from recal.errors import FileError, RecalError, shown
 from recal.hubs import config
+from recal.hubs.description import MODEL_COLUMN
 from recal.hubs.files import Snapshot, base_name
 from recal.notes import Notes
 from recal.reading import forecasts, rows
@@ -37,9 +37,17 @@ def ingest(connection: sql.Connection, snapshot: Snapshot, settings: Settings, r
         read_table(snapshot.locations, snapshot.description, notes),
         config.listed_locations(snapshot.config),
     )
+    if table or declared:  # what an earlier release stored of an unlisted location stays
+        declared = [
+            *sql.column(connection, "select distinct location from recal_store.revisions where hub = ?", hub),
+            *declared,
+        ]
     locations = Locations(table, declared, sql.column(connection, used, hub), counties=settings.counties)
     known = connection.execute("select target, name, value from recal_store.task_ids where hub = ?", [hub]).fetchall()
     task_ids = {(target, name): value for target, name, value in known}
+
+    if target := config.only_target(snapshot.config) or (settings.targets[0] if len(settings.targets) == 1 else None):
+        snapshot.imply("target", target)
 
     with tempfile.TemporaryDirectory() as scratch:
         reading = Reading(connection, snapshot.description, Path(scratch), notes)
@@ -81,8 +89,6 @@ def _store_model(
     files = [file for file in present if settings.recompute or (base_name(file.name), file.sha256) not in had]
     if not files:
         return 0, 0
-    if target := config.only_target(snapshot.config) or (settings.targets[0] if len(settings.targets) == 1 else None):
-        files = [replace(file, defaults=(("target", target), *file.defaults)) for file in files]
     stored = [Group(*row) for row in sql.run(connection, "store/offsets", **keys).fetchall()]
     past = forecasts.Model(stored, {file.reference_date for file in present}, task_ids)
     through = settings.through or date.max
@@ -97,7 +103,7 @@ def _store_model(
 def _check_stated_columns(reading: Reading, settings: Settings) -> None:
     """A name that no file has is a slip, and going on without it would read something else."""
     for flag, names in (("--column", settings.columns.values()), ("--where", settings.where)):
-        for name in filter(None, names):
+        for name in (name for name in names if name not in ("", MODEL_COLUMN)):
             if plain_name(name) not in reading.headings and reading.headings:
                 theirs = some([shown(heading) for heading in sorted(reading.headings)], 20)
                 raise RecalError(f"{flag} names the column {shown(name)}, which no file has. They have {theirs}.")

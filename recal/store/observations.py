@@ -39,7 +39,9 @@ def store_observations(
     ).hexdigest()
     reached = (stored["observed_through"] or date.max) if stored else date.min
     through = max(settings.through or date.max, reached)  # an earlier --through forgets nothing
-    if not files or (stored.get("observations_hash") == digest and through == reached):
+    if not files or reading.usual_week_end is None:  # with no forecast, that is the fault to name
+        return
+    if stored.get("observations_hash") == digest and through == reached:
         return
 
     def is_share(target: str) -> bool:

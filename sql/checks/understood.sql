@@ -21,7 +21,7 @@ observed as (
         max(target_end_date) as last_week, count(distinct as_of) as vintages, min(as_of) as first_vintage,
         max(as_of) as last_vintage
     from recal_store.observations
-    where observation is not null
+    where observation is not null and coalesce(as_of >= target_end_date, true)
     group by all
 ),
 

@@ -2,7 +2,7 @@
 with weeks as (
     select hub, target, location, arg_min(observation, as_of) as first, arg_max(observation, as_of) as latest
     from observation_vintages
-    where observation is not null
+    where observation is not null and as_of >= target_end_date
     group by hub, target, location, target_end_date
     having min(as_of) <= target_end_date + 7
 )

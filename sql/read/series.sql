@@ -2,7 +2,7 @@
 -- Its weeks end on the stated day; or else on its own, or for daily values on the forecasts' or on Saturday.
 create or replace temp table series as
 with days as (
-    select target, target_end_date, count(*) as rows, count(as_of) as dated, min(as_of) as first_seen
+    select target, target_end_date, count(*) as rows, count(as_of) as dated
     from staged
     where skipped is null
     group by all
@@ -28,10 +28,8 @@ select
     sum(dated) between 1 and sum(rows) - 1 as partly_dated,
     max(target_end_date) as newest,
     (weekdays > 1 and not daily) or partly_dated or newest - min(target_end_date) > 365.25 * $years as irregular,
-    not daily and (
-        last_day != weekday or coalesce(bool_or(first_seen < target_end_date), false)
-        or (sum(dated) = 0 and newest - cast($today as date) between 0 and 6)
-    ) as needs_weeks_settled
+    not daily and (last_day != weekday or (sum(dated) = 0 and newest - cast($today as date) between 0 and 6))
+        as needs_weeks_settled
 from days
 join cadence using (target)
 left join forecast using (target)

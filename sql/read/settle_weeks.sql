@@ -1,5 +1,4 @@
--- Date each week by its last day, and skip a value that was reported before its week had ended: it is partial.
--- Without vintages that is known only of a newest week that holds today.
+-- Date each week by its last day. Without vintages, skip a newest week that holds today: it is partial.
 update staged
 set target_end_date = week_end(target_end_date, last_day)
 from series
@@ -10,7 +9,4 @@ set skipped = 'values of weeks that were not over'
 from series
 where
     skipped is null and staged.target = series.target and not daily
-    and coalesce(
-        as_of < target_end_date,
-        target_end_date >= newest and target_end_date - cast($today as date) between 0 and 6
-    );
+    and as_of is null and target_end_date >= newest and target_end_date - cast($today as date) between 0 and 6;

@@ -1,6 +1,13 @@
 -- Redo `revisions` from each target's earliest changed vintage on.
 create or replace temp table redo as
-select target, min(coalesce(as_of, date '0001-01-01')) as since from changed_vintages group by all;
+select target, min(coalesce(as_of, date '0001-01-01')) as since
+from (
+    select target, as_of from changed_vintages
+    union all
+    -- Release 0.1.0 took partial weeks for observations.
+    select target, as_of from recal_store.revisions where hub = $hub and as_of < target_end_date
+)
+group by all;
 
 delete from recal_store.revisions as old
 using redo

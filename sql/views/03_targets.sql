@@ -1,6 +1,6 @@
 create or replace view targets as
 with observed as (
-    select hub, target, max(as_of) as newest_vintage, max(target_end_date) as newest_week
+    select hub, target, max(as_of) as newest_vintage, max(case when coalesce(as_of >= target_end_date, true) then target_end_date end) as newest_week
     from recal_store.observations
     where observation is not null
     group by hub, target

@@ -126,3 +126,9 @@ def test_members_are_for_the_ensemble_unless_asked_for(recal):
     assert "Members" not in recal("run", *flags, "--model", "all", "--members")
     assert "Members: 1" in recal("run", *flags, "--model", "Team-good", "--members", "--recompute")
     assert set(query("from member_weights", "hub.duckdb").member) == {MODEL}
+
+
+def test_members_may_leave_the_only_target_implied(recal):
+    forecasts, observations, good = (rows.drop(columns="target") for rows in data(2))
+    recal("run", *hub_of("hub", forecasts, observations, good=good), "--target", "beds")
+    assert len(query("from member_weights", "hub.duckdb")) == 2

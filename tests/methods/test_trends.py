@@ -67,6 +67,13 @@ def test_the_hubs_nowcast_counts_half_and_has_no_trend_of_its_own(recal):
     assert rows.trend.isna().tolist() == (rows.horizon == -1).tolist()
 
 
+def test_a_useless_nowcast_is_learnt_to_be_ignored(recal):
+    forecasts, observations = frames(20, MANY, horizons=(-1,))
+    rows = run(recal, forecasts, first_reported(observations, 1))
+    off = (rows.latest_expected / rows.latest_reported - 1).abs().groupby(rows.reference_date).mean()
+    assert off.iloc[-1] < off.iloc[0] / 10
+
+
 def test_trends_never_look_ahead_and_catch_up_like_a_backfill(recal):
     forecasts, observations = frames(14)
     day = FIRST + 8 * WEEK

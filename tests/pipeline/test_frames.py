@@ -47,7 +47,7 @@ def test_other_tables_time_zones_and_unused_columns_change_nothing(convert):
 
     def awkward(rows):
         zoned = {name: rows[name].dt.tz_localize("Europe/Berlin") for name in rows.select_dtypes("datetime")}
-        return convert(rows.assign(**zoned, tags=[["a"]] * len(rows)))
+        return convert(rows.assign(**zoned, tags=[["a"]] * len(rows), model=rows.location))
 
     assert recalibrate(awkward(forecasts), awkward(observations)).equals(recalibrate(forecasts, observations))
 

@@ -186,3 +186,13 @@ def test_the_two_kinds_of_week_are_told_apart():
     assert first("202601", "date", None) == first("2026-W01", "mmwr_week", 7) == "2026-01-10"
     assert first("202601", "date", 7) == first("202601", "iso_week", None) == "2026-01-04"
     assert read_weeks(["2024-11", "2024-12", "2025-01"], "date", None, 6)[0] == {}  # months
+
+
+def test_accents_match_however_they_are_encoded_and_an_empty_file_is_named(recal, expected):
+    forecasts, observations = data()
+    save(forecasts.assign(target="admisio\u0301n", location="n\u0303" + forecasts.location), Path("f.csv"))
+    save(observations.assign(target="admisión", location="ñ" + observations.location), Path("o.csv"))
+    recal("run", *FLAGS)
+    assert values() == expected
+    save(forecasts[:0], Path("f.csv")), save(observations.drop(columns="target"), Path("o.csv"))
+    assert "f.csv has a header and no rows" in recal("run", *FLAGS, "--db", "new.duckdb", fails=True)

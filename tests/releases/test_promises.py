@@ -11,6 +11,7 @@ import tarfile
 from pathlib import Path
 
 import duckdb
+import pandas as pd
 import pytest
 
 from recal.flows import cli
@@ -93,3 +94,21 @@ def test_its_deployment_runs_and_agrees_with_a_run_by_hand(recal, before):
     assert (
         len(query("select distinct settings from rounds where method = 'pid' and reference_date > '2025-04-05'")) == 1
     )
+
+
+def test_a_partial_week_that_it_stored_is_kept_but_no_longer_used(recal, before):
+    partial = ["wk inc simulated case", "06", pd.Timestamp("2025-04-05"), pd.Timestamp("2025-04-02"), 3.0]
+    series = pd.read_parquet(path := "hub/target-data/time-series.parquet").astype(
+        {"target_end_date": "M8[s]", "as_of": "M8[s]"}
+    )
+    row = pd.DataFrame([partial], columns=["target", "location", "target_end_date", "as_of", "observation"])
+    pd.concat([series, row]).to_parquet(path)
+    with duckdb.connect(DB) as connection:
+        connection.execute("insert into recal_store.observations values ('hub', ?, ?, ?, ?, ?)", partial)
+        connection.execute("insert into recal_store.revisions values ('hub', $1, $2, $3, $4, $3, $5)", partial)
+    assert "rewritten" not in recal("run", "--through", "2025-04-08")
+    counts = [
+        len(query(f"from {view} where target_end_date = '2025-04-05'"))
+        for view in ("observation_vintages", "observations")
+    ]
+    assert counts == [1, 0]

@@ -1,0 +1,2 @@
+-- How many values were reported before their week's end. They are kept among the vintages, and used for nothing.
+select count(*) from staged where skipped is null and as_of < target_end_date;
