@@ -42,12 +42,12 @@ def _plain(spelling: str) -> str:
 
 def _key(spelling: str) -> str:
     """Spellings with one key are one place: case, leading zeros and the kind of word break make no difference."""
-    text = _plain(spelling)
+    text = _plain(unicodedata.normalize("NFKC", spelling)).rstrip(".")
     return text.lstrip("0") if text.isdecimal() else re.sub(r"[\s_-]+", " ", text.casefold())
 
 
 _US_SPELLINGS = {_key(spelling): code for code, spellings in STATES.items() for spelling in (code, *spellings)}
-_US_SPELLINGS |= {"usa": NATION, "washington dc": "11", "washington, d.c.": "11"}
+_US_SPELLINGS |= {"usa": NATION, "washington dc": "11", "washington, d.c": "11"}
 
 
 class Locations:

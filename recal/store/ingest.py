@@ -30,19 +30,7 @@ _WARNED_OF = 6  # of what is left out; the view has it all
 def ingest(connection: sql.Connection, snapshot: Snapshot, settings: Settings, run_id: str, notes: Notes) -> None:
     notes.say(f"Reading {snapshot.hub}")
     hub, stored = snapshot.hub, hubs.register(connection, snapshot, settings, run_id)
-    used = (
-        "select location from recal_store.forecasts where hub = ? group by all order by max(reference_date), location"
-    )
-    table, declared = (
-        read_table(snapshot.locations, snapshot.description, notes),
-        config.listed_locations(snapshot.config),
-    )
-    if table or declared:  # what an earlier release stored of an unlisted location stays
-        declared = [
-            *sql.column(connection, "select distinct location from recal_store.revisions where hub = ?", hub),
-            *declared,
-        ]
-    locations = Locations(table, declared, sql.column(connection, used, hub), counties=settings.counties)
+    locations = _locations(connection, snapshot, settings, notes)
     known = connection.execute("select target, name, value from recal_store.task_ids where hub = ?", [hub]).fetchall()
     task_ids = {(target, name): value for target, name, value in known}
 
@@ -71,6 +59,15 @@ def ingest(connection: sql.Connection, snapshot: Snapshot, settings: Settings, r
     _describe(connection, snapshot, locations, run_id)
     check_ceilings(connection, snapshot, settings, notes)
     _record(connection, snapshot, settings, run_id, notes)
+
+
+def _locations(connection: sql.Connection, snapshot: Snapshot, settings: Settings, notes: Notes) -> Locations:
+    table = read_table(snapshot.locations, snapshot.description, notes)
+    declared = config.listed_locations(snapshot.config)
+    [(forecast, observed)] = sql.run(connection, "store/locations_in_use", hub=snapshot.hub).fetchall()
+    if table or declared:  # what an earlier release stored of an unlisted location stays
+        declared = [*observed, *declared]
+    return Locations(table, declared, forecast, counties=settings.counties)
 
 
 def _store_model(

@@ -6,13 +6,11 @@ from recal import sql
 from recal.hubs.fetching import fetch_members
 from recal.hubs.files import Snapshot
 from recal.notes import Notes
-from recal.reading import rows
+from recal.reading import forecasts, rows
 from recal.reading.locations import Locations
 from recal.reading.staging import Reading, Staging
 from recal.settings import Settings
 from recal.text import counted
-
-_BATCH_FILES = 400
 
 
 def store_members(
@@ -35,7 +33,7 @@ def store_members(
     # What they skip and choose is of no interest, and would drown what is said of the model itself.
     quiet = replace(reading, notes=Notes(left_out=notes.left_out, files_seen=notes.files_seen))
     extras = list(dict.fromkeys(name for _, name in task_ids))
-    batches = [files[start : start + _BATCH_FILES] for start in range(0, len(files), _BATCH_FILES)]
+    batches = list(forecasts.batches(files))
     for batch in notes.counting(batches, len(batches), "batches of members' files"):
         staging = Staging(quiet, batch, snapshot.description.layout.forecasts, extras, condensed=True)
         for (target, name), value in task_ids.items():

@@ -1,0 +1,31 @@
+"""The settings, and the ways to change them."""
+
+from recal.settings.changing import assignment, change, chosen, each_hub, load, parse_date, plain
+from recal.settings.defaults import (
+    ALL_MODELS,
+    AciSettings,
+    LayoutSettings,
+    MultiQTSettings,
+    PaperSettings,
+    PidSettings,
+    Settings,
+    Threshold,
+)
+
+__all__ = [
+    "ALL_MODELS",
+    "AciSettings",
+    "LayoutSettings",
+    "MultiQTSettings",
+    "PaperSettings",
+    "PidSettings",
+    "Settings",
+    "Threshold",
+    "assignment",
+    "change",
+    "chosen",
+    "each_hub",
+    "load",
+    "parse_date",
+    "plain",
+]

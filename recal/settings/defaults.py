@@ -1,0 +1,115 @@
+"""Every setting and its default."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+ALL_MODELS = "all"
+
+
+@dataclass(frozen=True)
+class PidSettings:
+    """For `pid`, `pi` and `p`. Rates, gains and caps are in spreads of the base forecast."""
+
+    rate: float = 0.04
+    shift_share: float = 0.03
+    gain: float = 0.5
+    saturation: float = 1.0
+    cap: float = 3.0
+    penalty: float = 12.0
+    shift_shrink: float = 0.5
+    width_shrink: float = 0.9
+    least_width: float = 0.25
+    prior: bool = True
+    caution: float = 20.0
+    shift_cap: float = 0.25
+    member_power: float = 8.0
+    member_half_life: float = 12.0
+    member_cap: float = 0.3
+
+
+@dataclass(frozen=True)
+class PaperSettings:
+    """For `paper`. An empty list means no limit."""
+
+    standardise: bool = True
+    penalty: float = 10.0
+    rate: float = 0.1
+    window: int = 10
+    saturation: float = 2.0
+    locations: tuple[str, ...] = ()
+    horizons: tuple[int, ...] = ()
+    intervals: tuple[float, ...] = (0.5, 0.8, 0.95)
+
+
+@dataclass(frozen=True)
+class AciSettings:
+    rate: float = 0.005
+    window: int = 100
+
+
+@dataclass(frozen=True)
+class MultiQTSettings:
+    rate: float = 0.1
+    window: int = 50
+
+
+@dataclass(frozen=True)
+class LayoutSettings:
+    """What recal otherwise works out from a hub's files. Patterns are paths in the hub, with * for any text."""
+
+    model_folder: str | None = None
+    locations_file: str | None = None
+    observation_files: tuple[str, ...] = ()
+    file_targets: dict[str, str] = field(default_factory=dict)  # by pattern
+    snapshots: bool | None = None  # whether dated copies of an observations file are its vintages
+    week_ends: str | None = None
+
+
+@dataclass(frozen=True)
+class Threshold:
+    """A line that the analyst cares about. Without a location, it holds for each."""
+
+    target: str = ""
+    location: str | None = None  # its code, name or abbreviation
+    value: float | None = None  # in the target's own units
+    per_100k: float | None = None
+    name: str | None = None
+
+
+@dataclass(frozen=True)
+class Settings:
+    hub: str = "covid"
+    hubs: tuple[dict[str, Any], ...] = ()  # in place of `hub`: for each, the settings in which it differs
+    forecasts: Path | None = None
+    name: str | None = None
+    model: str | None = None
+    targets: tuple[str, ...] = ()
+    methods: tuple[str, ...] = ("pid",)
+    observations: Path | None = None
+    columns: dict[str, str] = field(default_factory=dict)  # a file's name for each of ours
+    where: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)  # by target
+    through: date | None = None
+    counties: bool = False
+    members: bool | None = None  # by default, when the model is the hub's ensemble
+    db: Path = Path("data/recal.duckdb")
+    cache: Path | None = None
+    reports: Path = Path("reports")
+    report: bool = True
+    prefect: bool = True
+    recompute: bool = False
+    workers: int | None = None
+    dask: str | None = None
+    stale_days: int = 14
+    thresholds: tuple[Threshold, ...] = ()
+    layout: LayoutSettings = field(default_factory=LayoutSettings)
+    pid: PidSettings = field(default_factory=PidSettings)
+    paper: PaperSettings = field(default_factory=PaperSettings)
+    aci: AciSettings = field(default_factory=AciSettings)
+    multiqt: MultiQTSettings = field(default_factory=MultiQTSettings)
+
+    @property
+    def cache_folder(self) -> Path:
+        return self.cache or self.db.parent / "cache"
