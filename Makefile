@@ -1,6 +1,6 @@
 PYTHON ?= python3
 DATA ?= ../shared/data
-MARKED ?= not servers
+MARKED ?= not slow
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 

@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from pathlib import Path
@@ -14,6 +15,10 @@ from recal.store.database import Draft
 settings.register_profile("quick", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("quick")
 REAL_DATA = Path(os.environ.get("RECAL_DATA") or support.ROOT.parent / "shared/data").absolute()
+
+
+def pytest_collection_finish():
+    gc.freeze()  # so that collections pass over the libraries' objects
 
 
 @pytest.fixture(autouse=True)

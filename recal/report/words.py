@@ -70,11 +70,16 @@ def across_locations(outlook: Outlook) -> str | None:
     counts, rows = trend_counts(outlook), outlook.furthest[outlook.furthest["is_part"]]
     if len(rows) < 2:
         return None
+    unknown = len(rows) - sum(counts.get(trend, 0) for trend in CLASSES)
+    if unknown == len(rows):
+        return f"No trend can be told for any of the {len(rows)} locations."
     up, down = (sum(counts.get(trend, 0) for trend in pair) for pair in (CLASSES[3:], CLASSES[:2]))
     text = (
         f"Of {len(rows)} locations, {up or 'none'} {'is' if up < 2 else 'are'} growing or likely growing, and "
         f"{down or 'none'} declining or likely declining."
     )
+    if unknown:
+        text += f" For {unknown}, no trend can be told."
     rising = rows[rows["shown_trend"].isin(CLASSES[3:])].nlargest(3, "chance_of_rise")
     return f"{text} Likeliest to rise: {listed(list(rising['location_name']))}." if len(rising) else text
 
@@ -127,7 +132,7 @@ def changed(before: Row | None, after: Row | None, units: Units) -> str:
         f"{day(after['target_end_date'])} {move}"
     )
     trends = [TOO_SMALL if each["too_small"] else each["trend"] or NO_TREND for each in (before, after)]
-    return f"{text}." if trends[0] == trends[1] else f"{text}, and its trend from “{trends[0]}” to “{trends[1]}”."
+    return f"{text}." if trends[0] == trends[1] else f"{text}, and its trend went from “{trends[0]}” to “{trends[1]}”."
 
 
 def standing(outlook: Outlook) -> str | None:

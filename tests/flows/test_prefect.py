@@ -35,7 +35,7 @@ def running(*command, **options):
             started.terminate()
 
 
-@pytest.mark.servers
+@pytest.mark.slow
 def test_the_schedule_fires_and_leaves_tasks_artifacts_and_a_report(recal, hub):
     port = free_port()
 
@@ -61,7 +61,7 @@ def test_the_schedule_fires_and_leaves_tasks_artifacts_and_a_report(recal, hub):
     assert_same(issued(), issued("plain.duckdb"))
 
 
-@pytest.mark.servers
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_local_results_even_if_a_worker_is_killed(recal):
     for n in range(3):
         write_hubverse(Path("hub"), *frames(25, bias=n / 10), model=f"Team-m{n}")
@@ -89,7 +89,7 @@ def test_a_dask_cluster_gives_the_local_results_even_if_a_worker_is_killed(recal
     assert_same(issued(), issued("local.duckdb"))
 
 
-@pytest.mark.servers
+@pytest.mark.slow
 def test_the_demo_runs_through_prefect_quietly_and_is_labelled(recal):
     done = process("demo")
     assert done.returncode == 0, done.stderr

@@ -14,6 +14,7 @@ from recal.methods.pid import prior
 from recal.store import features
 from support import FIRST, LEVELS, WEEK, final, frames, query, write_hubverse
 
+pytestmark = pytest.mark.slow
 MANY = tuple(f"L{n}" for n in range(20))
 KEYS = ["reference_date", "location", "horizon"]
 

@@ -183,7 +183,8 @@ def test_limits_are_enforced(recal, hub, monkeypatch, limit):
 def test_limits_hold_for_what_a_file_unpacks_to(recal, hub, monkeypatch, name, limit):
     rows = pd.concat([frames(1)[1][:1]] * 3000)
     rows.to_csv(name) if name.endswith("gz") else rows.to_excel(name)
-    most = Path(name).stat().st_size + 1 if limit == "MAX_BYTES" else 2000
+    most = 100_000 if limit == "MAX_BYTES" else 2000
+    assert Path(name).stat().st_size < 100_000
     monkeypatch.setattr(limits, limit, most)
     assert re.search(f"{name}.*than the limit", recal("run", "--hub", hub, "--observations", name, fails=True))
 

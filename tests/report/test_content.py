@@ -89,6 +89,7 @@ def test_a_reused_chart_keeps_nothing_of_the_last_location():
 
 def test_a_brief_gathers_the_hubs_and_says_what_happened(recal):
     forecasts, observations = frames(6)
+    forecasts.loc[forecasts.reference_date == FIRST + 5 * WEEK, "value"] *= 1.5
     write_hubverse(Path("one"), forecasts, observations)
     write_hubverse(Path("two"), *(rows.assign(target="wk inc other death") for rows in frames(6, ("48",), seed=1)))
     recal("run", "--hub", "one", "--hub", "two", "--method", "p")
@@ -100,7 +101,8 @@ def test_a_brief_gathers_the_hubs_and_says_what_happened(recal):
         rows = f"hub = 'one' and location = '48' and reference_date = '{day}' and target_end_date = '{week}'"
         return Units("count", "").show(query(f"from recalibrated_quantiles where level = 0.5 and {rows}").value[0])
 
-    reported = observations.query("location == '48' and target_end_date == @FIRST + 4 * @WEEK").observation.iloc[0]
+    texas = observations[observations.location == "48"]
+    reported = texas[texas.target_end_date == FIRST + 4 * WEEK].observation.iloc[0]
     assert f"week ending 1 Feb 2025 was about {shown('2025-02-01', '2025-02-01')}; {reported} has been reported" in text
     assert f"from {shown('2025-02-01', '2025-02-08')} to {shown('2025-02-08', '2025-02-08')}" in text
 
@@ -142,4 +144,4 @@ def test_tiny_counts_get_no_trend_on_the_page(recal):
     forecasts, observations = frames(3)
     text = front_page(recal, forecasts.assign(value=forecasts.value / 1000), observations.assign(observation=1))
     assert "too small to tell a trend" in text
-    assert "4 too few to tell" in text
+    assert "No trend can be told for any of the 4 locations" in text
