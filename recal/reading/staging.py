@@ -130,7 +130,7 @@ class Staging:
                 if file.is_parquet:
                     header, types, rows = shapes.get(file.path) or parquet.shape(self._connection, file)
                     check_rows(file.name, rows)
-                    if "TIMESTAMP WITH TIME ZONE" in types:
+                    if any("TIME ZONE" in kind or "TIMESTAMPTZ" in kind for kind in types):
                         self.files[index] = unpacking.parquet_in_local_time(file, self.reading.scratch)
                 else:
                     self.files[index] = unpacking.unpacked(file, self.reading.scratch, self._matcher.fit)

@@ -70,7 +70,7 @@ def test_every_shape_gives_the_same_values(recal, expected, shape):
     assert issued().target_end_date.min() == FIRST
 
 
-@pytest.mark.parametrize("kind", ["csv.gz", "parquet", "xlsx"])
+@pytest.mark.parametrize("kind", ["csv.gz", "ms.parquet", "us.parquet", "ns.parquet", "xlsx"])
 def test_every_kind_of_file_gives_the_same_values(recal, expected, kind):
     forecasts, observations = data()
     if kind == "xlsx":
@@ -78,8 +78,12 @@ def test_every_kind_of_file_gives_the_same_values(recal, expected, kind):
             pd.DataFrame({"Notes": ["Made up"]}).to_excel(book, sheet_name="About")
             wide(forecasts, float).to_excel(book, sheet_name="Forecasts", startrow=2, index=False)
             observations.astype({"location": int}).to_excel(book, sheet_name="Counts", index=False)
-    elif kind == "parquet":
-        zoned = {name: forecasts[name].dt.tz_localize("Asia/Tokyo") for name in ("reference_date", "target_end_date")}
+    elif kind.endswith("parquet"):
+        unit, kind = kind.split(".")
+        zoned = {
+            name: forecasts[name].dt.as_unit(unit).dt.tz_localize("Asia/Tokyo")
+            for name in ("reference_date", "target_end_date")
+        }
         forecasts.assign(**zoned).to_parquet("f.parquet")
         observations.assign(target_end_date=observations.target_end_date.dt.strftime("%m/%d/%Y")).to_parquet(
             "o.parquet"
