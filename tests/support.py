@@ -107,6 +107,7 @@ def edit_line(path, number, old, new):
 
 def query(sql, db=DB):
     with duckdb.connect(db, read_only=True) as connection:
+        connection.execute("set threads = 1")  # with more, a sum's last bit depends on which thread finishes first
         return connection.execute(sql).df()
 
 
