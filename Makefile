@@ -1,6 +1,6 @@
 PYTHON ?= python3
 DATA ?= ../shared/data
-MARKED ?= not slow
+MARKED ?= not slow and not backtest
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
@@ -20,7 +20,7 @@ test-lowest: .venv/installed-dev
 	$(PYTHON) -m venv --clear build/lowest
 	sed -nE 's/^[^"]*"([a-z0-9-]+)>=([0-9.]+).*/\1==\2/p' pyproject.toml | grep -v setuptools > build/lowest/pins.txt
 	build/lowest/bin/python -m pip install --quiet --constraint build/lowest/pins.txt --editable ".[dev]"
-	OPENBLAS_NUM_THREADS=1 RECAL_DATA="$(DATA)" build/lowest/bin/pytest --numprocesses 2 --dist worksteal $(ARGS)
+	OPENBLAS_NUM_THREADS=1 RECAL_DATA="$(DATA)" build/lowest/bin/pytest --numprocesses 2 --dist worksteal -m "not backtest" $(ARGS)
 
 # mypy cannot follow the mapping of flows/ and sql/ into the package, so it checks a copy laid out as installed.
 lint: .venv/installed-dev
@@ -34,6 +34,7 @@ bench: .venv/installed-dev
 
 results: series settings
 	$(BIN)/python -m benchmarks.hubs "$(DATA)"
+	$(MAKE) test MARKED=backtest
 
 settings: .venv/installed-dev
 	$(BIN)/python -m benchmarks.settings "$(DATA)"

@@ -72,6 +72,7 @@ def test_compare_agrees_with_the_independent_scorer(recal, real_data):
     assert theirs == pytest.approx(ours.loc["pid", list(theirs)].to_dict())
 
 
+@pytest.mark.backtest
 def test_the_scoreboard_holds_on_every_real_record(real_data):
     command = [sys.executable, "-B", real_data.parent / "tools/scoreboard.py"]
     said = subprocess.run(command, capture_output=True, text=True).stdout
