@@ -91,7 +91,9 @@ def _levels(header: Sequence[str]) -> dict[int, float]:
     cells = [cell.strip().lower() for cell in header]
     matches = {at: match for at, cell in enumerate(cells) if (match := _LEVEL.fullmatch(cell))}
     numbers = {at: float(re.sub("[_,]", ".", match[1])) for at, match in matches.items()}
-    if any(re.fullmatch(r"0\d\d|[1-9]\d[1-9]", match[1]) for match in matches.values()):  # digits after the point
+    # Three digits are those after the point, unless none would then pass 0.1: q005 to q095 are padded percentages.
+    padded = all(re.fullmatch(r"0\d\d|100", match[1]) for match in matches.values())
+    if not padded and any(re.fullmatch(r"0\d\d|[1-9]\d[1-9]", match[1]) for match in matches.values()):
         numbers = {at: float(f"0.{match[1]}") if match[1].isdecimal() else numbers[at] for at, match in matches.items()}
     elif any(match[2] for match in matches.values()) or any(1 < number < 100 for number in numbers.values()):
         numbers = {at: number / 100 for at, number in numbers.items()}

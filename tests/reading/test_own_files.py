@@ -9,6 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from recal import recalibrate
+from recal.hubs.description import Description
+from recal.hubs.layout import HUBVERSE
+from recal.reading.columns import Matcher
 from recal.reading.weeks import read_weeks
 from support import DB, FIRST, TARGET, WEEK, final, frames, issued, query, save
 
@@ -68,6 +71,23 @@ def test_every_shape_gives_the_same_values(recal, expected, shape):
     recal("run", *FLAGS)
     assert values() == expected
     assert issued().target_end_date.min() == FIRST
+
+
+@pytest.mark.parametrize(
+    ("headings", "levels"),
+    [
+        ("q005 q050 q095", [0.05, 0.5, 0.95]),
+        ("q050 q500 q950", [0.05, 0.5, 0.95]),
+        ("q025 q05 q50 q975", [0.025, 0.05, 0.5, 0.975]),
+        ("q025 median q975", [0.025, 0.5, 0.975]),
+        ("q2_5 q50 q97_5", [0.025, 0.5, 0.975]),
+        ("p1 p50 p99", [0.01, 0.5, 0.99]),
+        ("lower_80 median upper_80", [0.1, 0.5, 0.9]),
+    ],
+)
+def test_a_header_as_a_whole_settles_its_levels(headings, levels):
+    found = Matcher(HUBVERSE.forecasts, Description()).look(headings.split())
+    assert found.levels == dict(enumerate(levels))
 
 
 @pytest.mark.parametrize("kind", ["csv.gz", "ms.parquet", "us.parquet", "ns.parquet", "xlsx"])
