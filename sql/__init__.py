@@ -25,8 +25,11 @@ def connect(path: Path | None = None, *, read_only: bool = False) -> Connection:
     """Open a database file, or a database in memory."""
     connection = duckdb.connect(str(path.absolute()) if path else ":memory:", read_only=read_only, config=_CONFIG)
     connection.execute("set enable_progress_bar = false; set TimeZone = 'UTC'")
-    if not read_only:  # each checkpoint rewrites every table's last rows, and a draft needs just the one at its end
+    if not read_only:
+        # Each checkpoint rewrites every table's last rows, and a draft needs just the one at its end.
         connection.execute("set checkpoint_threshold = '200MB'")
+        # Our text repeats, so a dictionary does as well, and trying this method takes a sixth of a large insert.
+        connection.execute("set disabled_compression_methods = 'fsst'")
     return connection
 
 
