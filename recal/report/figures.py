@@ -55,7 +55,8 @@ def add_axes(figure: Figure, bottom: float, height: float, label: str, left: flo
 
 def value_axis(axes: Axes, units: Units) -> None:
     def label(value: float, _: int) -> str:
-        size, suffix = (1e6, "M") if value >= 1e6 else (1e3, "k") if value >= 1e5 else (1, "")
+        top = axes.get_ylim()[1] if value else 0  # so that an axis is written one way throughout
+        size, suffix = (1e6, "M") if top >= 1e6 else (1e3, "k") if top >= 1e5 else (1, "")
         return f"{value / size:,g}{suffix}{units.suffix}"
 
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10], integer=units.unit == "count"))

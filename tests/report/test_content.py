@@ -145,3 +145,11 @@ def test_tiny_counts_get_no_trend_on_the_page(recal):
     text = front_page(recal, forecasts.assign(value=forecasts.value / 1000), observations.assign(observation=1))
     assert "too small to tell a trend" in text
     assert "No trend can be told for any of the 4 locations" in text
+
+
+@pytest.mark.parametrize(("top", "labels"), [(80_000, ["0", "20,000"]), (120_000, ["0", "25k"]), (2e6, ["0", "0.5M"])])
+def test_an_axis_is_written_one_way_throughout(top, labels):
+    axes = Figure().subplots()
+    figures.value_axis(axes, Units("count", "cases"))
+    axes.set_ylim(0, top)
+    assert [label.get_text() for label in axes.get_yticklabels()][:2] == labels
