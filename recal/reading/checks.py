@@ -5,7 +5,7 @@ import shlex
 from collections.abc import Iterator
 from datetime import date, timedelta
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,12 +15,17 @@ from recal.errors import shown
 from recal.notes import Notes
 from recal.text import counted, some
 
-Finding = tuple[str, str]  # its kind, and its message
 # A real wave can put one place's forecast several times off for a few weeks. It cannot do so everywhere, or for long.
 _FAR = 5.0
 _VERY_FAR = 25.0
 _LONG = 8  # rounds
 _UNITS = "Check that both are weekly totals in the same unit, and not one of them a rate or a percentage."
+
+
+class Finding(NamedTuple):
+    kind: str
+    message: str
+    locations: list[str] | None = None  # if it concerns only some
 
 
 def check_series(connection: sql.Connection, hub: str, model: str, target: str, through: date, notes: Notes) -> None:
@@ -31,19 +36,19 @@ def check_series(connection: sql.Connection, hub: str, model: str, target: str, 
     scales = list(_scales(ratios, facts["rounds"][-1])) or list(_steps(steps))
     found = [*scales, *_names(facts, target), *_vintages(facts), *_partial_week(facts), *_small_counts(facts, target)]
     if scales:  # small values are then part of the same fault
-        found = [finding for finding in found if finding[0] != "unit"]
-    messages = [f"{shown(target)}: {message}" for _, message in found]
+        found = [finding for finding in found if finding.kind != "unit"]
+    messages = [f"{shown(target)}: {finding.message}" for finding in found]
     for message in messages:
         notes.warn(message)
-    kinds = [kind for kind, _ in found]
-    sql.run(connection, "checks/save", **keys, reference_date=facts["rounds"][-1], kinds=kinds, messages=messages)
+    columns = {"kinds": [each.kind for each in found], "locations": [each.locations for each in found]}
+    sql.run(connection, "checks/save", **keys, **columns, reference_date=facts["rounds"][-1], messages=messages)
 
 
 def _scales(rows: pd.DataFrame, newest: date) -> Iterator[Finding]:
     rows = rows.assign(side=np.sign(np.log(rows["ratio"])) * (np.abs(np.log(rows["ratio"])) > np.log(_FAR)))
     low, typical, high = rows["plain_ratio"].quantile([0.1, 0.5, 0.9])
     if (rows["side"] != 0).any() and (low > _FAR / 2 or high < 2 / _FAR):
-        yield "scale", f"the observations are {_times(1 / typical if typical else 0)} the forecasts. {_UNITS}"
+        yield Finding("scale", f"the observations are {_times(1 / typical if typical else 0)} the forecasts. {_UNITS}")
         return
     by_round = rows.groupby("reference_date")["side"].agg(["mean", "size"])
     far = by_round.index[by_round["mean"].abs() > 0.5]
@@ -51,29 +56,33 @@ def _scales(rows: pd.DataFrame, newest: date) -> Iterator[Finding]:
         off = rows[rows["reference_date"].isin(far) & (rows["side"] != 0)]
         when = f"{len(far)} rounds from {far[0]:%Y-%m-%d} on" if len(far) > 1 else f"the round of {far[0]:%Y-%m-%d}"
         times = _times(float((1 / off["plain_ratio"]).median()))
-        yield "scale", f"in {when}, the observations are {times} the forecasts. One may have changed scale. {_UNITS}"
+        yield Finding(
+            "scale", f"in {when}, the observations are {times} the forecasts. One may have changed scale. {_UNITS}"
+        )
         return
     for location, own in rows[rows["location"].isin(rows["location"][rows["side"] != 0])].groupby("location"):
         longest = max(len(list(run)) for side, run in groupby(own["side"]) if side)
         last = own.iloc[-1]
         if longest >= min(_LONG, max(len(own), 3)):
             ratio = (1 / own["plain_ratio"][own["side"] != 0]).median()
-            yield (
+            yield Finding(
                 "scale",
                 f"in location {shown(location)}, for {longest} rounds running, the observations are "
                 f"{_times(ratio)} the forecasts. {_UNITS}",
+                [location],
             )
         elif last["reference_date"].date() == newest and not 1 / _VERY_FAR < last["ratio"] < _VERY_FAR:
-            yield (
+            yield Finding(
                 "scale",
                 f"the newest forecast for location {shown(location)} is {_times(last['plain_ratio'])} its latest "
                 "observations. Check it before relying on it; once it is corrected, --recompute issues it again.",
+                [location],
             )
 
 
 def _steps(steps: list[tuple[date, float]]) -> Iterator[Finding]:
     for week, step in steps[:1]:
-        yield (
+        yield Finding(
             "scale",
             f"from the week ending {week}, the observations are {_times(step)} those before. Check whether their "
             "unit changed.",
@@ -90,18 +99,17 @@ def _times(ratio: float) -> str:
 def _names(facts: dict[str, Any], target: str) -> Iterator[Finding]:
     if lacking := facts["unobserved"]:
         spare = some([shown(code) for code in facts["unforecast"] or []], 4)
-        yield (
+        yield Finding(
             "location",
             f"{counted(len(lacking), 'forecast location')} {'has' if len(lacking) == 1 else 'have'} no "
-            "observations, and "
-            f"so no correction from a record of {'its' if len(lacking) == 1 else 'their'} own: "
-            f"{some(list(map(shown, lacking)))}. "
-            "Give some under the same code with "
+            f"observations, and so no correction from a record of {'its' if len(lacking) == 1 else 'their'} own: "
+            f"{some(list(map(shown, lacking)))}. Give some under the same code with "
             f"--observations{f'; observed but not forecast: {spare}' if spare else ''}.",
+            lacking,
         )
     for other in facts["unforecast_targets"] or []:
         if is_near(other, target):
-            yield (
+            yield Finding(
                 "target",
                 f"the observed target {shown(other)} nearly matches it, but matches no forecast. If they are one, "
                 "spell them alike.",
@@ -124,7 +132,7 @@ def _vintages(facts: dict[str, Any]) -> Iterator[Finding]:
             if len(blind) == len(could)
             else f"{len(blind)} of {len(facts['rounds'])} rounds could use no"
         )
-        yield (
+        yield Finding(
             "vintages",
             f"{which} observation, because every as_of is later: the first is {facts['first_known']}. If as_of is only "
             "the date of a download, ignore it with --column as_of=",
@@ -139,7 +147,7 @@ def _partial_week(facts: dict[str, Any]) -> Iterator[Finding]:
         if min(usual) * newest["places"] > 100 and newest["total"] / newest["places"] < 0.5 * min(usual) * min(
             usual[0] / usual[1], 1
         ):
-            yield (
+            yield Finding(
                 "partial week",
                 f"the week ending {newest['target_end_date']} is under half of those before it. If it is not yet fully "
                 "reported, leave it out of the file.",
@@ -149,7 +157,7 @@ def _partial_week(facts: dict[str, Any]) -> Iterator[Finding]:
 def _small_counts(facts: dict[str, Any], target: str) -> Iterator[Finding]:
     if facts["unit"] == "count" and (facts["fractional"] or 0) > 0.5 and facts["large"] < 30:
         setting = shlex.quote(f"units.{target}=percent")
-        yield (
+        yield Finding(
             "unit",
             f"it is read as a count, but its values are small fractions. Give its unit with --set {setting} (or "
             "proportion, or rate).",

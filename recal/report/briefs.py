@@ -64,6 +64,7 @@ def fill(
         for code in wanted.keys() & cards.keys():
             wanted[code].cards.append(cards[code])
         summary = {
+            "doubts": words.doubts(outlook),
             "across": words.across_locations(outlook),
             "counts": words.trend_counts(outlook),
             "likely": words.likely_lines(outlook),
@@ -89,7 +90,6 @@ def _cards(connection: sql.Connection, outlook: Outlook, root: Path, codes: set[
         "folder": folder if (root / folder / "index.html").exists() else None,
         "standing": words.standing(outlook),
         "paused": outlook.paused,
-        "doubts": words.doubts(outlook),
     }
     sheet, curves = charts.curves(outlook)
     cards = {}
@@ -99,6 +99,7 @@ def _cards(connection: sql.Connection, outlook: Outlook, root: Path, codes: set[
             row, (checked, before, after) = outlook.rows_of[code][-1], since.get(code, (None, None, None))
             cards[code] = shared | {
                 "row": row,
+                "doubts": words.doubts(outlook, code),
                 "said": words.two_sentences(row, units),
                 "lines": [
                     (bool(line.first_likely), words.about_line(line, units)) for line in outlook.lines.get(code, [])

@@ -71,6 +71,7 @@ def places(data: Data, briefs: Mapping[str, str]) -> Places:
         said = {
             "name": rows[0]["location_name"],
             "brief": briefs.get(code),
+            "doubts": words.doubts(outlook, code),
             "said": words.two_sentences(rows[-1], units),
             "lines": [words.about_line(line, units) for line in outlook.lines.get(code, [])],
             "verdict": sentences.verdict(own, outlook.base_name, "Here, over the whole record"),

@@ -65,7 +65,7 @@ def warnings(data: Outlook, stale_days: int) -> list[str]:
         said.append(f"Stale observations: at this round {newest}, so the correction knows little of the present.")
     elif len(behind := data.furthest[~(data.furthest["latest_week"] >= str(latest))]):
         said.append(f"No observation for the latest week in {some(list(behind['location_name']))}.")
-    return [*said, *words.doubts(data)]
+    return said
 
 
 def cautions(whole: Data) -> list[str]:

@@ -85,7 +85,8 @@ def _render(root: Path, data: Data, links: dict[str, str], settings: Settings, w
     places = location.places(data, links)
     shares = [replace(places, each=places.each[start :: workers.running]) for start in range(workers.running)]
     written = workers.map(location.write_locations, [draft] * len(shares), shares, [common] * len(shares))
-    overview.write_overview(draft, data, common)
+    doubts = words.doubts(outlook)
+    overview.write_overview(draft, data, common | {"doubts": doubts})
     list(written)
     manifest = {**edition._asdict(), **{key: outlook.about[key] for key in ("title", "description", "simulated")}}
     (draft / _MANIFEST).write_text(json.dumps(manifest, default=str), encoding="utf-8")
@@ -93,7 +94,7 @@ def _render(root: Path, data: Data, links: dict[str, str], settings: Settings, w
     _move(draft, folder)
 
     said = [f"{outlook.leading['location_name']}.", *words.two_sentences(outlook.leading, outlook.units)]
-    lines = [f"{outlook.units.subject}, round of {edition.reference_date}", *warnings, " ".join(said)]
+    lines = [f"{outlook.units.subject}, round of {edition.reference_date}", *warnings, *doubts, " ".join(said)]
     lines += [*filter(None, [words.across_locations(outlook)]), *cautions]
     markdown = "\n\n".join(re.sub(r"([\\`*_\[\]<>#|!&~])", r"\\\1", line) for line in lines)
     table = overview.table(outlook).loc[outlook.paged.index]

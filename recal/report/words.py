@@ -151,9 +151,16 @@ def standing(outlook: Outlook) -> str | None:
     return None
 
 
-def doubts(outlook: Outlook) -> list[str]:
+def doubts(outlook: Outlook, location: str | None = None) -> list[str]:
+    """Say what is doubtful about the round's inputs: all of it, or what concerns one location."""
+    if outlook.doubts.empty:
+        return []
     findings, left_out = outlook.doubts[outlook.doubts["path"].isna()], outlook.doubts.dropna(subset="path")
-    said = [f"Check the data. {message}" for message in findings["message"]]
+    said = [
+        f"Check the data. {message}"
+        for message, concerned in zip(findings["message"], findings["locations"], strict=True)
+        if location is None or not len(concerned) or location in concerned
+    ]
     if len(left_out):
         first = left_out.iloc[0]
         more = f' The view "left_out" has this and {len(left_out) - 1} more.' if len(left_out) > 1 else ""

@@ -3,4 +3,6 @@ delete from recal_store.findings where hub = $hub and model = $model and target 
     and kind != 'members';
 
 insert into recal_store.findings
-select $hub, $model, $target, $reference_date, unnest(cast($kinds as varchar[])), unnest(cast($messages as varchar[]));
+select
+    $hub, $model, $target, $reference_date, unnest(cast($kinds as varchar[])), unnest(cast($messages as varchar[])),
+    unnest(cast($locations as varchar[][]));

@@ -2,4 +2,4 @@
 insert into recal_store.findings
 select
     $hub, $model, $target, unnest(cast($rounds as date[])), 'members',
-    'The hub''s other models could not be had when this round was issued. ' || $why;
+    'The hub''s other models could not be had when this round was issued. ' || $why, null;

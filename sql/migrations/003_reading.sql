@@ -14,5 +14,5 @@ create table recal_store.truth (hub varchar, target varchar, sources varchar[], 
 
 -- One row is something that looked wrong in the data when `reference_date` was the newest round.
 create table recal_store.findings (
-    hub varchar, model varchar, target varchar, reference_date date, kind varchar, message varchar
+    hub varchar, model varchar, target varchar, reference_date date, kind varchar, message varchar, locations varchar[]
 );

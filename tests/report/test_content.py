@@ -53,6 +53,17 @@ def test_warnings_are_shown(recal):
     assert all(warning in text for warning in ("Too little history", "No vintages", "Stale observations", "Stale feed"))
 
 
+@pytest.mark.parametrize(("factor", "concerned"), [(1, ["california"]), (100, ["california", "texas"])])
+def test_a_place_is_shown_the_findings_that_concern_it(recal, factor, concerned):
+    forecasts, observations = frames(6, locations=("06", "48"))
+    observations = observations.query("location != '06'").assign(observation=lambda rows: rows.observation * factor)
+    assert "1 forecast location has no observations" in front_page(recal, forecasts, observations)
+    assert "1 forecast location has no observations" in Path("reports/index.html").read_text()
+    for name, code in (("california", "06"), ("texas", "48")):
+        for page in (Path(f"reports/places/{name}.html"), *Path("reports").glob(f"*/*/location-{code}.html")):
+            assert ("Check the data" in page.read_text()) == (name in concerned), page
+
+
 @pytest.mark.parametrize("levels", [(0.5,), (0.25, 0.75), (0.025, 0.5, 0.975)])
 @pytest.mark.parametrize("rounds", [1, 5])
 def test_thin_forecasts_still_render(recal, levels, rounds):

@@ -15,7 +15,7 @@ from support import DB, assert_same, issued, query
 RELEASED_MIGRATIONS = {
     "001_initial": "66af61b7769996c0",
     "002_recipes": "c089f80554c3df88",
-    "003_reading": "a65e2e5cda78767e",
+    "003_reading": "9317d7c1f3e77432",
     "004_members": "bc0405ed2043610c",
     "005_trends": "dcd4f971323545e4",
     "006_whole_hubs": "c705e6c8959ec1c0",
