@@ -14,7 +14,7 @@ from recal.hubs.us_states import NATION
 from recal.report import charts, figures, pages, sentences, words
 from recal.report.data import Data
 from recal.report.numbers import day
-from recal.report.outlook import BOUNDS, Outlook
+from recal.report.outlook import BOUNDS, Outlook, grids
 from recal.report.tiles import tiles
 
 _MAP_INTERVAL = 0.95
@@ -95,10 +95,7 @@ def record_figures(data: Data) -> dict[str, Any]:
         images["misses"] = {}
         for prefix, side in (("base_", "base"), ("", "recalibrated")):
             above, below = rows["observed"] > rows[f"{prefix}upper"], rows["observed"] < rows[f"{prefix}lower"]
-            grid = rows.assign(miss=above.astype(float) - below).pivot(
-                index="location", columns="target_end_date", values="miss"
-            )
-            misses = grid.reindex(index=places["location"], columns=weeks).to_numpy()
+            misses = grids(rows.assign(miss=above.astype(float) - below), ["miss"], places["location"], weeks)["miss"]
             image = figures.miss_map(Figure(), misses, labels, dates.date2num(weeks))
             images["misses"][side] = {"image": image, "above": above.sum(), "below": below.sum(), "of": len(rows)}
     return images

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib import rc_context
 from matplotlib.figure import Figure
@@ -164,3 +165,10 @@ def test_an_axis_is_written_one_way_throughout(top, labels):
     figures.value_axis(axes, Units("count", "cases"))
     axes.set_ylim(0, top)
     assert [label.get_text() for label in axes.get_yticklabels()][:2] == labels
+
+
+def test_two_rounds_in_one_week_both_count(recal):
+    forecasts, observations = frames(6)
+    twice = [forecasts.assign(reference_date=forecasts.reference_date - pd.Timedelta(days=days)) for days in (5, 2)]
+    assert "6 Feb 2025" in front_page(recal, pd.concat(twice), observations)
+    assert len(query("from forecast_scores")) == 2 * 6 * 4 * 2
