@@ -34,9 +34,8 @@ def check_series(connection: sql.Connection, hub: str, model: str, target: str, 
     ratios = sql.run(connection, "checks/scales", **keys).df()
     steps = sql.run(connection, "checks/steps", since=facts["rounds"][0], far=_FAR).fetchall()
     scales = list(_scales(ratios, facts["rounds"][-1])) or list(_steps(steps))
-    found = [*scales, *_names(facts, target), *_vintages(facts), *_partial_week(facts), *_small_counts(facts, target)]
-    if scales:  # small values are then part of the same fault
-        found = [finding for finding in found if finding.kind != "unit"]
+    found = [*scales, *_names(facts, target), *_no_lessons(facts), *_vintages(facts), *_partial_week(facts)]
+    found += [] if scales else _small_counts(facts, target)  # or small values are part of the same fault
     messages = [f"{shown(target)}: {finding.message}" for finding in found]
     for message in messages:
         notes.warn(message)
@@ -45,7 +44,7 @@ def check_series(connection: sql.Connection, hub: str, model: str, target: str, 
 
 
 def _scales(rows: pd.DataFrame, newest: date) -> Iterator[Finding]:
-    rows = rows.assign(side=np.sign(np.log(rows["ratio"])) * (np.abs(np.log(rows["ratio"])) > np.log(_FAR)))
+    rows = rows.assign(side=(rows["ratio"] > _FAR).astype(int) - (rows["ratio"] < 1 / _FAR))
     low, typical, high = rows["plain_ratio"].quantile([0.1, 0.5, 0.9])
     if (rows["side"] != 0).any() and (low > _FAR / 2 or high < 2 / _FAR):
         yield Finding("scale", f"the observations are {_times(1 / typical if typical else 0)} the forecasts. {_UNITS}")
@@ -121,6 +120,18 @@ def is_near(one: str, other: str) -> bool:
     words = [set(text.casefold().replace("_", " ").split()) for text in (one, other)]
     apart = ["".join(sorted(words[0] - words[1])), "".join(sorted(words[1] - words[0]))]
     return apart[0] == apart[1] or difflib.SequenceMatcher(None, apart[0], apart[1]).ratio() >= 0.75
+
+
+def _no_lessons(facts: dict[str, Any]) -> Iterator[Finding]:
+    if not facts["outcomes"] and len(facts["rounds"]) >= _LONG:
+        yield Finding(
+            "weeks",
+            f"no forecast week has an observation: the rounds run from {facts['rounds'][0]} to {facts['rounds'][-1]}, "
+            f"and the observations from {facts['first_week']} to {facts['latest'][0]['target_end_date']}. "
+            "Give those weeks with --observations.",
+        )
+    if facts["largest"] == 0:
+        yield Finding("scale", "every observation is 0. If they are placeholders, leave their cells blank.")
 
 
 def _vintages(facts: dict[str, Any]) -> Iterator[Finding]:

@@ -51,7 +51,7 @@ class Matcher:
             free = (names.index(name) for name in known if name in names)
             if (at := next((at for at in free if at not in positions.values()), None)) is not None:
                 positions[ours] = at
-        levels = _levels(header) if self.table.level and self.table.level not in positions else {}
+        levels = levels_named(header) if self.table.level and self.table.level not in positions else {}
         if levels:
             positions.pop("value", None)
         return Found(names, positions, levels, next((names.index(name) for name in _YEARS if name in names), None))
@@ -86,9 +86,9 @@ class Matcher:
         return found
 
 
-def _levels(header: Sequence[str]) -> dict[int, float]:
-    """Read q0.025, q2.5, q025, 2.5%, median and lower_95 as levels. The header as a whole settles the scale."""
-    cells = [cell.strip().lower() for cell in header]
+def levels_named(names: Sequence[str]) -> dict[int, float]:
+    """Read q0.025, q2.5, q025, 2.5%, median and lower_95 as levels, by position. All of them settle the scale."""
+    cells = [cell.strip().lower() for cell in names]
     matches = {at: match for at, cell in enumerate(cells) if (match := _LEVEL.fullmatch(cell))}
     numbers = {at: float(re.sub("[_,]", ".", match[1])) for at, match in matches.items()}
     # Three digits are those after the point, unless none would then pass 0.1: q005 to q095 are padded percentages.

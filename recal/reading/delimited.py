@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
@@ -49,6 +50,8 @@ class Delimited:
             top = list(islice(io.StringIO(stream.read(1 << 16).replace("\0", ""), newline=""), HEADER_WITHIN))
         if not "".join(top).strip():
             raise FileError.at(file.name, None, "it is empty", "Restore or remove it")
+        if re.match(r'\s*(\[\s*)?\{\s*"', "".join(top)):
+            raise FileError.at(file.name, None, "it is JSON", "Save the table as CSV, Parquet or .xlsx")
         candidates = [
             (line, delimiter, next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), []))
             for line, text in enumerate(top, start=1)

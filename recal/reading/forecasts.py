@@ -16,6 +16,7 @@ from recal.reading.locations import Locations
 from recal.reading.rounds import Group, contradictions
 from recal.reading.staging import Reading, Staging
 from recal.sources.limits import MAX_YEARS
+from recal.text import counted
 
 MAX_LEVELS = 200
 _BATCH_BYTES = 100 << 20
@@ -110,9 +111,12 @@ def _tidy(staging: Staging) -> None:
     [(in_order, has_deciles)] = sql.run(connection, "read/already_tidy").fetchall()
     if faults := [] if in_order else sql.records(sql.run(connection, "read/forecast_faults")):
         sql.run(connection, "read/repair_forecasts")
-    for fault in (fault for fault in faults if fault["fault"] is not None):
-        place = staging.locate(fault["first_row"])
-        staging.reading.notes.warn(f"{place}: {fault['fault']} ({fault['rows']:,} in this file).")
+    # One warning a kind: one a file would crowd the other warnings out of the summary.
+    for kind in dict.fromkeys(fault["fault"] for fault in faults if fault["fault"] is not None):
+        first, *others = (fault for fault in faults if fault["fault"] == kind)
+        more = f", and more in {counted(len(others), 'other')}" if others else ""
+        place = staging.locate(first["first_row"])
+        staging.reading.notes.warn(f"{place}: {kind} ({first['rows']:,} in this file{more}).")
     sql.run(connection, "read/add_kept")
     if not (in_order and has_deciles):
         sql.run(connection, "read/interpolate", levels=levels, z=normal_quantile(levels).tolist())

@@ -1,18 +1,20 @@
 """Rewrite a file as a machine would have written it: plain numbers and dates, and a row for each level."""
 
 import csv
+import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
-from recal.errors import FileError
+from recal.errors import FileError, shown
 from recal.hubs.files import HubFile, base_name, date_in
 from recal.notes import LeftOut, Notes
-from recal.reading.columns import Matcher
+from recal.reading.columns import Matcher, levels_named
 from recal.reading.delimited import Delimited
 from recal.reading.spellings import Reader, date_reader, number_reader
 from recal.reading.weeks import read_weeks
 from recal.sources.limits import check_rows
+from recal.text import some
 
 _NO_VALUE = {"", "NA", "N/A", "NAN", "NULL"}
 
@@ -72,6 +74,9 @@ class Records:
             if days:
                 readers[column] = partial(_looked_up, days)
                 notes.chose(f"Read {heading} as {kind}. --set layout.week_ends=saturday or sunday says otherwise.")
+        if table.level and (levels := _spelt_levels(list(first_lines[table.level]))):
+            readers[table.level] = partial(_looked_up, levels)
+            notes.chose(f"Read the levels {some(list(map(shown, levels)), 3)} as {some(list(levels.values()), 3)}.")
 
         def cells_of(*wanted: str) -> dict[str, Iterator[tuple[int, str]]]:
             chosen = (column for column, kind in kinds.items() if kind in wanted and column not in readers)
@@ -86,8 +91,16 @@ def guessed_encoding(file: HubFile) -> str:
     return f"{file.name} is not all UTF-8, and the rest was read as Windows-1252. If a name looks wrong, that is why."
 
 
-def _looked_up(days: dict[str, str], cell: str) -> str:
-    return days.get(cell, cell)
+def _spelt_levels(cells: list[str]) -> dict[str, str]:
+    """Read a column of q0.025 or 2.5%, as a wide table leaves when melted. Beside plain levels, these are slips."""
+    levels = {} if any(re.fullmatch(r"0?[.,]\d+", cell) for cell in cells) else levels_named(cells)
+    if not (levels and min(levels.values()) < 0.5 < max(levels.values())):  # 1, 2 and 3 are more likely quartiles
+        return {}
+    return {cells[at]: f"{level:g}" for at, level in levels.items()}
+
+
+def _looked_up(readings: dict[str, str], cell: str) -> str:
+    return readings.get(cell, cell)
 
 
 def _one_line(cell: str) -> str:

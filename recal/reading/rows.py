@@ -14,7 +14,6 @@ from recal.text import some
 
 TaskIds = dict[tuple[str, str], str]  # the one value of each extra task id, by target and column
 COUNTY_ROWS = "county rows (--counties keeps them)"
-_MOST_GROUPS = 50  # a column with more values than this is a row number or a measure, not a grouping
 
 
 def stage(reading: Reading, files: Sequence[HubFile], table: Table, task_ids: TaskIds, *, follow: bool) -> Staging:
@@ -32,7 +31,7 @@ def stage(reading: Reading, files: Sequence[HubFile], table: Table, task_ids: Ta
         noted = len(reading.notes.left_out)
         staging = Staging(reading, staging.files, table, list(dict.fromkeys([*staging.extras, *others])))
         del reading.notes.left_out[noted:]
-        for position, values in sql.run(reading.connection, "read/telling_columns", most=_MOST_GROUPS).fetchall():
+        for position, values in sql.run(reading.connection, "read/telling_columns").fetchall():
             if (name := staging.extras[position - 1]) in others:
                 raise _several(staging.files[0], name, values)
         staging.extras = [name if name in known else "" for name in staging.extras]

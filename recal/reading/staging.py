@@ -20,7 +20,7 @@ from recal import sql
 from recal.errors import FileError, shown
 from recal.hubs.description import MODEL_COLUMN, Description
 from recal.hubs.files import HubFile
-from recal.hubs.layout import Table
+from recal.hubs.layout import HUBVERSE, Table
 from recal.notes import LeftOut, Notes
 from recal.reading import parquet, unpacking
 from recal.reading.columns import Found, Matcher
@@ -190,6 +190,11 @@ class Staging:
     def _saw(self, found: Found) -> None:
         self.reading.headings.update(found.names, found.positions)
         self.other_columns.update(found.others())
+        if self.table is HUBVERSE.forecasts and "target_end_date" not in found.positions:
+            self.reading.notes.chose(
+                "With no target_end_date, horizon 0 was taken as the week that holds the round's date. "
+                "If yours count otherwise, add that column."
+            )
 
     def _csv(self, paths: list[str], width: int) -> duckdb.DuckDBPyRelation:
         columns = {f"c{position}": "varchar" for position in range(width)}

@@ -7,7 +7,7 @@ with weeks as (
 ),
 
 forecasts as (
-    select distinct location, reference_date
+    select distinct location, reference_date, target_end_date
     from recal_store.forecasts
     where hub = $hub and model = $model and target = $target and reference_date <= $through
 ),
@@ -22,6 +22,8 @@ select
     (select list_sort(list(distinct reference_date)) from forecasts) as rounds,
     (select min(target_end_date) from weeks) as first_week,
     (select min(known_after) from weeks) as first_known,
+    (select count(*) from weeks semi join forecasts using (target_end_date)) as outcomes,
+    (select max(observation) from weeks) as largest,
     (select avg(cast(observation != floor(observation) as integer)) from weeks where observation > 0) as fractional,
     (select quantile_cont(observation, 0.9) from weeks) as large,
     (select list(totals order by target_end_date desc)[:4] from totals) as latest,

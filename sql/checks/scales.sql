@@ -15,7 +15,7 @@ set variable noise = (
 with nearest as (
     select
         location, reference_date, min(target_end_date) as week,
-        arg_min(value, (target_end_date, abs(level - 0.5))) as centre
+        greatest(arg_min(value, (target_end_date, abs(level - 0.5))), 0) as centre
     from recal_store.forecasts
     where hub = $hub and model = $model and target = $target and reference_date <= $through
     group by all

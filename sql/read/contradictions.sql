@@ -1,6 +1,6 @@
 -- Mark the rows whose dates were found to contradict the others.
 update staged
-set problem = fault(cause, target_end_date, remedy := 'Correct the dates, or go by them alone with --column horizon=')
+set problem = fault(cause, target_end_date, remedy := 'Give weekly forecasts whose dates agree, or go by them alone with --column horizon=')
 from contradictions as found
 where
     skipped is null and staged.file = found.file and staged.target = found.target

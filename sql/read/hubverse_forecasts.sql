@@ -70,7 +70,10 @@ select
         when list_contains($given, 'reference_date') and not plausible(reference_date)
             then fault('reference_date is {}, which is not a date from 1990 to 2099', cell.reference_date)
         when list_contains($given, 'horizon') and horizon is null
-            then fault('horizon is {}, which is not a whole number of weeks up to 104', cell.horizon)
+            then fault(
+                'horizon is {}, which is not a whole number of weeks up to 104', cell.horizon,
+                remedy := 'Correct it, or go by the dates alone with --column horizon='
+            )
         when abs(target_end_date - reference_date) > 7 * 106 and plausible(target_end_date)
             then fault('target_end_date is {}, more than 104 weeks from its round', target_end_date)
         else quantile_fault(location, cell.target_end_date, target_end_date, cell.level, level, cell.value, value)

@@ -19,7 +19,10 @@ cadence as (
 ),
 
 forecast as (
-    select target, isodow(max(target_end_date)) as forecast_day from recal_store.forecasts where hub = $hub group by all
+    select target, isodow(max(target_end_date)) as forecast_day, max(reference_date) as last_round
+    from recal_store.forecasts
+    where hub = $hub
+    group by all
 )
 
 select
@@ -28,11 +31,13 @@ select
     sum(dated) between 1 and sum(rows) - 1 as partly_dated,
     max(target_end_date) as newest,
     (weekdays > 1 and not daily) or partly_dated or newest - min(target_end_date) > 365.25 * $years as irregular,
-    not daily and (last_day != weekday or (sum(dated) = 0 and newest - cast($today as date) between 0 and 6))
-        as needs_weeks_settled
+    -- Where the rounds lie in the future too, as in a simulation, today's date says nothing.
+    sum(dated) = 0 and week_end(newest, case when not daily then last_day end) >= $today
+    and coalesce(last_round <= cast($today as date) + 7, true) as runs_ahead,
+    runs_ahead or (not daily and last_day != weekday) as needs_weeks_settled
 from days
 join cadence using (target)
 left join forecast using (target)
-group by target, weekday, daily, weekdays, forecast_day;
+group by target, weekday, daily, weekdays, forecast_day, last_round;
 
 select * from series;

@@ -1,4 +1,4 @@
--- Date each week by its last day. Without vintages, skip a newest week that holds today: it is partial.
+-- Date each week by its last day. Without vintages, skip what is not over: it is partial, or a placeholder.
 update staged
 set target_end_date = week_end(target_end_date, last_day)
 from series
@@ -7,6 +7,4 @@ where skipped is null and staged.target = series.target and not daily and last_d
 update staged
 set skipped = 'values of weeks that were not over'
 from series
-where
-    skipped is null and staged.target = series.target and not daily
-    and as_of is null and target_end_date >= newest and target_end_date - cast($today as date) between 0 and 6;
+where skipped is null and staged.target = series.target and runs_ahead and target_end_date >= $today;

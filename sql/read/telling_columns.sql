@@ -15,5 +15,8 @@ by_column as (
 select position, list_sort(list_distinct(flatten(list(seen)))) as all_seen
 from by_column
 group by position
-having avg(cast(len(seen) > 1 as integer)) > 0.5 and len(all_seen) <= $most
+-- With many values it may be a row number or a measure, unless they recur and the rows come in more than pairs.
+having
+    avg(cast(len(seen) > 1 as integer)) > 0.5
+    and (len(all_seen) <= 50 or (avg(len(seen)) > 2 and 5 * len(all_seen) <= sum(len(seen))))
 order by len(all_seen), position;

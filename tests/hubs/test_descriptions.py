@@ -179,6 +179,14 @@ def test_a_task_id_is_never_collapsed_and_is_exported(recal, column):
     assert set(pd.read_csv(min(Path("out").glob("model-output/*/*.csv")))[column]) == {"all"}
 
 
+def test_a_column_of_many_groups_is_not_collapsed_but_a_row_number_is_no_group(recal):
+    forecasts, observations = frames(2)
+    parts = pd.concat(final(observations).assign(facility=f"h{n}", observation=n) for n in range(60))
+    assert "facility takes several" in recal("run", "--hub", write_hubverse(Path("a"), forecasts, parts), fails=True)
+    twice = pd.concat([final(observations).assign(observation=1), final(observations)]).assign(n=range(104))
+    assert "conflicting duplicate" in recal("run", "--hub", write_hubverse(Path("b"), forecasts, twice))
+
+
 def test_observations_follow_the_forecasts_one_group(recal):
     forecasts, observations = frames(4)
     both = pd.concat([observations.assign(age_group="all"), observations.assign(age_group="65+", observation=7)])

@@ -36,6 +36,7 @@ FAULTS = {
     "may have changed scale": lambda f, o: (scaled(f, 100, f.reference_date >= MIDWAY), o),
     "One may have changed": lambda f, o: (f, scaled(o, 100, late(o))),
     "whether their unit changed": lambda f, o: (scaled(f, 100, late(f)), scaled(o, 100, late(o))),
+    "nothing like": lambda f, o: (scaled(f, -1), o),
     'in location "06"': lambda f, o: (f, scaled(o, 50, o.location == "06")),
     'newest forecast for location "06"': lambda f, o: (
         scaled(f, 100, (f.location == "06") & (f.reference_date == f.reference_date.max())),
@@ -43,6 +44,8 @@ FAULTS = {
     ),
     'no correction from a record of its own: "06"': lambda f, o: (f, o[o.location != "06"]),
     "nearly matches": lambda f, o: (f, o.assign(target=o.target.mask(o.location == "06", TARGET + "s"))),
+    "no forecast week has an observation": lambda f, o: (f, o[o.target_end_date > f.target_end_date.max()]),
+    "every observation is 0": lambda f, o: (f, scaled(o, 0)),
     "no round could use any": lambda f, o: (f, o.assign(as_of=pd.Timestamp("2025-09-01"))),
     "not yet fully reported": lambda f, o: (f, scaled(o, 0.3, o.target_end_date == o.target_end_date.max())),
     "small fractions": lambda f, o: (scaled(f, 1e-3), scaled(o, 1e-3)),
@@ -53,6 +56,7 @@ def checked(recal, forecasts, observations, **options):
     return recal("check", "--hub", write_hubverse(Path("hub"), forecasts, observations), **options)
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("finding", FAULTS)
 def test_each_fault_is_found(recal, finding):
     forecasts, observations = frames()
@@ -111,10 +115,11 @@ def test_a_partial_week_is_never_learnt_from_or_scored(recal, hub):
     assert query("from observations").observation.min() > 3
 
 
-def test_without_vintages_the_week_that_holds_today_is_partial(recal):
+@pytest.mark.parametrize("weeks_ahead", [0, 3])
+def test_without_vintages_weeks_that_are_not_over_are_skipped(recal, weeks_ahead):
     forecasts, observations = frames(2)
     observations, tomorrow = final(observations), pd.Timestamp(date.today() + timedelta(days=1))
-    shift = tomorrow - observations.target_end_date.max()
+    shift = tomorrow + weeks_ahead * WEEK - observations.target_end_date.max()
     moved = (
         rows.assign(**{name: rows[name] + shift for name in rows if name.endswith("date")})
         for rows in (forecasts, observations)

@@ -8,7 +8,7 @@ from epiweeks import Week
 from hypothesis import given
 from hypothesis import strategies as st
 
-from recal import recalibrate
+from recal import RecalError, recalibrate
 from recal.hubs.description import Description
 from recal.hubs.layout import HUBVERSE
 from recal.reading.columns import Matcher
@@ -47,6 +47,8 @@ SHAPES = {
     "levels as columns": lambda f, o: (wide(f, "q{}".format), o),
     "percentiles": lambda f, o: (wide(f, lambda level: "Median" if level == 0.5 else f"p{100 * level:g}"), o),
     "digits after the point": lambda f, o: (wide(f, lambda level: f"q{level:.3f}".replace("0.", "")), o),
+    "named levels in rows": lambda f, o: (f.assign(output_type_id=f.output_type_id.map("q{}".format)), o),
+    "percentiles in rows": lambda f, o: (f.assign(output_type_id=(100 * f.output_type_id).round(1)), o),
     "no output type, horizon or target": lambda f, o: (f.drop(columns=["output_type", "horizon", "target"]), o),
     "no target anywhere": lambda f, o: (f.drop(columns="target"), o.drop(columns="target")),
     "no end date": lambda f, o: (f.drop(columns="target_end_date"), o),
@@ -114,6 +116,19 @@ def test_every_kind_of_file_gives_the_same_values(recal, expected, kind):
     recal("run", "--forecasts", names[0], "--observations", names[1])
     assert values() == expected
     assert issued().reference_date.min() == FIRST
+
+
+def test_levels_numbered_from_one_are_not_taken_for_percentiles():
+    forecasts, observations = data(2)
+    with pytest.raises(RecalError, match="not a number strictly between 0 and 1"):
+        recalibrate(forecasts.assign(output_type_id=forecasts.output_type_id.rank(method="dense")), observations)
+
+
+def test_weeks_that_follow_from_the_horizon_are_said_to(recal):
+    forecasts, observations = data(2)
+    save(forecasts.drop(columns="target_end_date"), Path("f.csv"))
+    save(observations, Path("o.csv"))
+    assert "horizon 0 was taken as the week" in recal("run", *FLAGS)
 
 
 def test_a_workbooks_bad_cell_is_named_by_its_row(recal):

@@ -158,6 +158,7 @@ def test_a_bad_observation_is_named(recal, hub, old, new, cause):
         ("a.csv", b"when,where\n1,2\n", "no column"),
         ("a.csv", b"PK\x03\x04...", "workbook"),
         ("a.csv", bytes(range(256)) * 9, "no column"),
+        ("a.json", b'[{"date": "2025-01-04"}]', "it is JSON"),
         ("a.csv", b"<!DOCTYPE html><p>Sign in", "HTML page"),
         ("a.csv", limits.LFS_POINTER + b"v1\n", "git lfs pull"),
         ("a.csv", b"date,location,target,observation,observation\n", "two columns"),
