@@ -31,7 +31,14 @@ def pull_own(settings: Settings, notes: Notes) -> Snapshot:
     path = settings.forecasts
     paths = [path / part for part in own_paths(path, "--forecasts")] if path.is_dir() else [path]
     files = [replace(own_file(each), reference_date=date_in(base_name(each.name))) for each in paths]
+    if len({each.parent.name for each in paths}) > 1 and all(map(_is_in_its_models_folder, paths)):
+        files = [replace(file, model=file.path.parent.name) for file in files]
     return own_snapshot(files, own_observations(settings.observations, settings), str(path.resolve()), settings, notes)
+
+
+def _is_in_its_models_folder(path: Path) -> bool:
+    """Tell a hub's way of naming, MODEL/DATE-MODEL.csv, from folders of seasons or places."""
+    return re.match(rf"\d{{4}}-\d\d-\d\d-{re.escape(path.parent.name)}\.", path.name) is not None
 
 
 def own_snapshot(
@@ -56,7 +63,7 @@ def own_snapshot(
     unnamed = MODEL if settings.model in (None, ALL_MODELS) else str(settings.model)
     models: dict[str, list[HubFile]] = {}
     for file in forecasts:
-        if "" in (names := _values(file, ours, MODEL_COLUMN) or [unnamed]):
+        if "" in (names := _values(file, ours, MODEL_COLUMN) or [file.model or unnamed]):
             raise FileError.at(
                 file.name, None, "model_id is blank in some rows", "Name their model, or drop the column"
             )

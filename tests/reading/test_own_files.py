@@ -13,7 +13,7 @@ from recal.hubs.description import Description
 from recal.hubs.layout import HUBVERSE
 from recal.reading.columns import Matcher
 from recal.reading.weeks import read_weeks
-from support import DB, FIRST, TARGET, WEEK, final, frames, issued, query, save
+from support import DB, FIRST, TARGET, WEEK, final, frames, issued, query, save, write_hubverse
 
 FLAGS = ["--forecasts", "f.csv", "--observations", "o.csv"]
 KEYS = ["reference_date", "location", "horizon", "target", "target_end_date"]
@@ -182,6 +182,25 @@ def test_two_models_are_never_taken_for_one(recal, expected):
     assert "a, b" in recal("run", *FLAGS, "--db", "two.duckdb", fails=True)
     recal("run", *FLAGS, "--db", "two.duckdb", "--model", "a")
     assert values("two.duckdb") == expected
+
+
+def test_a_folder_for_each_model_keeps_them_apart(recal, expected):
+    forecasts, observations = data()
+    for model, factor in (("a", 1), ("b", 2)):
+        write_hubverse(Path("hub"), forecasts.assign(value=forecasts.value * factor), observations, model=model)
+    flags = ["--forecasts", "hub/model-output", "--observations", "hub/target-data"]
+    assert "a, b" in recal("run", *flags, fails=True)
+    recal("run", *flags, "--model", "a")
+    assert values() == expected
+
+
+def test_a_repeated_forecast_is_not_said_to_cross(recal, expected):
+    forecasts, observations = data()
+    save(pd.concat([forecasts.assign(value=forecasts.value / 2), forecasts]), Path("f.csv"))
+    save(observations, Path("o.csv"))
+    said = recal("run", *FLAGS)
+    assert ("conflicting duplicate" in said, "cross" in said) == (True, False)
+    assert values() == expected
 
 
 def test_suppressed_counts_are_missing_with_a_warning(recal):
