@@ -82,8 +82,11 @@ def recalibrate(
 def _as_file(name: str, table: Any, folder: Path) -> HubFile:
     if isinstance(table, str | os.PathLike):
         return own_file(Path(table))
+    if isinstance(table, pd.Series):
+        table = table.to_frame()
     if not isinstance(table, pd.DataFrame):
-        if not hasattr(table, "__arrow_c_stream__"):
+        has_columns = hasattr(table, "columns") or hasattr(table, "schema")  # a lone column is an Arrow stream too
+        if not (has_columns and hasattr(table, "__arrow_c_stream__")):
             raise RecalError(
                 f"{name} is a {type(table).__name__}. Give a pandas or Polars DataFrame, an Arrow table or a path."
             )

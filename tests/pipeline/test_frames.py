@@ -64,3 +64,11 @@ def test_wide_levels_and_the_remedies_are_pythons():
         recalibrate(forecasts.assign(model_id=forecasts.location.where(forecasts.horizon == 0)), observations)
     with pytest.raises(RecalError, match="Give a pandas or Polars"):
         recalibrate([1], observations)
+
+
+def test_a_series_with_its_keys_as_index_is_a_table_and_a_bare_column_is_not():
+    forecasts, observations = frames(4)
+    series = observations.set_index(["target_end_date", "location", "target", "as_of"]).observation
+    assert recalibrate(forecasts, series).equals(recalibrate(forecasts, observations))
+    with pytest.raises(RecalError, match="observations is a Series"):
+        recalibrate(forecasts, pl.Series([1, 2]))
