@@ -65,9 +65,9 @@ def solve(x: Floats, y: Floats, weight: Floats, level: float, penalty: Floats, g
         guess = solve(x[::4], y[::4], 4 * weight[::4], level, penalty)
 
     if rows > _MANY_ROWS:
-        guess, keep = _improve(x, y, weight, level, penalty, guess), keep // 2
-
-    residual = y - x @ guess
+        residual, keep = _improved_residual(x, y, weight, level, penalty, guess), keep // 2
+    else:
+        residual = y - x @ guess
     side = np.sign(residual)
     distance = np.abs(residual)
     side[np.argpartition(distance, keep)[:keep]] = 0
@@ -91,12 +91,13 @@ def solve(x: Floats, y: Floats, weight: Floats, level: float, penalty: Floats, g
         side[crossed] = 0
 
 
-def _improve(x: Floats, y: Floats, weight: Floats, level: float, penalty: Floats, beta: Floats) -> Floats:
+def _improved_residual(x: Floats, y: Floats, weight: Floats, level: float, penalty: Floats, beta: Floats) -> Floats:
     """Take a few proximal Newton steps. With many rows, even last round's answer leaves too many on the wrong side.
 
     The curvature comes from the density of the rows near the plane. This only shortens the exact solve.
     """
     residual = y - x @ beta
+    loss = _loss(residual, weight, level, penalty, beta)
     for _ in range(_NEWTON_STEPS):
         slope = weight * (level - (residual < 0))
         distance = np.abs(residual)
@@ -107,12 +108,11 @@ def _improve(x: Floats, y: Floats, weight: Floats, level: float, penalty: Floats
         for j in np.tile(np.flatnonzero(np.diag(curvature) > 0), _SWEEPS):  # coordinate descent on the quadratic
             free = pull[j] - curvature[j] @ (step - beta) + curvature[j, j] * step[j]
             step[j] = np.sign(free) * max(abs(free) - penalty[j], 0) / curvature[j, j]
-        before = _loss(residual, weight, level, penalty, beta)
-        residual = y - x @ step
-        if not _loss(residual, weight, level, penalty, step) < before:
+        moved = y - x @ step
+        if not (lower := _loss(moved, weight, level, penalty, step)) < loss:
             break
-        beta = step
-    return beta
+        beta, residual, loss = step, moved, lower
+    return residual
 
 
 def _solve_wide(x: Floats, y: Floats, weight: Floats, level: float, penalty: Floats, guess: Floats | None) -> Floats:
