@@ -1,7 +1,8 @@
 """The two promises, against what each earlier release left behind.
 
-`format-1/folder.tar.xz` is a working folder of release c0750fa: a SIMULATED hub of 16 rounds, `recal.toml`, the
-database that `recal run --through 2025-04-05` wrote from them, and the parameters that a schedule would have stored.
+Each `format-N/folder.tar.xz` is a working folder of a release: a SIMULATED hub of 16 rounds, `recal.toml`, the database
+that `recal run --through 2025-04-05` wrote from them, and the parameters that a schedule would have stored. Format 1 is
+release c0750fa. Format 6 is ef67e74, and also has members, a threshold and a SIMULATED user's own files.
 """
 
 import json
@@ -15,19 +16,30 @@ import pandas as pd
 import pytest
 
 from recal.flows import cli
+from recal.methods import METHODS
+from recal.store import schema
 from support import DB, assert_same, query
 
-RELEASE = Path(__file__).parent / "format-1"
+VIEWS = {1: 19, 6: 24}  # how many each format has
 ISSUED = ("recalibrated_quantiles", "correction_parts", "features", "scorecaster_coefficients", "rounds")
 
 
+@pytest.fixture(params=VIEWS)
+def release(request):
+    return request.param
+
+
+def kept(release, name):
+    return Path(__file__).parent / f"format-{release}" / name
+
+
 @pytest.fixture
-def before():
+def before(release):
     """Unpack the folder, and return every view as that release left it."""
-    with tarfile.open(RELEASE / "folder.tar.xz") as archive:
+    with tarfile.open(kept(release, "folder.tar.xz")) as archive:
         archive.extraction_filter = getattr(tarfile, "data_filter", None)
         archive.extractall()
-    assert query("from recal_store.format").version.tolist() == [1]
+    assert query("from recal_store.format").version.tolist() == [release]
     return {
         view: query(f"from {view} order by all") for view in query("from duckdb_views() where not internal").view_name
     }
@@ -37,25 +49,25 @@ def now(view, old, where="true"):
     return query(f"select {', '.join(old)} from {view} where {where} order by all")
 
 
-def test_the_database_opens_with_every_view_column_and_row(recal, before):
+def test_the_database_opens_with_every_view_column_and_row(recal, before, release):
     with duckdb.connect(DB) as connection:
         connection.execute("create table mine as select 7 as n")
     assert "7" in recal("sql", "from mine")
-    assert query("from recal_store.format").version[0] > 1
-    assert len(before) == 19
-    assert len(query("from trends where trend is not null")) == len(before["features"]) * 2
+    assert query("from recal_store.format").version[0] == schema.current_version()
+    assert len(before) == VIEWS[release]
+    assert len(query("from trends where trend is not null")) == len(query("from correction_parts where level = 0.5"))
     for view, old in before.items():
         assert now(view, old).equals(old), view
 
 
-def test_it_takes_new_rounds_and_its_old_values_stay(recal, before):
+def test_it_takes_new_rounds_and_its_old_values_stay(recal, before, release):
     said = recal("run")
     assert "2 new rounds (pid), 2 new rounds (multiqt)" in said
     assert (said.count("new recipe"), "new recipe" in recal("run")) == (1, False)
     recipes = query(
-        "select list(recipe order by reference_date) as r from rounds where method = 'pid' group by target"
+        "select list(recipe order by reference_date) as r from rounds where method = 'pid' and hub = 'hub' group by target"
     ).r
-    assert [list(each) for each in recipes] == [[1] * 14 + [2] * 2] * 2
+    assert [list(each) for each in recipes] == [[{1: 1, 6: 2}[release]] * 14 + [METHODS["pid"].recipe] * 2] * 2
     assert query("from features").upper_tail.notna().all()
     for view in ISSUED:
         assert_same(now(view, before[view], "reference_date <= '2025-04-05'"), before[view])
@@ -69,8 +81,8 @@ def test_a_setting_that_its_user_changed_is_still_held_to(recal, before):
     assert "multiqt.rate was 0.2 and is now 0.1" in recal("run", "--set", "multiqt.rate=0.1", fails=True)
 
 
-def test_its_commands_run(before):
-    lines = [line for line in (RELEASE / "commands.txt").read_text().splitlines() if not line.startswith("#")]
+def test_its_commands_run(before, release):
+    lines = [line for line in kept(release, "commands.txt").read_text().splitlines() if not line.startswith("#")]
     for line in lines:
         try:
             status = cli.main(shlex.split(line)[1:])
@@ -80,8 +92,8 @@ def test_its_commands_run(before):
     assert all(Path(made).exists() for made in ("scores.csv", "exported/model-output/recal-pid", "reports/index.html"))
 
 
-def test_its_program_runs(before):
-    assert len(runpy.run_path(str(RELEASE / "program.py"))["result"]) == 16 * 2 * 4 * 2 * 7
+def test_its_program_runs(before, release):
+    assert len(runpy.run_path(str(kept(release, "program.py")))["result"]) == 16 * 2 * 4 * 2 * 7
 
 
 def test_its_deployment_runs_and_agrees_with_a_run_by_hand(recal, before):
@@ -96,6 +108,7 @@ def test_its_deployment_runs_and_agrees_with_a_run_by_hand(recal, before):
     )
 
 
+@pytest.mark.parametrize("release", [1])
 def test_a_partial_week_that_it_stored_is_kept_but_no_longer_used(recal, before):
     partial = ["wk inc simulated case", "06", pd.Timestamp("2025-04-05"), pd.Timestamp("2025-04-02"), 3.0]
     series = pd.read_parquet(path := "hub/target-data/time-series.parquet").astype(
