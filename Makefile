@@ -4,7 +4,7 @@ MARKED ?= not slow and not backtest
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo run test test-lowest lint bench results settings prior series
+.PHONY: demo run test test-lowest lint bench results settings prior series train
 
 demo: .venv/installed
 	@$(BIN)/recal demo $(ARGS)
@@ -26,8 +26,8 @@ test-lowest: .venv/installed-dev
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	rm -rf build/typed && mkdir -p build/typed && cp -R recal benchmarks build/typed && cp -R flows sql build/typed/recal
-	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache recal benchmarks
+	rm -rf build/typed && mkdir -p build/typed && cp -R recal benchmarks training build/typed && cp -R flows sql build/typed/recal
+	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache recal benchmarks training
 
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks.speed "$(DATA)" $(ARGS)
@@ -41,6 +41,9 @@ settings: .venv/installed-dev
 
 prior: .venv/installed-dev
 	$(BIN)/python -m benchmarks.prior "$(DATA)"
+
+train: .venv/installed-dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m training.train "$(DATA)" $(ARGS)
 
 series: .venv/installed-dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.series "$(DATA)"

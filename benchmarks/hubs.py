@@ -14,7 +14,11 @@ from recal.methods.trends import CLASSES
 from recal.store import database
 from recal.store.selection import select
 
-NAMES = {target: name for reading in records.WHOLE for target, name in reading.targets.items()}
+NAMES = {
+    target: name + ("" if reading.dated else " †")
+    for reading in records.WHOLE
+    for target, name in reading.targets.items()
+}
 PUBLISHED = ("paper", "aci", "multiqt")
 QUERIES = Path(__file__).parent
 STATES = {"06": "California", "36": "New York", "48": "Texas"}
@@ -49,14 +53,7 @@ def default(data: Path, scratch: Path) -> None:
     with database.read(db) as connection:
         headings = ["Record", "Declining", "Likely declining", "Unclear", "Likely growing", "Growing", "Relative Brier"]
         common.publish("results.md", "trends", common.table(headings, _trends(connection)))
-        headings = [
-            "Record",
-            "Models",
-            "Beaten by `pid`",
-            "The closest",
-            "Its relative WIS",
-            "`pid` on the same forecasts",
-        ]
+        headings = ["Record", "Models", "Beaten by `pid`", "Not beaten (share of forecasts made; its WIS, `pid`'s)"]
         common.publish("results.md", "members", common.table(headings, _best_members(connection, data)))
 
 
@@ -132,8 +129,12 @@ def _best_members(connection: sql.Connection, data: Path) -> Iterator[list[objec
         connection.register("theirs", files.select(f"parse_path(filename)[-2] as member, {columns}"))
         for target, name in reading.targets.items():
             rows = connection.execute((QUERIES / "members.sql").read_text(), {"target": target}).fetchall()
-            member, theirs, ours = rows[0]
-            yield [name, len(rows), sum(row[2] < row[1] for row in rows), member, f"{theirs:.3f}", f"{ours:.3f}"]
+            better = [
+                f"{member} ({made:.0%}; {theirs:.2f}, {ours:.2f})"
+                for member, made, theirs, ours in rows
+                if theirs <= ours
+            ]
+            yield [name, len(rows), len(rows) - len(better), ", ".join(better) or "None"]
 
 
 def _deaths(db: Path, method: str) -> pd.DataFrame:

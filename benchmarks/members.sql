@@ -1,5 +1,5 @@
--- One row is a model that made at least half of the base's forecasts: its loss and pid's, each over the base's, on the
--- levels of the forecasts that both made. The one that comes closest to pid is first.
+-- One row is another model: the share of the base's forecasts that it made too, and its loss and pid's on those, each
+-- over the base's. Those that made the most are first.
 with ours as (
     select model, location, reference_date, target_end_date, cast(level as double) as level, base_value, value, observation
     from recalibrated_quantiles
@@ -10,6 +10,7 @@ with ours as (
 
 select
     member,
+    count(*) / (select count(*) from ours) as made,
     sum(pinball_loss(level, own, observation)) / sum(pinball_loss(level, base_value, observation)) as theirs,
     sum(pinball_loss(level, value, observation)) / sum(pinball_loss(level, base_value, observation)) as pid
 from ours
@@ -20,5 +21,4 @@ join (
 ) using (location, reference_date, target_end_date, level)
 where member != model
 group by member
-having count(*) >= (select count(*) from ours) / 2
-order by theirs / pid;
+order by made desc, member;

@@ -9,7 +9,6 @@ from benchmarks import common, records
 from recal.control.arrays import Floats
 from recal.methods.panel import FITTED_LEVELS, Job
 from recal.methods.pid import prior, scorecaster
-from recal.methods.pid.scale import root
 from recal.settings import PidSettings
 
 USABLE_FROM = date(2023, 7, 1)
@@ -29,7 +28,7 @@ weeks_ahead,feature,{",".join(map(str, FITTED_LEVELS))}
 def main() -> None:
     data = common.options(__doc__).data
     readings = (records.load(reading, data, USABLE_FROM) for reading in (records.LEGACY, FLU_2022))
-    jobs = [horizon.job for reading in readings for _, horizons in reading for horizon in horizons]
+    jobs = [job for reading in readings for loaded in reading for job in loaded.jobs]
     lines = []
     for ahead in sorted({job.panel.weeks_ahead(0) for job in jobs}):
         same = [job for job in jobs if job.panel.weeks_ahead(0) == ahead]
@@ -44,11 +43,14 @@ def main() -> None:
 
 
 def _rows(job: Job[PidSettings]) -> tuple[Floats, Floats]:
-    """Return every forecast's features and scores. The members' shift is left in: most users' hubs have none."""
-    panel, design = job.panel, scorecaster.design(job)
-    *_, (last, outcomes) = panel.outcomes()
-    scores = (root(outcomes, panel.multiplier)[..., None] - design.base[:last]) / panel.spread[:last, :, None]
-    return design.x[:last].reshape(-1, design.x.shape[-1]), scores.reshape(-1, len(FITTED_LEVELS))
+    """Return every forecast's features, scaled as the prior is in use, and the scores that the history model leaves.
+
+    The members' shift is left in: most users' hubs have none.
+    """
+    x, alone = scorecaster.design(job).x, replace(job, members=None)
+    *_, (last, outcomes) = job.panel.outcomes()
+    scores, share = scorecaster.left_to_fit(alone, scorecaster.design(alone), outcomes)
+    return (1 - share) * x[:last].reshape(-1, x.shape[-1]), scores.reshape(-1, len(FITTED_LEVELS))
 
 
 if __name__ == "__main__":

@@ -12,20 +12,15 @@ from recal.workers import Workers
 
 DEFAULT = "the defaults"
 PARTS: dict[str, tuple[str, dict[str, Any], bool]] = {  # a method, its settings, and whether it has members
-    "P": ("p", {}, False),
-    "+ I": ("pi", {}, False),
-    "+ D": ("pid", {"prior": False}, False),
-    "+ prior": ("pid", {}, False),
+    "P and I": ("pi", {}, False),
+    "+ regression": ("pid", {"prior": False, "history": False}, False),
+    "+ prior": ("pid", {"history": False}, False),
+    "+ members": ("pid", {"history": False}, True),
 }
 CANDIDATES: list[dict[str, Any]] = [
-    {"penalty": 25.0},
-    {"caution": 8.0},
+    {"history_start": 0.25},
+    {"history_start": 0.55},
     {"caution": 50.0},
-    {"shift_cap": 0.5},
-    {"shift_shrink": 0.35, "width_shrink": 0.7},
-    {"member_power": 4.0},
-    {"member_cap": 1.0},
-    {"rate": 0.06, "gain": 0.75},
     {"rate": 0.02, "gain": 0.3},
 ]
 MOST_GAP_SHARE = 0.6
@@ -34,14 +29,14 @@ MOST_GAP_SHARE = 0.6
 def measure(reading: records.Reading, data: Path) -> list[dict[str, Any]]:
     named = {", ".join(f"`{name}` {value:g}" for name, value in each.items()): each for each in CANDIDATES}
     named = {DEFAULT: dict[str, Any]()} | named
-    variants = PARTS | {name: ("pid", each, True) for name, each in named.items()}
+    variants = ({} if reading.season else PARTS) | {name: ("pid", each, True) for name, each in named.items()}
     rows = []
-    for record, horizons in records.load(reading, data):
+    for loaded in records.load(reading, data):
         for variant, (method, changes, members) in variants.items():
-            scores = records.backtest(horizons, method, replace(PidSettings(), **changes), members=members)
-            about = {"hub": reading.hub, "record": record, "whole": reading.season is None, "variant": variant}
-            rows.append(about | scores._asdict())
-        print(f"Measured {record}", flush=True)
+            scores = records.backtest(loaded, method, replace(PidSettings(), **changes), members=members)
+            about = {"hub": reading.hub, "record": loaded.name, "whole": reading.season is None, "dated": reading.dated}
+            rows.append(about | {"variant": variant} | scores._asdict())
+        print(f"Measured {loaded.name}", flush=True)
     return rows
 
 
@@ -72,14 +67,19 @@ def main() -> None:
         "Log WIS, held out",
     ]
     for name, whole in (("records", True), ("seasons", False)):
-        common.publish("results.md", name, common.table(headings, _with_mean(both[final["whole"] == whole])))
+        common.publish(
+            "results.md", name, common.table(headings, _with_means(both[final["whole"] == whole], final["dated"]))
+        )
 
     steps = (
         rows[rows["whole"]].pivot(index="record", columns="variant", values="wis").reindex(final.index[final["whole"]])
     )
     shares = rows[rows["whole"]].groupby("variant")["gap_share"].mean()[[*PARTS, DEFAULT]]
-    body = [*_with_mean(steps[[*PARTS, DEFAULT]]), ["Mean gap share", *(f"{share:.2f}" for share in shares)]]
-    common.publish("results.md", "parts", common.table(["Relative WIS", *PARTS, "+ members"], body))
+    body = [
+        *_with_means(steps[[*PARTS, DEFAULT]], final["dated"]),
+        ["Mean gap share", *(f"{share:.2f}" for share in shares)],
+    ]
+    common.publish("results.md", "parts", common.table(["Relative WIS", *PARTS, "+ history model"], body))
 
     body = []
     for variant, own in tried.groupby("variant", sort=False):
@@ -90,9 +90,11 @@ def main() -> None:
     common.publish("results.md", "settings", common.table(headings, body))
 
 
-def _with_mean(rows: pd.DataFrame) -> list[list[str]]:
-    named = [*rows.iterrows(), ("**Mean**", rows.mean())]
-    return [[str(name), *(f"{value:.3f}" for value in row)] for name, row in named]
+def _with_means(rows: pd.DataFrame, dated: pd.Series) -> list[list[str]]:
+    dated = dated[rows.index]
+    named = [(f"{name}{'' if dated[name] else ' †'}", row) for name, row in rows.iterrows()]
+    named += [("**Mean, with vintages**", rows[dated].mean()), ("**Mean, without** †", rows[~dated].mean())]
+    return [[name, *(f"{value:.3f}" for value in row)] for name, row in [*named, ("**Mean of all**", rows.mean())]]
 
 
 if __name__ == "__main__":

@@ -34,7 +34,9 @@ def serve(settings: Settings, cron: str, timezone: str, port: int) -> None:
         check(one)
     # So that a mistyped hub fails now, not on Friday.
     names = [inputs.name_of(inputs.find(one, Notes(show_progress=True)), one) for one in runs]
-    identity = fingerprint([(one.hub, one.forecasts, one.name, one.model, one.db.resolve()) for one in runs])
+    identity = fingerprint(
+        [(one.hub, one.counts or one.forecasts, one.name, one.model, one.db.resolve()) for one in runs]
+    )
     try:
         ZoneInfo(timezone)
     except (KeyError, ValueError, OSError):

@@ -69,4 +69,4 @@ def all_went_well(outcomes: list[Outcome | None]) -> bool:
 
 def label(settings: Settings) -> str:
     """Name a run as its user did, less any login in an address."""
-    return settings.name or re.sub(r"://[^/]*@", "://", str(settings.forecasts or settings.hub))
+    return settings.name or re.sub(r"://[^/]*@", "://", str(settings.counts or settings.forecasts or settings.hub))

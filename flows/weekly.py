@@ -35,6 +35,7 @@ def weekly(
     through: date | None = None,
     config: Path | None = None,
     settings: dict[str, Any] | None = None,
+    counts: Path | None = None,
 ) -> list[str]:
     """Pull each hub, recalibrate its new rounds and render the report. Return each hub's summary.
 
@@ -44,12 +45,13 @@ def weekly(
     given: dict[str, Any] = {
         "hub": hub,
         "forecasts": forecasts,
+        "counts": counts,
         "observations": observations,
         "model": model,
         "targets": targets,
     }
     given |= {"methods": methods, "db": db, "reports": reports, "through": through}
-    chosen = change(load(config), {"hubs": [], "forecasts": None} if hub or forecasts else {})
+    chosen = change(load(config), {"hubs": [], "forecasts": None, "counts": None} if hub or forecasts or counts else {})
     return run(
         change(change(chosen, settings or {}), {name: value for name, value in given.items() if value is not None})
     )

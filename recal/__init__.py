@@ -11,12 +11,16 @@ from recal.errors import RecalError
 
 if TYPE_CHECKING:
     from recal.control.series import series_intervals
-    from recal.pipeline.frames import recalibrate
+    from recal.pipeline.frames import forecast, recalibrate
 
 __version__ = "0.2.0"
-__all__ = ["RecalError", "recalibrate", "series_intervals"]
+__all__ = ["RecalError", "forecast", "recalibrate", "series_intervals"]
 
-_HOMES = {"recalibrate": "recal.pipeline.frames", "series_intervals": "recal.control.series"}
+_HOMES = {
+    "forecast": "recal.pipeline.frames",
+    "recalibrate": "recal.pipeline.frames",
+    "series_intervals": "recal.control.series",
+}
 
 
 def __getattr__(name: str) -> Any:

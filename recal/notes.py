@@ -44,6 +44,7 @@ class Notes:
     left_out: list[LeftOut] = field(default_factory=list)
     failed_models: dict[str, str] = field(default_factory=dict)  # each with its error
     lost_members: str | None = None  # why they could not be had
+    own_targets: list[str] = field(default_factory=list)  # that recal's own forecast covers in this run
     files_read: int = 0
     files_seen: set[str] = field(default_factory=set)  # by name: what was left out of them before is replaced
     issued: Counter[tuple[str, str, str]] = field(default_factory=Counter)  # new rounds, by model, target, method
@@ -69,6 +70,10 @@ class Notes:
         ]:
             lines.append(f'Left out {listed(parts)}; the view "left_out" says why.')
         return lines
+
+    def omissions_in_brief(self) -> list[str]:
+        """The same for a run that stores nothing, and so has no view to point to."""
+        return [line.partition("; the view")[0].removesuffix(".") + "." for line in self.omissions()]
 
     def say(self, message: str) -> None:
         if self.show_progress:

@@ -17,6 +17,7 @@ from support import ROOT, query
 LAYERS = [  # each may import only from its own line's package and those above it
     "errors text",
     "settings notes sql workers tables control",
+    "history",
     "sources methods",
     "hubs",
     "reading",

@@ -19,8 +19,9 @@ _SHARED: dict[str, dict[str, Any]] = {
         "help": "covid (the default), flu, rsv, respicast, metrocast, legacy, a folder or a URL; repeatable",
     },
     "--forecasts": {"metavar": "FILE", "help": "in place of --hub: your own forecasts, in one file or a folder"},
+    "--counts": {"metavar": "FILE", "help": "in place of --hub: observations alone, for recal to forecast itself"},
     "--name": {"help": "store the hub under this name, to keep two readings of it apart"},
-    "--model": {"help": 'the model to recalibrate, or "all" (default: the ensemble)'},
+    "--model": {"help": 'the model to recalibrate, "all", or "recal-history" for recal\'s own (default: the ensemble)'},
     "--target": {"dest": "targets", "action": "append", "metavar": "TARGET", "help": "repeatable (default: all)"},
     "--method": {
         "dest": "methods",
@@ -32,6 +33,7 @@ _SHARED: dict[str, dict[str, Any]] = {
     "--column": {"action": "append", "metavar": "OURS=THEIRS", "help": "name a column, such as observation=cases"},
     "--where": {"dest": "keep", "action": "append", "metavar": "COLUMN=VALUE", "help": "keep only those rows"},
     "--through": {"metavar": "DATE", "help": "act as if run on this date (YYYY-MM-DD)"},
+    "--stand-in": {"action": "store_const", "const": True, "help": "issue recal's own forecast while the hub has none"},
     "--counties": {"action": "store_const", "const": True, "help": "include US counties"},
     "--members": {"action": argparse.BooleanOptionalAction, "help": "use the other models (default: for an ensemble)"},
     "--recompute": {"action": "store_const", "const": True, "help": "replace the stored results"},
@@ -114,8 +116,9 @@ def settings_from(options: argparse.Namespace) -> Settings:
     named, flags["columns"] = flags.pop("hub") or [], dict(_pairs("--column", getattr(options, "column", None)))
     kept = _pairs("--where", getattr(options, "keep", None))
     flags["where"] = {column: [value for each, value in kept if each == column] for column, _ in kept}
-    if named and flags["forecasts"]:
-        raise RecalError("Give --hub or --forecasts, not both.")
+    ways = {"--hub": named, "--forecasts": flags["forecasts"], "--counts": flags["counts"]}
+    if len(taken := [flag for flag, value in ways.items() if value]) > 1:
+        raise RecalError(f"Give {taken[0]} or {taken[1]}, not both.")
     if len(set(named)) > 1 and flags["name"]:
         raise RecalError("--name is for one hub. Name several under [[hubs]] in recal.toml.")
     given = [
@@ -125,7 +128,12 @@ def settings_from(options: argparse.Namespace) -> Settings:
 
     file = settings.load(options.config)
     whole = reduce(settings.change, given, file)
-    if flags["forecasts"] or (not named and any("hub" in each for each in given) and whole.hubs == file.hubs):
+    if flags["counts"]:  # the file's own way in, and its model, are not meant
+        unset = {"forecasts": None, "observations": flags["observations"] and Path(flags["observations"])}
+        return dataclasses.replace(whole, hubs=(), model=flags["model"], **unset)
+    if flags["forecasts"]:
+        return dataclasses.replace(whole, hubs=(), counts=None)
+    if not named and any("hub" in each for each in given) and whole.hubs == file.hubs:
         return dataclasses.replace(whole, hubs=())
     asked = [entry for name in dict.fromkeys(named) for entry in _entries(name, whole)]
     entries: list[dict[str, Any]] = asked or list(whole.hubs) or [{}]
@@ -145,12 +153,14 @@ def _entries(name: str, file: Settings) -> list[dict[str, Any]]:
 
 
 def _source(entry: dict[str, Any]) -> dict[str, Any]:
-    return {"hub": entry["hub"], "forecasts": entry.get("forecasts")} if "hub" in entry else {}
+    """An entry's way in takes the place of any other that the file gives."""
+    files = {name: entry.get(name) for name in ("forecasts", "counts")}
+    return files | {"hub": entry["hub"]} if "hub" in entry else files if any(files.values()) else {}
 
 
 def _as_files(run: Settings) -> Settings:
     """A file is no hub, but it may well be forecasts."""
-    is_file = run.forecasts is None and Path(run.hub).suffix and Path(run.hub).is_file()
+    is_file = not (run.forecasts or run.counts) and Path(run.hub).suffix and Path(run.hub).is_file()
     return dataclasses.replace(run, forecasts=Path(run.hub)) if is_file else run
 
 

@@ -8,8 +8,8 @@ from pathlib import Path
 from recal import sql
 from recal.errors import RecalError
 from recal.notes import Notes
-from recal.pipeline import inputs, plan
-from recal.settings import Settings
+from recal.pipeline import inputs, own_model, plan
+from recal.settings import OWN_MODEL, Settings
 from recal.store import schema
 from recal.store.ingest import ingest
 from recal.text import counted, some
@@ -26,16 +26,17 @@ def check(settings: Settings) -> tuple[str, bool]:
             settings = replace(settings, cache=Path(folder))
         snapshot = inputs.fetch(inputs.find(settings, notes), settings, notes)
         schema.migrate(connection, comments=False)
+        models = list(snapshot.forecasts) or [OWN_MODEL]
         try:
             ingest(connection, snapshot, settings, _RUN, notes)
-            work = plan.plan(connection, snapshot.hub, snapshot.forecasts, settings, _RUN, notes)
+            models = own_model.forecast(connection, snapshot, settings, notes)
+            work = plan.plan(connection, snapshot.hub, models, settings, _RUN, notes)
             plan.check(connection, work, settings, notes)
         except RecalError as error:
             stop = str(error)
-        lines = [f"{snapshot.hub}: {snapshot.address}", f"Model: {some(list(snapshot.forecasts))}"]
+        lines = [f"{snapshot.hub}: {snapshot.address}", f"Model: {some(models)}"]
         lines += _understood(connection)
-    omissions = [line.partition("; the view")[0].removesuffix(".") + "." for line in notes.omissions()]
-    lines += ["", *notes.choices, *(line for line in omissions if line[:-1] not in (stop or ""))]
+    lines += ["", *notes.choices, *(line for line in notes.omissions_in_brief() if line[:-1] not in (stop or ""))]
     findings = [text for text in (*notes.failed_models.values(), *notes.warnings) if text not in (stop or "")]
     lines += [f"Warning: {finding}" for finding in findings[:_FINDINGS_SHOWN]]
     if len(findings) > _FINDINGS_SHOWN:

@@ -44,7 +44,7 @@ def demo(settings: Settings, options: Namespace) -> int:
         for folder, targets in hubs.items()
     }
     entries = tuple({"hub": str(folder), "targets": targets} for folder, targets in wanted.items() if targets)
-    inputs = ("forecasts", "name", "model", "observations", "counties", "columns", "where", "units", "layout")
+    inputs = ("forecasts", "counts", "name", "model", "observations", "counties", "columns", "where", "units", "layout")
     status = run(replace(settings, hubs=entries, **{name: getattr(Settings(), name) for name in inputs}), options)
     query = (
         "select target, location, round(latest_expected) as latest, round(chance_of_rise, 2) as chance, trend "
@@ -64,9 +64,13 @@ def compare(settings: Settings, options: Namespace) -> int:
 
     hubs, failed = [options.name] if options.name else None, False
     named = options.hub or []
-    if named and settings.db.exists() and not (settings.forecasts or any(map(catalog.is_source, named))):
+    if (
+        named
+        and settings.db.exists()
+        and not (settings.forecasts or settings.counts or any(map(catalog.is_source, named)))
+    ):
         hubs = named  # only the names of stored hubs
-    elif named or options.forecasts:
+    elif named or options.forecasts or options.counts:
         from recal.flows.start import all_went_well, start_each
 
         how = {

@@ -6,7 +6,9 @@ from statistics import NormalDist
 
 import numpy as np
 
-from recal.control.arrays import Bools, Floats
+from recal.control.arrays import Bools, Floats, Ints
+
+HUB_LEVELS = (0.01, 0.025, *(round(0.05 * step, 2) for step in range(1, 20)), 0.975, 0.99)
 
 
 def normal_quantile(levels: Floats | Sequence[float]) -> Floats:
@@ -31,6 +33,14 @@ def interpolate(values: Floats, levels: Floats, wanted: Floats) -> Floats:
         share = (at - z[left]) / np.where(left == right, np.inf, z[right] - z[left])
         result[:, column] = flat[rows, left] + share * (flat[rows, right] - flat[rows, left])
     return result.reshape(*values.shape[:-1], len(wanted))
+
+
+def extend(values: Floats, levels: Floats, wanted: Floats) -> Floats:
+    """Interpolate ``values``, which lack no level, and go on in a straight line past the ends."""
+    z, at = normal_quantile(levels), normal_quantile(wanted)
+    left = np.clip(np.searchsorted(z, at, side="right") - 1, 0, len(z) - 2)
+    share = (at - z[left]) / (z[left + 1] - z[left])
+    return (1 - share) * values[..., left] + share * values[..., left + 1]
 
 
 def order(values: Floats) -> Floats:
@@ -76,6 +86,46 @@ def smooth(values: Floats, levels: Floats, given: Bools) -> Floats:
     return (np.linalg.solve(normal, moments[..., None])[..., None, :, 0] * basis).sum(axis=-1)
 
 
+def even_out(moved: Floats, base: Floats, levels: Floats, ratio: float) -> Floats:
+    """Widen the gaps of ordered ``moved`` until no slope is ``ratio`` times its neighbour, which reads as a spike.
+
+    A slope is a gap between levels over the gap between their normal quantiles. Where the base's own slopes differ by
+    more, so may these. The middle level stays where it is.
+    """
+    first = np.argsort(np.isnan(base), axis=1, kind="stable")  # each row's own levels, and then those that it lacks
+    values, usual = (np.take_along_axis(each, first, axis=1) for each in (moved, base))
+    steps = np.abs(np.diff(normal_quantile(levels)[first]))
+    slopes, usual = (np.log(np.maximum(np.diff(each) / steps, 1e-9)) for each in (values, usual))
+
+    # With c the running sum of what each log slope may differ from the one before, the least that slope k may be is
+    # max over j of (slope_j - |c_k - c_j|).
+    allowed = np.fmax(np.abs(np.diff(usual, prepend=usual[:, :1])), np.log(ratio))
+    c = np.cumsum(allowed, axis=1)
+    from_below = np.fmax.accumulate(slopes + c, axis=1) - c
+    from_above = np.fmax.accumulate((slopes - c)[:, ::-1], axis=1)[:, ::-1] + c
+    extra = np.nan_to_num(np.exp(np.fmax(from_below, from_above)) - np.exp(slopes)) * steps
+
+    added = np.zeros(moved.shape)
+    np.put_along_axis(added, first[:, 1:], np.cumsum(np.where(extra > 1e-9, extra, 0), axis=1), axis=1)
+    return moved + added - np.take_along_axis(added, _middle(base, levels), axis=1)
+
+
+def _middle(base: Floats, levels: Floats) -> Ints:
+    """Return the column of each row's level that is nearest the median, shape (rows, 1)."""
+    return np.where(np.isnan(base), np.inf, np.abs(levels - 0.5)).argmin(axis=1)[:, None]
+
+
+def keep_off(values: Floats, levels: Floats, floor: float, share: float) -> Floats:
+    """Bend the ordered ``values`` that lie in the lowest ``share`` of the way from ``floor`` up to the middle level.
+
+    With ``x`` the height above the floor and ``r`` that stretch, ``x`` becomes ``r^2 / (2 r - x)``: always above 0.
+    """
+    room = share * (np.take_along_axis(values, _middle(values, levels), axis=1) - floor)
+    height = values - floor
+    bent = (height < room) & (room > 0)
+    return np.where(bent, floor + room**2 / np.where(bent, 2 * room - height, 1), values)
+
+
 def keep_apart(moved: Floats, base: Floats, levels: Floats, least: float) -> Floats:
     """Put ``moved`` in order about its middle level, with every gap above ``least`` of the base's.
 
@@ -87,5 +137,5 @@ def keep_apart(moved: Floats, base: Floats, levels: Floats, least: float) -> Flo
     room = np.maximum((1 - least) * usual, 1e-12)
     gap = np.where(gap < usual, least * usual + room * np.exp(np.minimum(gap - usual, 0) / room), gap)
     steps = np.cumsum(gap, axis=1)
-    middle = np.where(known, np.abs(levels - 0.5), np.inf).argmin(axis=1)[:, None]
+    middle = _middle(base, levels)
     return np.where(known, steps - steps[rows, middle] + moved[rows, middle], np.nan)

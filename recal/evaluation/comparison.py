@@ -11,6 +11,7 @@ from recal import sql, tables
 from recal.errors import RecalError, unknown
 from recal.evaluation.record import Record
 from recal.hubs.us_states import NATION
+from recal.settings import OWN_MODEL
 from recal.store.selection import Result
 
 QUICK_METHODS = ("pid", "pi", "p", "aci", "multiqt")  # `paper` takes minutes, so it runs only when named
@@ -26,6 +27,7 @@ _HEADINGS = {
     "relative_wis_low": ("low", "{:.3f}"),
     "relative_wis_high": ("high", "{:.3f}"),
     "relative_log_wis": ("rel log", "{:.3f}"),
+    "relative_wis_flat": ("vs flat", "{:.3f}"),
     "coverage_50": ("50%", "{:.3f}"),
     "coverage_80": ("80%", "{:.3f}"),
     "coverage_95": ("95%", "{:.3f}"),
@@ -40,6 +42,7 @@ _KEY = """\
 WIS = spread + over + under. rel: over the base's on the same forecasts and levels; below 1 is better.
 low, high: a 95% block-bootstrap interval for rel WIS. gap: mean |coverage - nominal|. width: of the 95% interval.
 run, worst: a location and horizon's longest run of 95% misses, on average and at most.
+vs flat: for recal's own forecast, its WIS over that of saying that the latest week will stay.
 US: the nation, scored apart. Unless they are all there is, it and the territories are in no other figure."""
 
 
@@ -59,6 +62,8 @@ def compare(
     for series, methods in groupby(sorted(results), key=lambda result: result[:3]):
         keys = dict(zip(_SERIES, (*series, simulated[series[0]]), strict=True))
         records = {result.method: Record.load(connection, result, through) for result in methods}
+        own = [Result(*series, method) for method in records if series[1] == OWN_MODEL]
+        flat = {result.method: records[result.method].against_flat(connection, result, through) for result in own}
         records["base"] = max(records.values(), key=lambda record: record.scores["levels"].sum())
         for method in sorted(records, key=lambda method: (method != "base", method != "pid", method)):
             record = records[method].where("location", locations) if locations else records[method].counted()
@@ -66,9 +71,13 @@ def compare(
                 "location", [] if locations or NATION in record.scores["location"].array else NATION
             )
             nation = {tuple(group.values()): part for group, part in _groups(apart, by)}
+            rival = flat.get(method, Record(record.scores[:0], record.intervals[:0]))
+            rival = rival.where("location", locations) if locations else rival.counted()
+            against_flat = {tuple(group.values()): part.relative() for group, part in _groups(rival, by)}
             for group, part in _groups(record, by):
-                own = nation.get(tuple(group.values()))
-                figures = part.figures(base=method == "base") | _of_the_nation(own, base=method == "base")
+                key, is_base = tuple(group.values()), method == "base"
+                figures = part.figures(base=is_base) | _of_the_nation(nation.get(key), base=is_base)
+                figures["relative_wis_flat"] = against_flat.get(key, math.nan)
                 rows.append({**keys, **group, "method": method, **figures})
     if not rows:
         raise RecalError("No chosen forecast has an observed outcome yet, so there is nothing to compare.")

@@ -28,6 +28,20 @@ class Record:
         keys = {**result._asdict(), "day": day or date.max}
         return cls(*(sql.run(connection, f"evaluation/{name}", **keys).df() for name in ("scores", "intervals")))
 
+    def against_flat(self, connection: sql.Connection, result: Result, day: date | None = None) -> "Record":
+        """For recal's own forecast: return the record with the flat forecast in the base's place."""
+        flat = sql.run(connection, "evaluation/flat", **result._asdict(), day=day or date.max).df()
+        keys = [*_SERIES, "reference_date"]
+        scores = self.scores.drop(columns=[name for name in self.scores if name.startswith("base_")]).merge(
+            flat, on=keys
+        )
+        rows = self.intervals.merge(flat, on=keys)
+        reach = (1 - rows["interval_level"]) ** -rows["scale"]  # as in evaluation/flat.sql
+        centre = rows["latest"] + rows["floor"]
+        lower, upper = (centre / reach - rows["floor"]).clip(lower=0), centre * reach - rows["floor"]
+        covered = rows["observed"].between(lower, upper)
+        return Record(scores, rows.assign(base_lower=lower, base_upper=upper, base_covered=covered))
+
     def where(self, column: str, values: Any) -> "Record":
         return Record(*(rows[rows[column].isin(np.atleast_1d(values))] for rows in (self.scores, self.intervals)))
 
@@ -47,13 +61,15 @@ class Record:
         ours, base = (float(self.scores[name] @ self.scores["levels"]) for name in (score, f"base_{score}"))
         return ours / base if base > 0 else np.nan
 
-    def figures(self, *, base: bool = False) -> dict[str, float]:
-        prefix, rows = "base_" * base, self.intervals
-        covered = f"{prefix}covered"
+    def coverage_gap(self, *, base: bool = False) -> float:
+        """Return the mean distance of coverage from nominal, over locations, horizons and central intervals."""
+        rows, covered = self.intervals, "base_covered" if base else "covered"
         own = rows[~rows["interpolated"]].groupby(["interval_level", *_SERIES])[covered].mean().reset_index()
-        gaps = (own[covered] - own["interval_level"]).abs().groupby(own["interval_level"]).mean()
-        wide = self.at(0.95)
-        runs = longest_runs(wide, covered)
+        return float((own[covered] - own["interval_level"]).abs().groupby(own["interval_level"]).mean().mean())
+
+    def figures(self, *, base: bool = False) -> dict[str, float]:
+        prefix, wide = "base_" * base, self.at(0.95)
+        runs = longest_runs(wide, f"{prefix}covered")
         low, high = (np.nan, np.nan) if base else self.relative_wis_interval()
         return {
             "forecasts": len(self.scores),
@@ -67,7 +83,7 @@ class Record:
             "relative_wis_high": high,
             "relative_log_wis": 1.0 if base else self.relative("log_wis"),
             **{f"coverage_{level * 100:.0f}": self.coverage(level, base=base) for level in SHOWN_INTERVALS},
-            "coverage_gap": gaps.mean(),
+            "coverage_gap": self.coverage_gap(base=base),
             "width_95": (wide[f"{prefix}upper"] - wide[f"{prefix}lower"]).mean(),
             "longest_miss_95": runs.mean(),
             "worst_miss_95": runs.max(),

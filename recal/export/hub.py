@@ -12,6 +12,7 @@ from recal import sql, tables
 from recal.errors import FileError, RecalError, shown
 from recal.export import metadata, rules
 from recal.hubs import config as hub_config
+from recal.settings import OWN_MODEL
 from recal.sources.source import is_plain
 from recal.store.selection import Result
 from recal.text import counted, listed, some
@@ -38,7 +39,7 @@ def export_model(
 
     plans = {}
     for model, method in sorted({(result.model, result.method) for result in results}):
-        alone = len({result.model for result in results}) == 1
+        alone = len({result.model for result in results} - {OWN_MODEL}) == 1
         fields = metadata.describe(model, method, hub, config.get("model-metadata-schema", {}), overrides, alone=alone)
         if (name := metadata.model_id(fields, method)) in plans:
             raise RecalError(f"Several models or methods would be named {name}. Choose one with --model and --method.")

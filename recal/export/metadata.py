@@ -10,6 +10,7 @@ import yaml
 
 from recal import __version__
 from recal.errors import RecalError, shown
+from recal.settings import OWN_MODEL
 from recal.text import fingerprint
 
 _PAPER = "https://arxiv.org/abs/2307.16895"
@@ -55,6 +56,12 @@ def describe(
         "ensemble_of_models": "ensemble" in model.lower(),
         "ensemble_of_hub_models": "ensemble" in model.lower(),
     }
+    if model == OWN_MODEL:
+        fields |= {
+            "model_abbr": "history" if method == "pid" else f"history_{method}",
+            "data_inputs": f"{label}Observations from {hub['title']}, and public surveillance series to train on.",
+            "methods": f"{label}A neural network trained on past epidemics, corrected by recal's {method} method.",
+        }
     if schema.get("additionalProperties") is False:
         fields = {key: value for key, value in fields.items() if key in schema.get("properties", {})}
     fields |= overrides

@@ -8,7 +8,7 @@ from recal.errors import RecalError, unknown
 from recal.hubs.catalog import HUBS, Known
 from recal.methods import uses_members
 from recal.notes import Notes
-from recal.settings import ALL_MODELS, Settings
+from recal.settings import ALL_MODELS, OWN_MODEL, Settings
 
 
 def recognise(models: Sequence[str], admin: Mapping[str, Any]) -> Known | None:
@@ -20,7 +20,9 @@ def recognise(models: Sequence[str], admin: Mapping[str, Any]) -> Known | None:
 
 def choose(models: Sequence[str], asked: str | None, known: Known | None, hub_names: str, notes: Notes) -> list[str]:
     if asked == ALL_MODELS:
-        return list(models)
+        return [model for model in models if model != OWN_MODEL]
+    if asked == OWN_MODEL:  # it follows the ensemble's rounds, if there is one
+        return ensembles(models, known, hub_names)[:1]
     if asked:
         if asked not in models:
             raise unknown("model", asked, models)
@@ -54,6 +56,6 @@ def has_members(
     models: Sequence[str], chosen: Sequence[str], settings: Settings, known: Known | None, hub_names: str
 ) -> bool:
     """Tell whether the other models are to inform the chosen one. By default they do so for the hub's ensemble."""
-    if settings.model == ALL_MODELS or not uses_members(settings):
+    if settings.model in (ALL_MODELS, OWN_MODEL) or not uses_members(settings):
         return False
     return chosen[0] in ensembles(models, known, hub_names) if settings.members is None else settings.members

@@ -64,6 +64,11 @@ class Snapshot:
         return any(file.own for files in self.forecasts.values() for file in files)
 
     @property
+    def is_counts(self) -> bool:
+        """There are no forecasts to read, so recal makes its own."""
+        return not self.forecasts
+
+    @property
     def own_observations(self) -> bool:
         return any(file.own for file in self.observations)
 

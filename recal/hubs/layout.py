@@ -24,8 +24,14 @@ class Layout:
     round_of: Callable[[date], date]  # from the date in a forecast file's name
 
 
-WEEK_NAMES = "date week_ending week_end week_end_date year_week yearweek epiweek epi_week mmwr_week iso_week week"
-_PLACES = "location_code geo_value fips iso2_code state region jurisdiction country county location_name"
+WEEK_NAMES = (
+    "date week_ending week_end week_end_date year_week yearweek epiweek epi_week mmwr_week iso_week week "
+    "week_ending_date weekendingdate"
+)
+_PLACES = (
+    "location_code geo_value fips iso2_code state region jurisdiction country county location_name "
+    "geographic_aggregation geography place"
+)
 
 HUBVERSE = Layout(
     name="hubverse",

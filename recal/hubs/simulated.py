@@ -16,11 +16,10 @@ import pandas as pd
 
 from recal import sql
 from recal.control.arrays import Floats
-from recal.control.levels import normal_quantile
+from recal.control.levels import HUB_LEVELS, normal_quantile
 from recal.hubs.us_states import NATION, STATES, TERRITORIES
 
 MODEL = "Simulated-ensemble"
-LEVELS = (0.01, 0.025, *(round(0.05 * step, 2) for step in range(1, 20)), 0.975, 0.99)
 _FIRST_ROUND = np.datetime64("2025-01-04")
 _HORIZONS = (0, 1, 2, 3)
 _HISTORY = 12  # weeks observed before the first round
@@ -45,7 +44,7 @@ def simulate(
     seed: int = 0,
     rounds: int = 52,
     counties: int = 0,
-    levels: tuple[float, ...] = LEVELS,
+    levels: tuple[float, ...] = HUB_LEVELS,
     members: int = 0,
     fever: bool = False,
 ) -> Simulation:

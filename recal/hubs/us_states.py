@@ -16,3 +16,8 @@ US US United States
 STATES = {row[:2]: (row[3:5], row[6:]) for row in _TABLE.strip().replace("\n", "|").split("|")}
 NATION = "US"
 TERRITORIES = frozenset({"60", "66", "69", "72", "74", "78"})
+
+
+def is_total(code: str) -> bool:
+    """Tell the whole from its parts: the nation, or a row such as "Total"."""
+    return code == NATION or code.casefold() in ("total", "totals", "grand total", "all", "overall", "statewide")

@@ -5,7 +5,7 @@ from threadpoolctl import threadpool_limits
 from recal.errors import unknown
 from recal.methods import baselines, paper, pid
 from recal.methods.panel import Correction, Job, Method, Scorecast
-from recal.settings import Settings
+from recal.settings import OWN_MODEL, Settings
 
 METHODS: dict[str, Method] = {
     "pid": pid.PID,
@@ -25,6 +25,11 @@ def named(name: str) -> Method:
 
 def uses_members(settings: Settings) -> bool:
     return any(named(name).needs_members for name in settings.methods)
+
+
+def uses_history(method: str, model: str, settings: Settings) -> bool:
+    """The history model informs every base but its own forecast."""
+    return named(method).needs_history and settings.pid.history and model != OWN_MODEL
 
 
 def fit_scorecaster(job: Job) -> Scorecast:

@@ -51,6 +51,7 @@ class Panel:
     reports: Reports
     multiplier: float
     ceiling: float
+    is_own: bool  # the base is recal's own forecast, which lacks the faults of an ensemble that the prior expects
 
     @property
     def coefficient_names(self) -> tuple[str, ...]:
@@ -87,6 +88,7 @@ class Job(Generic[S]):
     issued: Floats  # the unclipped values of the rounds issued already
     guess: Floats  # the pooled scorecaster's last fit
     members: Members | None = None  # if the method asks, and the run uses any
+    history: Floats | None = None  # like the base: the history model's quantiles, if the method asks
     lags: Floats | None = None  # (rounds, columns): every location's latest observations, if the method asks
 
     def due_rounds(self) -> Iterator[tuple[int, int, Floats]]:
@@ -111,6 +113,8 @@ class Scorecast(NamedTuple):
 
     value: Floats
     members: Floats | None = None  # their part of the value
+    history: Floats | None = None  # the history model's part
+    history_share: Floats | None = None  # (rounds,); NaN where it had no forecast
     coefficients: Floats | None = None  # as used: (rounds, fitted levels, features and intercept)
     fitted: Floats | None = None  # the same, as fitted to this series alone
     weights: Weights | None = None
@@ -127,10 +131,11 @@ class Correction(NamedTuple):
     d: Floats
     saturated: Bools
     members: Floats  # their part of d
+    history: Floats  # the history model's part of d
 
     @classmethod
     def empty(cls, job: Job) -> "Correction":
-        return cls(job.zeros(), job.zeros(), job.zeros(), job.zeros(), job.zeros(), job.zeros() > 0, job.zeros())
+        return cls(**{name: job.zeros() for name in cls._fields} | {"saturated": job.zeros() > 0})
 
     def put(
         self, place: int, panel: Panel, unclipped: Floats, p: Floats, i: Floats, d: Floats, saturated: Bools
@@ -153,3 +158,4 @@ class Method:
     scorecast: Callable[[Job], Scorecast] = no_scorecast
     needs_lags: bool = False
     needs_members: bool = False
+    needs_history: bool = False

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recal.control.arrays import Floats, Ints
+from recal.control.arrays import Days, Floats, Ints
 from recal.control.levels import interpolate, normal_quantile
 from recal.methods.pid.scale import root
-from recal.methods.settling import RIPE, Days, History, Settling
+from recal.methods.settling import SETTLED_AFTER, Settling, Vintages
 
 CLASSES = ("declining", "likely declining", "not changing or unclear", "likely growing", "growing")
 _NOWCAST = 0.5  # the share of the way to the hub's own forecast of the latest week, until its record says otherwise
@@ -49,14 +49,14 @@ class Trends(NamedTuple):
     too_small: Floats
 
 
-def trends(forecasts: Forecasts, history: History, due: Ints) -> Trends:
+def trends(forecasts: Forecasts, history: Vintages, due: Ints) -> Trends:
     """Return every row's latest week, and the chances of the rounds that are ``due``."""
     count, unit = len(forecasts.round), 1 / forecasts.multiplier
     reported, settled, chance, small = np.full((4, count), np.nan)
     result = Trends(np.full(count, -1), reported, settled, np.zeros(count, int), chance, small)
     bounds = np.searchsorted(forecasts.round, np.arange(len(forecasts.rounds) + 1))
     medians = interpolate(forecasts.values, forecasts.levels, np.array([0.5]))[:, 0]
-    settling, (raw, unaided) = Settling(len(forecasts.rounds), history.places, unit), np.full((2, count), np.nan)
+    settling, (raw, unaided) = Settling(unit), np.full((2, count), np.nan)
     for now, known in enumerate(history.as_known(forecasts.rounds)):
         rows, latest = slice(bounds[now], bounds[now + 1]), settling.latest(known)
         location, week = forecasts.location[rows], forecasts.week[rows]
@@ -83,7 +83,7 @@ def trends(forecasts: Forecasts, history: History, due: Ints) -> Trends:
 def _nowcast_share(forecasts: Forecasts, unaided: Floats, medians: Floats, known: Floats, newest: Ints) -> float:
     """Fit how far earlier weeks settled from their ``unaided`` estimates towards the hub's own, by least squares."""
     rows = np.flatnonzero(~np.isnan(unaided))
-    rows = rows[forecasts.week[rows] <= newest[forecasts.location[rows]] - RIPE]
+    rows = rows[forecasts.week[rows] <= newest[forecasts.location[rows]] - SETTLED_AFTER]
     floor, later = _SMALL / forecasts.multiplier, known[forecasts.week[rows], forecasts.location[rows]]
     pull, change = (
         np.clip(np.log((each + floor) / (unaided[rows] + floor)), -0.5, 0.5) for each in (medians[rows], later)

@@ -1,10 +1,10 @@
-"""Recalibrate DataFrames, with no database file and no Prefect."""
+"""Recalibrate or forecast DataFrames, with no database file and no Prefect."""
 
 import os
 import re
 import tempfile
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,13 +13,13 @@ import pandas as pd
 
 from recal import methods, sql
 from recal.errors import RecalError
-from recal.hubs.files import HubFile
+from recal.hubs.files import HubFile, Snapshot
 from recal.hubs.layout import HUBVERSE
 from recal.hubs.pull import own_file
 from recal.notes import Notes
 from recal.pipeline.steps import Steps
 from recal.pipeline.weekly import issue
-from recal.reading import own
+from recal.reading import counts, own
 from recal.settings import ALL_MODELS, Settings, change
 from recal.store import schema
 from recal.workers import Workers
@@ -53,30 +53,62 @@ def recalibrate(
 
     Raises `RecalError`, a `ValueError`, for bad input, naming the row (counted from 1). Repairs are warnings.
     """
-    methods.named(method)
-    fixed = {"methods": (method,), "counties": True, "through": None, "name": _HUB, "model": ALL_MODELS}
-    chosen, notes = replace(change(Settings(), settings or {}), **fixed), Notes()  # type: ignore[arg-type]
+    chosen = _settings(method, settings, model=ALL_MODELS)
     if not isinstance(forecasts, str | os.PathLike):  # in a table, a column that is merely named "model" is unused
         chosen = replace(chosen, columns={"model_id": "model_id"} | chosen.columns)
-    with tempfile.TemporaryDirectory() as folder, sql.connect() as connection:
+    with tempfile.TemporaryDirectory() as folder:
         # The frames take the same way in as files do, and so meet the same checks.
         files = [[_as_file(*each, Path(folder))] for each in (("forecasts", forecasts), ("observations", observations))]
+        result = _issued(lambda notes: own.own_snapshot(files[0], files[1], _HUB, chosen, notes), chosen)
+    return result.drop(columns="model_id") if set(result["model_id"]) == {own.MODEL} else result
+
+
+def forecast(observations: Any, *, method: str = "pid", settings: Mapping[str, Any] | None = None) -> pd.DataFrame:
+    """Forecast from ``observations`` alone, exactly as `recal run --counts` would.
+
+    Parameters
+    ----------
+    observations : a pandas or Polars DataFrame, an Arrow table or a file's path, weekly or daily, in any shape that
+        `--counts` takes (docs/inputs.md): a date and an ``observation``, and perhaps ``location, target, as_of``.
+    method, settings : as for `recalibrate`.
+
+    Returns
+    -------
+    The quantile rows of at least the last 104 rounds that the data allow, in hubverse columns: horizons 1 to 4, at 23
+    levels. ``value`` is the forecast, and ``base_value`` the history model's before its record corrected it. The
+    current forecast is the rows with the latest ``reference_date``.
+
+    Raises `RecalError` for bad input, or if nothing can be forecast. A place that cannot be is named in a warning.
+    """
+    with tempfile.TemporaryDirectory() as folder:
+        file = _as_file("observations", observations, Path(folder))
+        chosen = _settings(method, settings, model=None, counts=file.path)
+        return _issued(lambda _: counts.counts_snapshot([file], _HUB, chosen), chosen).drop(columns="model_id")
+
+
+def _settings(method: str, given: Mapping[str, Any] | None, **fixed: Any) -> Settings:
+    methods.named(method)
+    always: dict[str, Any] = {"methods": (method,), "through": None, "name": _HUB, "counts": None, "stand_in": False}
+    return replace(change(Settings(), given or {}), **always | {"counties": "counts" not in fixed} | fixed)
+
+
+def _issued(read: Callable[[Notes], Snapshot], settings: Settings) -> pd.DataFrame:
+    notes = Notes()
+    with sql.connect() as connection:
         schema.migrate(connection, comments=False)
         try:
-            snapshot = own.own_snapshot(files[0], files[1], _HUB, chosen, notes)
-            issue(connection, snapshot, chosen, _HUB, notes, Steps(Workers(1)))
+            issue(connection, read(notes), settings, _HUB, notes, Steps(Workers(1)))
         except RecalError as error:
             raise RecalError(_for_python(str(error))) from None
         result = connection.execute(_RESULTS).df()
         task_ids = connection.execute("select target, name, value from recal_store.task_ids").df()
     for warning in notes.warnings:
-        warnings.warn(_for_python(warning), stacklevel=2)
+        warnings.warn(_for_python(warning), stacklevel=3)
     result = result.rename(columns={"model": "model_id", "level": "output_type_id"}).assign(output_type="quantile")
     extras = {name: result["target"].map(rows.set_index("target")["value"]) for name, rows in task_ids.groupby("name")}
-    named = [] if list(snapshot.forecasts) == [own.MODEL] else ["model_id"]
     order = ["model_id", "target", "reference_date", "location", "horizon", "output_type_id"]
     result = result.assign(**extras).sort_values(order, ignore_index=True)
-    return result[[*named, *HUBVERSE.forecasts.columns, *extras, "base_value"]]
+    return result[["model_id", *HUBVERSE.forecasts.columns, *extras, "base_value"]]
 
 
 def _as_file(name: str, table: Any, folder: Path) -> HubFile:
@@ -96,7 +128,7 @@ def _as_file(name: str, table: Any, folder: Path) -> HubFile:
         flat = [at for at, column in enumerate(table.schema) if not pyarrow.types.is_nested(column.type)]
         table = table.select(flat).to_pandas()
     if table.empty:
-        raise RecalError("forecasts and observations must each have rows.")
+        raise RecalError(f"{name} must have rows.")
     named_levels = [level for level in table.index.names if level is not None and level not in table.columns]
     table = table.reset_index(named_levels) if named_levels else table
     columns: dict[str, pd.Series] = {}

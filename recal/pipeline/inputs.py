@@ -1,4 +1,4 @@
-"""The two ways in: a hub, or an analyst's own files."""
+"""The three ways in: a hub, an analyst's own forecasts, or counts alone."""
 
 from pathlib import Path
 
@@ -8,13 +8,16 @@ from recal.hubs.catalog import HUBS, Located, locate
 from recal.hubs.files import Snapshot
 from recal.hubs.pull import pull
 from recal.notes import Notes
-from recal.reading import own
-from recal.settings import Settings
+from recal.reading import counts, own
+from recal.settings import OWN_MODEL, Settings
 
 
 def find(settings: Settings, notes: Notes) -> Located | None:
     """Return the hub, having checked that it can be reached; or None for one's own files."""
     description.check(settings)
+    if settings.counts is not None:
+        _check_counts(settings)
+        return None
     if settings.forecasts is None:
         if settings.hub in HUBS and Path(settings.hub).is_dir():
             taken = (
@@ -26,12 +29,25 @@ def find(settings: Settings, notes: Notes) -> Located | None:
         return locate(settings.hub, settings.cache_folder)
     if settings.observations is None:
         raise RecalError(f"{settings.forecasts} has only forecasts. Give what was observed with --observations FILE.")
+    if settings.model == OWN_MODEL:
+        raise RecalError(
+            f"{OWN_MODEL} is recal's own forecast. For it, give the observations alone with --counts FILE."
+        )
     return None
 
 
+def _check_counts(settings: Settings) -> None:
+    if settings.forecasts or settings.observations:
+        raise RecalError("counts takes the place of forecasts and observations. Give it alone, or give those two.")
+    if settings.model not in (None, OWN_MODEL):
+        raise RecalError(f"Counts alone have one model, {OWN_MODEL}. Drop --model; --name keeps two sets apart.")
+
+
 def name_of(hub: Located | None, settings: Settings) -> str:
-    return settings.name or (hub.name if hub else own.HUB)
+    return settings.name or (hub.name if hub else counts.HUB if settings.counts else own.HUB)
 
 
 def fetch(hub: Located | None, settings: Settings, notes: Notes) -> Snapshot:
+    if settings.counts:
+        return counts.pull_counts(settings)
     return pull(hub, settings, notes) if hub else own.pull_own(settings, notes)

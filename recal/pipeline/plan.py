@@ -8,8 +8,8 @@ from recal import methods, sql
 from recal.errors import RecalError, shown, unknown
 from recal.notes import Notes
 from recal.reading.checks import check_series, is_near
-from recal.settings import ALL_MODELS, Settings
-from recal.store import features, recipes
+from recal.settings import ALL_MODELS, OWN_MODEL, Settings
+from recal.store import features, projections, recipes
 from recal.store.selection import Result, Series
 from recal.text import some
 
@@ -50,10 +50,11 @@ def check(connection: sql.Connection, work: list[Work], settings: Settings, note
     """Hold each target's observations against its forecasts: among several models, those of the fullest."""
     sizes = "select model from recal_store.files where hub = ? group by all order by count(*), model"
     order = sql.column(connection, sizes, work[0].series.hub)
-    fullest = {
-        item.series.target: item.series for item in sorted(work, key=lambda item: order.index(item.series.model))
-    }
-    for series in fullest.values():
+    theirs = sorted(
+        (item.series for item in work if item.series.model in order), key=lambda one: order.index(one.model)
+    )
+    fullest = {series.target: series for series in theirs}
+    for series in [*fullest.values(), *(item.series for item in work if item.series.model == OWN_MODEL)]:
         check_series(connection, *series, settings.through or date.max, notes)
 
 
@@ -61,6 +62,16 @@ def build_features(connection: sql.Connection, work: list[Work], settings: Setti
     if any(item.rounds for item in work):
         notes.say("Building features")
     features.build(connection, [item.series for item in work], settings.through or date.max)
+
+
+def project(connection: sql.Connection, work: list[Work], settings: Settings) -> None:
+    """Run the history model for the series whose due methods use it."""
+    wanted = [
+        item.series
+        for item in work
+        if any(methods.uses_history(method, item.series.model, settings) for method in item.rounds)
+    ]
+    projections.fill(connection, wanted, settings.through or date.max)
 
 
 def mark_issued(connection: sql.Connection, work: list[Work], run_id: str, notes: Notes) -> None:
@@ -85,6 +96,8 @@ def _chosen(
     for model in (model for model in models if model not in notes.failed_models):
         found = sql.run(connection, "replay/targets", hub=hub, model=model, through=settings.through or date.max)
         for target, weekday, observed in found.fetchall():
+            if model == OWN_MODEL and target not in notes.own_targets:
+                continue  # it stood in once, and the hub is back
             if observed is None:
                 unobserved.add(target)
             elif weekday in observed:
@@ -131,8 +144,7 @@ def _nothing_to_do(
             cause += " If they have an as_of that is only the date of a download, ignore it with --column as_of="
     else:
         cause = f"{hub} has no usable weekly incidence quantile forecasts{when}."
-    omitted = [line.partition("; the view")[0] for line in notes.omissions()]
-    return RecalError("\n".join([cause, *notes.failed_models.values(), *notes.warnings, *omitted]))
+    return RecalError("\n".join([cause, *notes.failed_models.values(), *notes.warnings, *notes.omissions_in_brief()]))
 
 
 def _check_paper_limits(connection: sql.Connection, hub: str, settings: Settings) -> None:

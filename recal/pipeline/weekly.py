@@ -4,7 +4,7 @@ from recal import methods, sql
 from recal.hubs.catalog import Located
 from recal.hubs.files import Snapshot
 from recal.notes import Notes
-from recal.pipeline import inputs, jobs, plan
+from recal.pipeline import inputs, jobs, own_model, plan
 from recal.pipeline.outcome import Outcome, publish
 from recal.pipeline.steps import Steps
 from recal.settings import Settings
@@ -32,9 +32,11 @@ def issue(
 ) -> list[plan.Work]:
     """Store the snapshot and issue its due rounds. `recal.recalibrate` does this in a database in memory."""
     steps.run("store-hub", ingest, db, snapshot, settings, run_id, notes)
-    work = steps.run("plan-rounds", plan.plan, db, snapshot.hub, snapshot.forecasts, settings, run_id, notes)
+    models = steps.run("forecast-own", own_model.forecast, db, snapshot, settings, notes)
+    work = steps.run("plan-rounds", plan.plan, db, snapshot.hub, models, settings, run_id, notes)
     steps.run("check-data", plan.check, db, work, settings, notes)
     steps.run("build-features", plan.build_features, db, work, settings, notes)
+    steps.run("project-history", plan.project, db, work, settings)
     for owners, batch in jobs.batches(db, work, settings, notes, members=snapshot.members is not None):
         scorecasts = steps.map("fit-scorecaster", methods.fit_scorecaster, notes, batch)
         corrections = steps.map("correct-quantiles", methods.correct_quantiles, notes, batch, scorecasts)

@@ -6,7 +6,7 @@ from recal import sql
 from recal.errors import RecalError, shown
 from recal.hubs.files import Snapshot
 from recal.notes import LeftOut, Notes
-from recal.settings import ALL_MODELS, Settings
+from recal.settings import ALL_MODELS, OWN_MODEL, Settings
 
 _STRAY = 0.1  # up to this share, they are someone's bad rows; past it, the unit is wrong
 
@@ -16,6 +16,8 @@ def check_ceilings(connection: sql.Connection, snapshot: Snapshot, settings: Set
     forecast = set(
         sql.column(connection, "select distinct target from recal_store.forecasts where hub = ?", snapshot.hub)
     )
+    if snapshot.is_counts or settings.model == OWN_MODEL:
+        forecast = set(sql.column(connection, "select target from recal_store.targets where hub = ?", snapshot.hub))
     for row in sql.records(sql.run(connection, "checks/ceilings", hub=snapshot.hub)):
         model, target = row["model"], row["target"]
         if model not in (None, *snapshot.forecasts) or target not in forecast.intersection(

@@ -13,6 +13,7 @@ import pandas as pd
 from recal import sql
 from recal.errors import shown
 from recal.notes import Notes
+from recal.settings import OWN_MODEL
 from recal.text import counted, some
 
 # A real wave can put one place's forecast several times off for a few weeks. It cannot do so everywhere, or for long.
@@ -33,7 +34,8 @@ def check_series(connection: sql.Connection, hub: str, model: str, target: str, 
     [facts] = sql.records(sql.run(connection, "checks/observed", **keys))
     ratios = sql.run(connection, "checks/scales", **keys).df()
     steps = sql.run(connection, "checks/steps", since=facts["rounds"][0], far=_FAR).fetchall()
-    scales = list(_scales(ratios, facts["rounds"][-1])) or list(_steps(steps))
+    # recal's own forecast is made from these observations, so it cannot be on another scale.
+    scales = list(() if model == OWN_MODEL else _scales(ratios, facts["rounds"][-1])) or list(_steps(steps))
     found = [*scales, *_names(facts, target), *_no_lessons(facts), *_vintages(facts), *_partial_week(facts)]
     found += [] if scales else _small_counts(facts, target)  # or small values are part of the same fault
     messages = [f"{shown(target)}: {finding.message}" for finding in found]

@@ -1,7 +1,7 @@
 """Find our columns in a file's header, under whatever names it has for them."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from recal.errors import FileError, shown
@@ -21,10 +21,11 @@ class Found:
     names: list[str]  # of all the file's columns
     positions: dict[str, int]  # of ours
     levels: dict[int, float] = field(default_factory=dict)  # by position, if each level has a column
+    spread: dict[int, str] = field(default_factory=dict)  # by position, if each target has a column of observations
     year: int | None = None  # the position of a year, which a bare week number needs
 
     def others(self) -> list[str]:
-        taken = {*self.positions.values(), *self.levels}
+        taken = {*self.positions.values(), *self.levels, *self.spread}
         return [name for at, name in enumerate(self.names) if at not in taken and name]
 
     def positions_with(self, extras: Iterable[str], where: Iterable[str]) -> dict[str, int]:
@@ -54,14 +55,22 @@ class Matcher:
         levels = levels_named(header) if self.table.level and self.table.level not in positions else {}
         if levels:
             positions.pop("value", None)
-        return Found(names, positions, levels, next((names.index(name) for name in _YEARS if name in names), None))
+        spread = {}
+        if self.table is OBSERVATIONS and len(several := listed_in(stated.get("observation", ""), names)) > 1:
+            spread = {names.index(name): header[names.index(name)].strip() for name in several if name in names}
+            positions = {
+                ours: at for ours, at in positions.items() if not spread or ours not in ("observation", "target")
+            }
+        return Found(
+            names, positions, levels, spread, next((names.index(name) for name in _YEARS if name in names), None)
+        )
 
     def fit(self, header: Sequence[str]) -> int:
         """Say how well a row would do as this table's header. Forecasts would not do as observations."""
         found = self.look(header)
         if self.table is OBSERVATIONS and Matcher(HUBVERSE.forecasts, self.description).fit(header):
             return 0
-        whole = "observation" in found.positions or found.levels or self.table.level in found.positions
+        whole = "observation" in found.positions or found.levels or found.spread or self.table.level in found.positions
         return len(found.positions) + 2 * bool(found.levels) if whole and found.positions else 0
 
     def find(self, file: HubFile, header: Sequence[str], place: str | None = None) -> Found:
@@ -70,7 +79,7 @@ class Matcher:
         for position in [*found.positions.values(), *found.levels]:
             if found.names.count(found.names[position]) > 1:
                 raise FileError.at(file.name, place, f'two columns are named "{found.names[position]}"', "Remove one")
-        spread = (self.table.level, "value") if found.levels else ()
+        spread = (self.table.level, "value") if found.levels else ("target", "observation") if found.spread else ()
         had = {*found.positions, *dict(file.constants), *dict(file.defaults), *spread}
         missing = [name for name in self.table.required if name not in had]
         if self.table is HUBVERSE.forecasts:  # any two of the three give the third
@@ -84,6 +93,13 @@ class Matcher:
                 remedy += ", or the target of all its rows with --target"
             raise FileError.at(file.name, place, f"there is no column {' or '.join(missing)} among {theirs}", remedy)
         return found
+
+
+def listed_in(stated: str, headings: Collection[str]) -> list[str]:
+    """Return the columns that a --column names: several, between commas, unless one heading has those commas itself."""
+    if plain_name(stated) in headings:
+        return [stated]
+    return [part.strip(" _") for part in stated.split(",")]
 
 
 def levels_named(names: Sequence[str]) -> dict[int, float]:

@@ -11,13 +11,14 @@ from recal.errors import FileError
 from recal.hubs.description import Description
 from recal.hubs.files import HubFile
 from recal.hubs.layout import LOCATIONS
-from recal.hubs.us_states import NATION, STATES, TERRITORIES
+from recal.hubs.us_states import NATION, STATES, TERRITORIES, is_total
 from recal.notes import LeftOut, Notes
 from recal.reading.columns import Matcher
 from recal.reading.rewriting import Records, guessed_encoding
 from recal.reading.spellings import number_reader
 
 _MANY = 10
+_HHS_REGION = re.compile(r"(hhs )?region (10|[1-9])")  # the CDC's files have them beside the states
 _NEVER_ASSIGNED = {3, 7, 14}  # no state has these FIPS codes, but any numbering from 1 soon reaches one
 
 
@@ -70,8 +71,9 @@ class Locations:
         """Take a hub that lists no locations at its forecasts' word."""
         # "DE" alone may be Germany, and Washington a county. Ten such names, with few others, are the United States.
         named = sum(_key(text) in _US_SPELLINGS and not _key(text).isdecimal() for text in spellings)
+        parts = [text for text in spellings if not _HHS_REGION.fullmatch(_key(text))]
         codes = [*self._codes.values(), *map(_plain, spellings)]
-        self._in_us |= named >= max(_MANY, 0.9 * len(spellings)) or _are_states(codes, {}, self._counties)
+        self._in_us |= named >= max(_MANY, 0.9 * len(parts)) or _are_states(codes, {}, self._counties)
         for spelling in spellings:
             code = self.code(spelling)
             self._codes.setdefault(_key(code), code)
@@ -102,7 +104,8 @@ class Locations:
             abbreviation=listed.abbreviation or postal or None,
             population=listed.population,
             is_county=self.is_county(code),
-            scored=not (self._in_us and (code == NATION or code in TERRITORIES)),
+            scored=not (self._in_us and (code == NATION or code in TERRITORIES or _HHS_REGION.fullmatch(_key(code))))
+            and not (is_total(code) and len(self._codes) > 1 and code != NATION),
         )
 
     def _recoded(self, spelling: str) -> str:

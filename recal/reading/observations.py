@@ -15,10 +15,19 @@ from recal.text import counted
 
 
 def stage_observations(
-    reading: Reading, files: Sequence[HubFile], locations: Locations, task_ids: rows.TaskIds, *, counties: bool
+    reading: Reading,
+    files: Sequence[HubFile],
+    locations: Locations,
+    task_ids: rows.TaskIds,
+    *,
+    counties: bool,
+    lead: bool,
 ) -> Staging:
-    staging = rows.stage(reading, files, OBSERVATIONS, task_ids, follow=True)
+    """With ``lead``, there are no forecasts whose places and task ids the observations must follow."""
+    staging = rows.stage(reading, files, OBSERVATIONS, task_ids, follow=not lead)
     spellings = rows.spellings(staging)
+    if lead and not locations.has_list:
+        locations.adopt(spellings)
     if locations.has_list:
         rows.leave_out_unlisted(staging, [spelling for spelling in spellings if locations.match(spelling) is None])
     rows.code_locations(staging, spellings, locations, counties=counties)

@@ -21,7 +21,7 @@ from recal.reading.delimited import Delimited
 from recal.settings import ALL_MODELS, Settings
 
 HUB, MODEL = "own", "own-model"  # not the file's name, which may change from week to week
-_IMPLIED = {"target": "incidence", "location": "all"}  # when neither file has the column
+IMPLIED = {"target": "incidence", "location": "all"}  # when neither file has the column
 _LEGACY_TARGET = re.compile(r"\d+ (wk|day) ahead ", re.IGNORECASE)
 
 
@@ -49,12 +49,12 @@ def own_snapshot(
     ours, theirs = Matcher(HUBVERSE.forecasts, description), Matcher(OBSERVATIONS, description)
     forecasts = [unpacking.unpacked(file, Path(scratch.name), ours.fit) for file in forecasts]
     observations = [unpacking.unpacked(file, Path(scratch.name), theirs.fit) for file in observations]
-    if any(_LEGACY_TARGET.match(target) for target in _values(forecasts[0], ours, "target", first=True) or []):
+    if any(_LEGACY_TARGET.match(target) for target in values_in(forecasts[0], ours, "target", first=True) or []):
         description = describe(LEGACY, settings, {})
 
-    for column, fallback in _IMPLIED.items():
-        if lacking := [file for file in forecasts if _values(file, ours, column, first=True) is None]:
-            observed = {value for file in observations for value in _values(file, theirs, column) or []}
+    for column, fallback in IMPLIED.items():
+        if lacking := [file for file in forecasts if values_in(file, ours, column, first=True) is None]:
+            observed = {value for file in observations for value in values_in(file, theirs, column) or []}
             asked = settings.targets if column == "target" else settings.where.get(column, ())
             if len(candidates := asked or observed or [fallback]) == 1:
                 default = ((column, *candidates),)
@@ -63,7 +63,7 @@ def own_snapshot(
     unnamed = MODEL if settings.model in (None, ALL_MODELS) else str(settings.model)
     models: dict[str, list[HubFile]] = {}
     for file in forecasts:
-        if "" in (names := _values(file, ours, MODEL_COLUMN) or [file.model or unnamed]):
+        if "" in (names := values_in(file, ours, MODEL_COLUMN) or [file.model or unnamed]):
             raise FileError.at(
                 file.name, None, "model_id is blank in some rows", "Name their model, or drop the column"
             )
@@ -80,7 +80,7 @@ def own_snapshot(
     )
 
 
-def _values(file: HubFile, matcher: Matcher, column: str, *, first: bool = False) -> list[str] | None:
+def values_in(file: HubFile, matcher: Matcher, column: str, *, first: bool = False) -> list[str] | None:
     """Return the distinct values of one of our columns, or just the first; None if the file lacks the column."""
     if column in dict(file.constants):
         return [dict(file.constants)[column]]

@@ -27,17 +27,20 @@ class Records:
         self.found = found = matcher.find(file, self.text.header, file.place(self.text.header_line))
         self._positions = found.positions_with(extras, matcher.description.where)
         self.columns = [*self._positions, *([str(matcher.table.level), "value"] if found.levels else [])]
+        self.columns += ["target", "observation"] if found.spread else []
 
     def rows(self, ragged: Callable[[FileError], object] = lambda error: None) -> Iterator[tuple[int, list[str]]]:
         found, count = self.found, len(self._positions)
         year = [] if found.year is None else [found.year]
         week = self.columns.index("target_end_date") if year and "target_end_date" in self.columns else None
-        positions = [*self._positions.values(), *found.levels, *year]
+        positions = [*self._positions.values(), *found.levels, *found.spread, *year]
         for line, cells in self.text.rows(positions, None if self._file.own else ragged):
             if week is not None and 0 < len(number := cells[week].removesuffix(".0")) <= 2:
                 cells[week] = f"{cells[-1].removesuffix('.0')}{number:0>2}"
-            if not found.levels:
+            if not (found.levels or found.spread):
                 yield line, cells[:count]
+            for label, value in zip(found.spread.values(), cells[count:], strict=False):
+                yield line, [*cells[:count], label, value]
             for level, value in zip(found.levels.values(), cells[count:], strict=False):
                 if value.upper() not in _NO_VALUE:
                     yield line, [*cells[:count], f"{level:.6f}", value]

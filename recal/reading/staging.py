@@ -148,7 +148,7 @@ class Staging:
             found = self._matcher.find(file, header)
         if found is None:
             return
-        if found.levels:
+        if found.levels or found.spread:
             for index in indexes:
                 self._rewrite(index)
             return

@@ -16,13 +16,14 @@ class Data:
     outlook: Outlook
     influences: pd.DataFrame
     members: pd.DataFrame
+    history_shares: pd.DataFrame
     trend_record: pd.DataFrame
     record: Record
 
     @classmethod
     def load(cls, connection: sql.Connection, outlook: Outlook) -> "Data":
         edition = outlook.edition
-        names = ("influences", "members", "trend_record")
+        names = ("influences", "members", "history_shares", "trend_record")
         frames = {name: sql.run(connection, f"report/{name}", **edition._asdict()).df() for name in names}
         return cls(outlook, record=Record.load(connection, Result(*edition[:4]), edition.reference_date), **frames)
 

@@ -47,6 +47,7 @@ def write_overview(folder: Path, data: Data, common: dict[str, Any]) -> None:
         has_lines=bool(outlook.lines),
         freshness=sentences.freshness(outlook),
         differences=sentences.differences(outlook),
+        own_share=sentences.own_share(data),
         members=data.members.to_dict("records"),
         trend_record=data.trend_record.to_dict("records"),
         tiles=grid,

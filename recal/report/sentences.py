@@ -43,6 +43,19 @@ def differences(data: Outlook) -> list[str]:
     return said
 
 
+def own_share(data: Data) -> str | None:
+    """Say how much of the forecast is the history model's."""
+    if data.history_shares.empty:
+        return None
+    least, most = (percent(share) for share in data.history_shares["share"].agg(["min", "max"]))
+    share = least if least == most else f"Depending on the week, {least} to {most}"
+    return (
+        f"{share} of this forecast is recal's own: it comes from the history model, which has learnt from decades of "
+        f"surveillance how epidemics rise and fall. That share follows how well it has done here beside the "
+        f"{data.outlook.base_name}."
+    )
+
+
 def _by(change: float, more: str, less: str) -> str:
     return "about the same" if abs(change) < _SAME else f"{abs(change):.0%} {more if change > 0 else less}"
 

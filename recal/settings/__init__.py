@@ -3,6 +3,7 @@
 from recal.settings.changing import assignment, change, chosen, each_hub, load, parse_date, plain
 from recal.settings.defaults import (
     ALL_MODELS,
+    OWN_MODEL,
     AciSettings,
     LayoutSettings,
     MultiQTSettings,
@@ -14,6 +15,7 @@ from recal.settings.defaults import (
 
 __all__ = [
     "ALL_MODELS",
+    "OWN_MODEL",
     "AciSettings",
     "LayoutSettings",
     "MultiQTSettings",

@@ -13,7 +13,8 @@ from recal.errors import RecalError, unknown
 from recal.settings.defaults import Settings, Threshold
 
 DEFAULT_FILE = Path("recal.toml")
-_POSITIVE = {"saturation", "cap", "window", "workers", "member_half_life"}
+_POSITIVE = {"saturation", "cap", "window", "workers", "member_half_life", "history_half_life"}
+_SHARES = {"pid.history_start"}
 T = TypeVar("T")
 
 
@@ -78,10 +79,11 @@ def _hub_entry(entry: object) -> dict[str, Any]:
     if (
         not isinstance(fields, Mapping)
         or "hubs" in fields
-        or not (isinstance(fields.get("hub"), str) or "forecasts" in fields)
+        or not (isinstance(fields.get("hub"), str) or {"forecasts", "counts"} & fields.keys())
     ):
         raise RecalError(
-            'Each of hubs must be a name, or a table under [[hubs]] with hub = "NAME" or forecasts = "FILE".'
+            'Each of hubs must be a name, or a table under [[hubs]] with hub = "NAME", forecasts = "FILE" or '
+            'counts = "FILE".'
         )
     checked = plain(change(Settings(), fields))
     return {name: dict(value) if isinstance(value, Mapping) else checked[name] for name, value in fields.items()}
@@ -148,6 +150,8 @@ def _convert(name: str, value: Any, kind: Any) -> Any:
         positive = name.rpartition(".")[2] in _POSITIVE
         if not math.isfinite(value) or value < 0 or (positive and value == 0):
             raise RecalError(f"{name} is {value}, but it must be {'above 0' if positive else '0 or more'}.")
+    if name in _SHARES and value > 1:
+        raise RecalError(f"{name} is {value}, but it must be from 0 to 1.")
     return kind(value)
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 ALL_MODELS = "all"
+OWN_MODEL = "recal-history"
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,9 @@ class PidSettings:
     member_power: float = 8.0
     member_half_life: float = 12.0
     member_cap: float = 0.3
+    history: bool = True
+    history_start: float = 0.4
+    history_half_life: float = 20.0
 
 
 @dataclass(frozen=True)
@@ -83,6 +87,7 @@ class Settings:
     hub: str = "covid"
     hubs: tuple[dict[str, Any], ...] = ()  # in place of `hub`: for each, the settings in which it differs
     forecasts: Path | None = None
+    counts: Path | None = None
     name: str | None = None
     model: str | None = None
     targets: tuple[str, ...] = ()
@@ -92,6 +97,8 @@ class Settings:
     where: dict[str, tuple[str, ...]] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)  # by target
     through: date | None = None
+    since: date | None = None  # the first round of recal's own forecast, on a first run
+    stand_in: bool = False
     counties: bool = False
     members: bool | None = None  # by default, when the model is the hub's ensemble
     db: Path = Path("data/recal.duckdb")

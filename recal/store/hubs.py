@@ -15,8 +15,13 @@ _BY_DEFAULT = {"forecasts": "the hub's", "where": {}}  # for a hub that was stor
 def register(connection: sql.Connection, snapshot: Snapshot, settings: Settings, run_id: str) -> dict[str, Any]:
     """Record the hub, and return what was stored of it before."""
     hub = snapshot.hub
+    is_file_of_counts = snapshot.is_counts and settings.counts is not None
+    layout, title = snapshot.description.layout.name, hub
+    if snapshot.own_forecasts or is_file_of_counts:
+        layout = "counts" if is_file_of_counts else "own files"
+        title = settings.name or ("Your counts" if is_file_of_counts else "Own forecasts")
     inputs = {
-        "forecasts": "a file" if snapshot.own_forecasts else "the hub's",
+        "forecasts": "a file" if snapshot.own_forecasts else "none" if is_file_of_counts else "the hub's",
         "observations": "a file" if snapshot.own_observations else "the hub's",
         "counties": settings.counties,
         "where": {name: sorted(values) for name, values in plain(dict(snapshot.description.where)).items()},
@@ -38,8 +43,8 @@ def register(connection: sql.Connection, snapshot: Snapshot, settings: Settings,
         "store/save_hub",
         hub=hub,
         source=snapshot.address,
-        layout="own files" if snapshot.own_forecasts else snapshot.description.layout.name,
-        title=str(admin.get("name") or ("Own forecasts" if snapshot.own_forecasts and not settings.name else hub)),
+        layout=layout,
+        title=str(admin.get("name") or title),
         maintainer=str(admin.get("maintainer") or "") or None,
         simulated=admin.get("simulated") is True or admin.get("citation") == SIMULATED,
         inputs=json.dumps(inputs),
@@ -70,7 +75,9 @@ def _conflict(
     for name, old in (_BY_DEFAULT | json.loads(stored["inputs"])).items():
         if old != inputs[name]:
             return f"was read with {name} = {old}, and this run has {name} = {inputs[name]}"
-    if stored["source"] != snapshot.address and not snapshot.own_forecasts:  # a moved hub is known by its files
+    if stored["source"] != snapshot.address and not (
+        snapshot.own_forecasts or snapshot.is_counts
+    ):  # a moved hub is known by its files
         hashes = sql.column(connection, "select sha256 from recal_store.files where hub = ?", snapshot.hub)
         if {file.sha256 for file in snapshot.files()}.isdisjoint(hashes):
             return f"came from {stored['source']}, and has no forecast file in common with {snapshot.address}"

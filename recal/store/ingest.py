@@ -1,6 +1,7 @@
 """Store a snapshot of a hub, reading only the files whose content has changed."""
 
 import json
+import shlex
 import tempfile
 from datetime import date
 from pathlib import Path
@@ -15,6 +16,7 @@ from recal.hubs.files import Snapshot, base_name
 from recal.notes import Notes
 from recal.reading import forecasts, rows
 from recal.reading.ceilings import check_ceilings
+from recal.reading.columns import listed_in
 from recal.reading.locations import Location, Locations, read_table
 from recal.reading.rounds import Group
 from recal.reading.staging import Reading
@@ -56,7 +58,7 @@ def ingest(connection: sql.Connection, snapshot: Snapshot, settings: Settings, r
     connection.execute("delete from recal_store.task_ids where hub = ?", [hub])
     for key, value in task_ids.items():
         connection.execute("insert into recal_store.task_ids values (?, ?, ?, ?)", [hub, *key, value])
-    _describe(connection, snapshot, locations, run_id)
+    _describe(connection, snapshot, locations, run_id, notes)
     check_ceilings(connection, snapshot, settings, notes)
     _record(connection, snapshot, settings, run_id, notes)
 
@@ -67,7 +69,7 @@ def _locations(connection: sql.Connection, snapshot: Snapshot, settings: Setting
     [(forecast, observed)] = sql.run(connection, "store/locations_in_use", hub=snapshot.hub).fetchall()
     if table or declared:  # what an earlier release stored of an unlisted location stays
         declared = [*observed, *declared]
-    return Locations(table, declared, forecast, counties=settings.counties)
+    return Locations(table, declared, observed if snapshot.is_counts else forecast, counties=settings.counties)
 
 
 def _store_model(
@@ -100,21 +102,41 @@ def _store_model(
 def _check_stated_columns(reading: Reading, settings: Settings) -> None:
     """A name that no file has is a slip, and going on without it would read something else."""
     for flag, names in (("--column", settings.columns.values()), ("--where", settings.where)):
-        for name in (name for name in names if name not in ("", MODEL_COLUMN)):
+        for name in (
+            one for name in names if name not in ("", MODEL_COLUMN) for one in listed_in(name, reading.headings)
+        ):
             if plain_name(name) not in reading.headings and reading.headings:
                 theirs = some([shown(heading) for heading in sorted(reading.headings)], 20)
                 raise RecalError(f"{flag} names the column {shown(name)}, which no file has. They have {theirs}.")
 
 
-def _describe(connection: sql.Connection, snapshot: Snapshot, locations: Locations, run_id: str) -> None:
+def _describe(connection: sql.Connection, snapshot: Snapshot, locations: Locations, run_id: str, notes: Notes) -> None:
     [(targets, codes)] = sql.run(connection, "store/names_in_use", hub=snapshot.hub).fetchall()
-    units = snapshot.description.units
+    units = {**_units_by_value(connection, snapshot, notes), **snapshot.description.units}
     described = [config.describe_target(target, snapshot.config, units) for target in targets or []]
     connection.register("described_targets", pd.DataFrame(described, columns=config.Target._fields))
     places = [locations.describe(code) for code in codes or []]
     connection.register("described_locations", pd.DataFrame(places, columns=Location._fields))
     if described:
         sql.run(connection, "store/save_names", hub=snapshot.hub, run_id=run_id)
+        if snapshot.is_counts and all("simulated" in target.lower() for target in targets):
+            connection.execute("update recal_store.hubs set simulated = true where hub = ?", [snapshot.hub])
+
+
+def _units_by_value(connection: sql.Connection, snapshot: Snapshot, notes: Notes) -> dict[str, str]:
+    """Counts come with no description. Those that are not whole numbers are a rate, and a unit stays once it is set."""
+    if not snapshot.is_counts:
+        return {}
+    stored = connection.execute("select target, unit from recal_store.targets where hub = ?", [snapshot.hub])
+    units = dict(stored.fetchall())
+    for target, largest in sql.run(connection, "store/fractional_targets", hub=snapshot.hub).fetchall():
+        unnamed = config.describe_target(target, snapshot.config, {}).unit == "count"
+        if unnamed and target not in units and target not in snapshot.description.units:
+            units[target] = "rate"
+            setting = shlex.quote(f"units.{target}={'proportion' if largest <= 1 else 'percent'}")
+            say = notes.warn if largest <= 1 else notes.chose
+            say(f"Took {shown(target)} for a rate, as its values are not whole. --set {setting} says otherwise.")
+    return units
 
 
 def _record(connection: sql.Connection, snapshot: Snapshot, settings: Settings, run_id: str, notes: Notes) -> None:

@@ -32,14 +32,16 @@ def store_observations(
     run_id: str,
 ) -> None:
     connection, notes, hub, description = reading.connection, reading.notes, snapshot.hub, snapshot.description
-    files = _with_defaults(reading, snapshot, settings)
+    files = snapshot.observations if settings.counts else _with_defaults(reading, snapshot, settings)
     how = [description.columns, description.week_ends, sorted(task_ids.items())]
     digest = hashlib.sha256(
         json.dumps([how, [(f.sha256, f.constants, f.defaults) for f in files]]).encode()
     ).hexdigest()
     reached = (stored["observed_through"] or date.max) if stored else date.min
     through = max(settings.through or date.max, reached)  # an earlier --through forgets nothing
-    if not files or reading.usual_week_end is None:  # with no forecast, that is the fault to name
+    if not files or (
+        reading.usual_week_end is None and not snapshot.is_counts
+    ):  # with no forecast, that is the fault to name
         return
     if stored.get("observations_hash") == digest and through == reached:
         return
@@ -49,7 +51,8 @@ def store_observations(
 
     limit = None if through == date.max else through
     with sql.spilling(connection) if sum(file.path.stat().st_size for file in files) > _LARGE_BYTES else nullcontext():
-        staging = stage_observations(reading, files, locations, task_ids, counties=settings.counties)
+        counties = settings.counties or settings.counts is not None
+        staging = stage_observations(reading, files, locations, task_ids, counties=counties, lead=snapshot.is_counts)
         choices = truth.choose(staging, hub, dict(sql.run(connection, "store/truth", hub=hub).fetchall()))
         for target, choice in choices.items():
             keys = {"hub": hub, "target": target, "files": choice.files}

@@ -8,9 +8,12 @@ import numpy as np
 
 from recal import methods, sql
 from recal.control.arrays import Floats
+from recal.control.levels import normal_quantile
 from recal.errors import RecalError
+from recal.history import network
 from recal.methods.panel import FITTED_LEVELS, Job, Members, Panel, Reports
-from recal.settings import Settings
+from recal.settings import OWN_MODEL, Settings
+from recal.store import projections
 from recal.store.features import described
 from recal.store.selection import Series
 
@@ -45,6 +48,7 @@ def load_panel(connection: sql.Connection, series: Series, horizon: int, through
         reports=Reports(reports["first_round"], reports["round_index"], reports["location_index"], reports["value"]),
         multiplier=axes["multiplier"],
         ceiling=axes["ceiling"] or np.inf,
+        is_own=series.model == OWN_MODEL,
     )
 
 
@@ -73,6 +77,7 @@ def load_job(
         issued=_spread_out(panel.base.shape, _fetch(connection, "replay/issued", **keys), "unclipped"),
         guess=guess,
         members=_members(connection, keys, panel) if members and recipe.needs_members else None,
+        history=_history(connection, keys, panel) if methods.uses_history(method, series.model, settings) else None,
         lags=_lags(connection, keys, panel) if recipe.needs_lags else None,
     )
 
@@ -100,6 +105,17 @@ def _members(connection: sql.Connection, keys: dict[str, Any], panel: Panel) -> 
     stored = _fetch(connection, "replay/consensus", **keys)
     consensus = np.dstack([_spread_out(panel.spread.shape, stored, column) for column in CONSENSUS])
     return Members(names, round_[order], member[order], location[order], quantiles[order], consensus)
+
+
+def _history(connection: sql.Connection, keys: dict[str, Any], panel: Panel) -> Floats:
+    rows = _fetch(connection, "replay/projections", **keys)
+    found, round_, location = projections.from_rows(rows), rows["round_index"], rows["location_index"]
+    ahead = (panel.ends[round_] - found.latest_week).astype(int) // 7
+    covered = np.flatnonzero(np.isin(ahead, network.AHEAD))
+    quantiles = np.full(panel.base.shape, np.nan)
+    sizes = found.take(covered).at(ahead[covered], normal_quantile(panel.levels))
+    quantiles[round_[covered], location[covered]] = sizes / panel.multiplier
+    return quantiles
 
 
 def _lags(connection: sql.Connection, keys: dict[str, Any], panel: Panel) -> Floats:

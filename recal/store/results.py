@@ -62,6 +62,10 @@ def _rows(job: Job, scorecast: Scorecast, correction: Correction) -> Iterator[tu
             columns | {"coefficient": scorecast.coefficients[at], "fitted": scorecast.fitted[at]},
         )
 
+    if scorecast.history_share is not None:
+        used = ~np.isnan(scorecast.history_share)
+        yield "history_shares", due[used], {"share": scorecast.history_share[used]}
+
     if job.members is not None and scorecast.weights is not None and scorecast.consensus is not None:
         at = np.nonzero(~np.isnan(scorecast.weights.weight))
         columns = {name: array[at] for name, array in scorecast.weights._asdict().items()}

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from recal import sql
-from recal.methods.settling import History
+from recal.methods.settling import Vintages
 from recal.methods.trends import Forecasts, trends
 from recal.store.selection import Result
 
@@ -32,7 +32,7 @@ def _fill(connection: sql.Connection, row: tuple[Any, ...]) -> None:
     )
     seen = sql.run(connection, "trends/history", **keys).fetchnumpy()
     known_after = seen["known_after"].astype("datetime64[D]")
-    history = History(weeks, axes["places"], known_after, seen["week"], seen["location"], seen["value"])
+    history = Vintages(weeks, axes["places"], known_after, seen["week"], seen["location"], seen["value"])
     wanted = np.flatnonzero(np.isin(rounds, due))
     found = pd.DataFrame(trends(forecasts, history, wanted)._asdict()).rename_axis("row").reset_index()
     connection.register("found_trends", found[np.isin(rows["round"], wanted)])

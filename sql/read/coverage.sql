@@ -3,7 +3,7 @@
 with wanted as (
     select target, location, target_end_date, arg_min(value, (abs(level - 0.5), target_end_date - reference_date)) as middle
     from recal_store.forecasts
-    where hub = $hub
+    where hub = $hub and model != 'recal-history'
     group by all
 ),
 

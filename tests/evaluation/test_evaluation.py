@@ -77,7 +77,7 @@ def test_the_scoreboard_holds_on_every_real_record(real_data):
     command = [sys.executable, "-B", real_data.parent / "tools/scoreboard.py"]
     said = subprocess.run(command, capture_output=True, text=True).stdout
     figures = dict(re.findall(r"([a-z][a-z ]*) (-?[\d.]+)", said.splitlines()[-1]))
-    most = {"stopped": 0, "invalid": 0, "mean": 0.94, "mean log": 0.95, "worst": 1, "first season": 1.02}
+    most = {"stopped": 0, "invalid": 0, "mean": 0.85, "mean log": 0.88, "worst": 0.98, "first season": 1.02}
     most |= {"gap share": 0.6, "extra jagged": 0.15}
     assert [name for name, limit in most.items() if float(figures[name]) > limit] == [], said
 

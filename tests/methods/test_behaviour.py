@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from recal import recalibrate
-from recal.control.levels import normal_quantile
+from recal.control.levels import HUB_LEVELS, normal_quantile
 from recal.hubs import simulated
 from recal.methods import METHODS
 from recal.methods.pid import prior
@@ -118,14 +118,16 @@ def test_proportions_stay_ordered_and_in_range_whatever_is_observed(method, seed
     assert_sane(recalibrate(forecasts, observations, method=method), ceiling=1)
 
 
-def test_nothing_depends_on_names_or_the_day_of_the_year():
+def test_nothing_depends_on_names_and_only_the_history_model_on_the_day_of_the_year():
     forecasts, observations = frames(20, bias=0.2)
 
-    def moved(frame):
-        dates = {name: frame[name] + pd.Timedelta(days=130) for name in frame.select_dtypes("datetime")}
+    def moved(frame, days):
+        dates = {name: frame[name] + pd.Timedelta(days=days) for name in frame.select_dtypes("datetime")}
         return frame.assign(**dates, location="X" + frame.location, target="ILI incidence")
 
-    assert recalibrate(moved(forecasts), moved(observations)).value.equals(recalibrate(forecasts, observations).value)
+    for days, chosen in ((0, {}), (130, {"pid": {"history": False}})):
+        other = recalibrate(moved(forecasts, days), moved(observations, days), settings=chosen)
+        assert other.value.equals(recalibrate(forecasts, observations, settings=chosen).value)
 
 
 def test_without_d_the_first_round_is_the_base_and_the_parts_add_up(finished):
@@ -181,8 +183,17 @@ def test_a_signal_that_appears_midway_does_no_harm():
     assert judged(forecasts, both, skip=25)[0] == pytest.approx(judged(forecasts, observations, skip=25)[0], abs=0.005)
 
 
-def test_the_density_stays_smooth():
-    levels = simulated.LEVELS
-    rows = recalibrate(*frames(40, horizons=(0,), levels=levels, bias=0.1, confidence=1.5))
-    slopes = np.diff(np.cbrt(rows.value.to_numpy().reshape(-1, len(levels)))) / np.diff(normal_quantile(levels))
-    assert (np.abs(np.diff(np.log(slopes))).max(axis=1) > np.log(3)).mean() < 0.05
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(
+    ("flaw", "smaller"), [({"confidence": 6}, 1), ({"confidence": 4, "bias": 1.2}, 150), ({"bias": -1.2}, 50)]
+)
+def test_the_density_stays_smooth_however_far_the_tails_must_move(flaw, smaller):
+    forecasts, observations = frames(40, MANY[:8], horizons=(1,), levels=HUB_LEVELS, **flaw)
+    swings = np.exp(0.7 * np.sin(observations.target_end_date.dt.dayofyear**2))
+    observations["observation"] = (observations.observation * swings / smaller).round()
+    rows = recalibrate(
+        forecasts.assign(value=forecasts.value / smaller), observations, settings={"pid": {"history": False}}
+    )
+    values, base = (rows[name].to_numpy().reshape(-1, len(HUB_LEVELS)) for name in ("value", "base_value"))
+    slopes = np.diff(np.cbrt(values[base[:, 11] > np.median(base[:, 11])])) / np.diff(normal_quantile(HUB_LEVELS))
+    assert (np.abs(np.diff(np.log(slopes + 1e-9))).max(axis=1) > np.log(3)).mean() < 0.02

@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from support import FIRST, MODEL, WEEK, assert_same, final, frames, issued, query, save, write_hubverse
@@ -78,13 +77,25 @@ def test_a_members_later_files_change_no_earlier_round(recal):
     later = good.reference_date > MIDWAY
     recal("run", *hub_of("one", forecasts, observations, good=good))
     flags = hub_of("two", forecasts, observations, good=good.assign(value=good.value.mask(later, 3)), a=good[later])
-    backdated = pd.concat(
-        [good[good.reference_date == MIDWAY].assign(value=5), good[good.reference_date == MIDWAY + WEEK]]
-    )
+    backdated = good[good.reference_date.between(MIDWAY, MIDWAY + WEEK)]  # sound values, but a week late
     save(backdated, Path(f"two/model-output/Team-a/{(MIDWAY + WEEK).date()}-Team-a.csv"))
     recal("run", *flags)
     assert_same(*(issued(f"{name}.duckdb", f"reference_date <= '{MIDWAY.date()}'") for name in ("one", "two")))
     assert not issued("one.duckdb").equals(issued("two.duckdb"))
+
+
+def test_a_members_recent_record_counts_for_more_than_its_old_one(recal):
+    """Each is good for one half of the rounds, and as poor in the other half."""
+    forecasts, observations, good = data(24)
+    poor, late = forecasts.value**2 / good.value, good.reference_date >= FIRST + 11 * WEEK
+    halves = {"early": good.value.mask(late, poor), "late": good.value.where(late, poor)}
+    flags = hub_of("hub", forecasts, observations, **{name: good.assign(value=each) for name, each in halves.items()})
+    recal("run", *flags)
+    last = query("from member_weights qualify reference_date = max(reference_date) over ()", "hub.duckdb")
+    early, late = last.sort_values("member").itertuples()
+    assert late.relative_loss < 0.85 * early.relative_loss
+    # The outcomes of the rounds from 2 to 23 weeks ago are known.
+    assert late.recent_rounds == pytest.approx((0.5 ** (np.arange(2, 24) / 12)).sum())
 
 
 def test_catching_up_equals_a_backfill(recal):

@@ -86,6 +86,27 @@ def test_trends_never_look_ahead_and_catch_up_like_a_backfill(recal):
     assert_same(run(recal, forecasts, observations, name="steps"), whole)
 
 
+def test_a_vintage_of_the_rounds_own_day_is_not_yet_known(recal):
+    forecasts, observations = frames(6)
+    rows = run(recal, forecasts, observations.assign(as_of=observations.as_of + pd.Timedelta(days=3)))
+    assert (rows.latest_week == rows.reference_date - 2 * WEEK)[rows.reference_date > FIRST].all()
+    assert rows.latest_week[rows.reference_date == FIRST].isna().all()
+
+
+def test_chances_that_are_too_sure_are_calibrated(recal):
+    """A base five times too narrow, whose feedback is switched off. Read off it, "declining" would rise one time in 7."""
+    run(recal, *frames(50, MANY, confidence=5), "--set", "pid.rate=0")
+    judged = """from trends
+        join (select location, target_end_date, observation as later from observations) using (location, target_end_date)
+        join (select location, target_end_date as latest_week, observation from observations) using (location, latest_week)
+        where reference_date > '2025-06-01'"""
+    rows = query(judged, "hub.duckdb")
+    sure = rows[(rows.chance_of_rise - 0.5).abs() > 0.4]
+    stated = np.minimum(sure.chance_of_rise, 1 - sure.chance_of_rise).mean()
+    wrong = ((sure.chance_of_rise > 0.5) != (sure.later > sure.observation)).mean()
+    assert wrong == pytest.approx(stated, abs=0.035)
+
+
 def test_small_counts_and_old_reports_are_marked(recal):
     forecasts, observations = frames(8)
     small = (

@@ -4,12 +4,17 @@ from functools import partial
 
 import numpy as np
 
-from recal.control.levels import keep_apart, order
+from recal.control.arrays import Floats
+from recal.control.levels import even_out, keep_apart, keep_off, order
 from recal.methods.panel import Correction, Job, Method, Scorecast
 from recal.methods.pid.feedback import feedback
 from recal.methods.pid.scale import root, unroot
 from recal.methods.pid.scorecaster import scorecast
 from recal.settings import PidSettings
+
+_STEEPEST = 2.0  # the most that the density may change between neighbouring levels, unless the base's changes more
+_NEAR_ZERO = 0.3  # of the way up to the median, on the root scale
+_RECENT = 26  # rounds
 
 
 def correct(job: Job[PidSettings], scorecast: Scorecast, *, integrate: bool) -> Correction:
@@ -20,19 +25,33 @@ def correct(job: Job[PidSettings], scorecast: Scorecast, *, integrate: bool) -> 
         stages = [root(base, panel.multiplier)]
         for term in (scorecast.value[place], p, i):
             stages.append(stages[-1] + spread * term)
-        ordered = unroot(keep_apart(stages[-1], stages[0], panel.levels, job.settings.least_width), panel.multiplier)
+        shaped = unroot(_shaped(stages[-1], stages[0], outcomes, job), panel.multiplier)
         moved = np.nansum(np.abs(stages[-1] - stages[0]), axis=-1, keepdims=True) > 0
-        issued[now] = np.where(moved, order(ordered), base)  # the way there and back would round an unmoved base
+        issued[now] = np.where(moved, order(shaped), base)  # the way there and back would round an unmoved base
         values = unroot(np.array(stages), panel.multiplier)
         d, p, i = np.diff(values, axis=0)
         result.put(place, panel, issued[now], p, i, d, saturated)
-        if scorecast.members is not None:
-            result.members[place] = unroot(stages[0] + spread * scorecast.members[place], panel.multiplier) - values[0]
+        if scorecast.members is not None and scorecast.history is not None:
+            steps = np.cumsum([stages[0], spread * scorecast.members[place], spread * scorecast.history[place]], axis=0)
+            result.members[place], result.history[place] = np.diff(unroot(steps, panel.multiplier), axis=0)
     return result
 
 
+def _shaped(moved: Floats, base: Floats, outcomes: Floats, job: Job[PidSettings]) -> Floats:
+    """Make the moved levels, on the root scale, a distribution: in order, smooth, and with no false pile at zero."""
+    levels, zero = job.panel.levels, float(root(np.zeros(()), 1))
+    even = even_out(keep_apart(moved, base, levels, job.settings.least_width), base, levels, _STEEPEST)
+    zero_is_likely = (outcomes[-_RECENT:] == 0).any(axis=0) | (base <= zero).any(axis=-1)
+    return np.where(zero_is_likely[:, None], even, keep_off(even, levels, zero, _NEAR_ZERO))
+
+
 PID = Method(
-    settings="pid", recipe=2, scorecast=scorecast, correct=partial(correct, integrate=True), needs_members=True
+    settings="pid",
+    recipe=3,
+    scorecast=scorecast,
+    correct=partial(correct, integrate=True),
+    needs_members=True,
+    needs_history=True,
 )
-PI = Method(settings="pid", recipe=2, correct=partial(correct, integrate=True))
-P = Method(settings="pid", recipe=2, correct=partial(correct, integrate=False))
+PI = Method(settings="pid", recipe=3, correct=partial(correct, integrate=True))
+P = Method(settings="pid", recipe=3, correct=partial(correct, integrate=False))

@@ -1,7 +1,7 @@
 """D: predict each level's score, ``s = (z - z_level) / spread``.
 
-It is the members' shift, plus one regression over all locations' past for what they leave. That regression starts
-from a prior, and is trusted only as far as its own record goes.
+It is the members' shift, plus a share of the way from there to the history model, plus one regression over all
+locations' past for what those leave. That regression starts from a prior, and is trusted only as far as its record goes.
 """
 
 from typing import NamedTuple
@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from recal.control.arrays import Floats
-from recal.control.levels import interpolate, split
+from recal.control.levels import extend, interpolate, split
 from recal.control.solver import solve
 from recal.methods.panel import FITTED_LEVELS, Job, Panel, Scorecast, Weights
-from recal.methods.pid import prior
+from recal.methods.pid import history, prior
 from recal.methods.pid.members import consensus
 from recal.methods.pid.scale import root
 from recal.settings import PidSettings
@@ -24,12 +24,15 @@ _CAP_DOUBLES_AFTER = 50  # rounds
 
 
 class Design(NamedTuple):
-    """What the regression works on, for every round."""
+    """What the regression works on, for every round. Shifts and pulls are in spreads."""
 
     x: Floats  # (rounds, locations, features, the members' disagreement, and 1)
     base: Floats  # on the root scale, at the fitted levels
     consensus: Floats  # the members' shift at those levels, and their disagreement
     weights: Weights | None
+    members: Floats  # that shift at the base's own levels
+    towards: Floats  # from there to the history model's quantiles; NaN where it has none
+    pulls: Floats  # the same at the fitted levels
 
 
 def design(job: Job[PidSettings]) -> Design:
@@ -37,18 +40,36 @@ def design(job: Job[PidSettings]) -> Design:
     found, weights = np.zeros((*panel.spread.shape, len(_LEVELS) + 1)), None
     if job.members is not None:
         found, weights = consensus(panel, job.members, job.due, base, job.settings)
-    return Design(np.dstack([panel.features, found[..., -1], np.ones(panel.spread.shape)]), base, found, weights)
+    x = np.dstack([panel.features, found[..., -1], np.ones(panel.spread.shape)])
+    members = extend(found[..., :-1], _LEVELS, panel.levels)
+    towards = np.full(members.shape, np.nan) if job.history is None else history.distance(panel, job.history) - members
+    return Design(x, base, found, weights, members, towards, interpolate(towards, panel.levels, _LEVELS))
+
+
+def left_to_fit(job: Job[PidSettings], given: Design, outcomes: Floats) -> tuple[Floats, float]:
+    """Return the earlier rounds' scores less the members' and the history model's parts, and the latter's share."""
+    panel, now = job.panel, len(outcomes)
+    scores = (root(outcomes, panel.multiplier)[..., None] - given.base[:now]) / panel.spread[:now, :, None]
+    scores -= given.consensus[:now, :, :-1]
+    if np.isnan(given.pulls[now]).all():
+        return scores, 0.0
+    share = history.share(scores, given.pulls[:now], job.settings)
+    return scores - share * np.nan_to_num(given.pulls[:now]), share
 
 
 def scorecast(job: Job[PidSettings]) -> Scorecast:
-    panel, settings, (x, base, found, weights) = job.panel, job.settings, design(job)
-    known, shift = x != 0, found[..., :-1]
-    value, members = job.zeros(), job.zeros()
+    panel, settings, given = job.panel, job.settings, design(job)
+    x, known = given.x, given.x != 0
+    value, from_history, shares = job.zeros(), job.zeros(), np.full(job.due.sum(), np.nan)
     used, fitted = np.zeros((2, len(value), *job.guess.shape))
     guess = job.guess
     for place, now, outcomes in job.due_rounds():
-        start = _prior(panel, now, settings)
-        scores = (root(outcomes, panel.multiplier)[..., None] - base[:now]) / panel.spread[:now, :, None] - shift[:now]
+        scores, share = left_to_fit(job, given, outcomes)
+        shares[place] = share or np.nan
+        from_history[place] = share * np.nan_to_num(given.towards[now])
+
+        # The prior describes a base's faults, and so holds for as much of the forecast as is still the base's.
+        start = (1 - share) * _prior(panel, now, settings)
         guess = fitted[place] = fit(x[:now], scores, start, settings.penalty * penalty_weights(panel, now), guess)
         # Fifty states rising together are one event, so experience is counted in rounds; and by feature, so that one
         # which appears midway starts out as young.
@@ -56,9 +77,8 @@ def scorecast(job: Job[PidSettings]) -> Scorecast:
         caution = settings.caution if start.any() else settings.caution / 4
         used[place] = start + guess * rounds / np.maximum(rounds + caution, 1)
         predicted = _restrained((x[now, :, None] * used[place]).sum(axis=-1), rounds[-1], settings)
-        members[place] = interpolate(shift[now], _LEVELS, panel.levels)
-        value[place] = members[place] + interpolate(predicted, _LEVELS, panel.levels)
-    return Scorecast(value, members, used, fitted, weights, found)
+        value[place] = given.members[now] + from_history[place] + extend(predicted, _LEVELS, panel.levels)
+    return Scorecast(value, given.members[job.due], from_history, shares, used, fitted, given.weights, given.consensus)
 
 
 def _base_at_fitted_levels(panel: Panel) -> Floats:
@@ -73,7 +93,7 @@ def _base_at_fitted_levels(panel: Panel) -> Floats:
 def _prior(panel: Panel, now: int, settings: PidSettings) -> Floats:
     table = prior.shipped()
     coefficients = table.coefficients(panel.weeks_ahead(now), panel.coefficient_names)
-    return coefficients * (settings.prior and panel.rounds[now] >= table.since)
+    return coefficients * (settings.prior and not panel.is_own and panel.rounds[now] >= table.since)
 
 
 def penalty_weights(panel: Panel, now: int) -> Floats:

@@ -9,7 +9,9 @@ import recal
 
 named = {"columns": {"observation": "admitted"}, "pid": {"prior": False, "caution": 10, "member_power": 4}}
 from_paths = recal.recalibrate("mine.csv", Path("counts.csv"), settings=named)
-from_polars = recal.recalibrate(pl.read_csv("mine.csv", schema_overrides={"location": str}), "counts.csv", settings=named)
+from_polars = recal.recalibrate(
+    pl.read_csv("mine.csv", schema_overrides={"location": str}), "counts.csv", settings=named
+)
 assert from_paths.equals(from_polars)
 
 files = sorted(Path("hub/model-output/Simulated-ensemble").glob("*.csv"))

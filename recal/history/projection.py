@@ -1,0 +1,53 @@
+"""A projection is the history model's forecast for one place and round: a distribution for each of 20 weeks."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from recal.control.arrays import Days, Floats, Ints
+from recal.history import network
+from recal.history.editions import Edition
+from recal.history.inputs import Past, inputs
+
+_MOST_ABOVE_RECORD = np.log(30)  # on the log scale, over the highest week in the past
+_MOST_GROWTH = 0.5 + 1.6 * np.sqrt(network.AHEAD)  # on the log scale: 8 times in one week, and 40 times in four
+_EASING = 0.25  # on the log scale: how gently a quantile bends as it nears its bound
+_CHUNK = 256  # places that go through the networks at once
+
+
+class Projections(NamedTuple):
+    """A row each. Sizes are those of counts."""
+
+    latest_week: Days
+    start: Floats  # log(the latest week + floor)
+    floor: Floats
+    bound: Floats  # on the same log scale: no quantile passes it
+    shape: Floats  # (rows, 20 weeks after the latest, network.SHAPE)
+
+    def take(self, rows: Ints) -> "Projections":
+        return Projections(*(column[rows] for column in self))
+
+    def at(self, ahead: Ints, z: Floats) -> Floats:
+        """Return shape (rows, quantiles): each row's week ``ahead``, from 1 to 20, at the normal quantiles ``z``."""
+        shape = self.shape[np.arange(len(ahead)), ahead - 1]
+        log = self.start[:, None] + (shape[:, None] * network.basis(z)).sum(axis=-1)
+        bound = np.minimum(self.bound, self.start + _MOST_GROWTH[ahead - 1])[:, None]
+        # A smooth minimum of the two: bound - easing * log(1 + exp((bound - log) / easing)).
+        bounded = bound - _EASING * np.logaddexp(0, (bound - log) / _EASING)
+        return np.maximum(np.exp(bounded) - self.floor[:, None], 0)
+
+
+def project(past: Past, edition: Edition) -> Projections:
+    """Forecast every place of ``past``, all of which must be usable."""
+    found = inputs(past, network.AHEAD)
+    assert found.names == edition.inputs, "the inputs have changed since the weights were trained: run make train"
+    shapes = []
+    for first in range(0, len(found.values), _CHUNK):
+        x = found.values[first : first + _CHUNK]
+        ahead = np.tile(network.AHEAD, len(x)).astype(np.float32)
+        each = network.distribution(edition.weights, x.reshape(len(ahead), -1), ahead)
+        shapes.append(each.mean(axis=0).reshape(len(x), len(network.AHEAD), network.SHAPE))
+    shape = np.concatenate(shapes).astype(float)
+    return Projections(
+        past.newest - 7 * found.behind, found.start, found.floor, found.highest + _MOST_ABOVE_RECORD, shape
+    )

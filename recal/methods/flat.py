@@ -1,0 +1,25 @@
+"""The flat forecast, which recal's own is judged against where there is no ensemble.
+
+It says that the latest week will stay, give or take what the place's weeks have changed by before:
+``log(y + floor)`` is Laplace, centred on the latest week, with the mean size of the last two years' changes as its scale.
+"""
+
+import numpy as np
+
+from recal.control.arrays import Floats, Ints
+from recal.history.cleaning import mean_of
+
+FLOOR = 5.0  # counts
+_WEEKS = 104
+_LEAST_SCALE = 0.02
+
+
+def scale(known: Floats, latest: Ints, location: Ints, ahead: Ints) -> Floats:
+    """Return the scale for each row, given the observations as a round knew them, shape (weeks, places)."""
+    log = np.log(known[max(latest.max() - _WEEKS, 0) : latest.max() + 1] + FLOOR)
+    scales = np.zeros(len(ahead))
+    for weeks in np.unique(ahead):
+        changes = np.abs(log[weeks:] - log[:-weeks])
+        usual = mean_of(np.nan_to_num(changes), ~np.isnan(changes), axis=0)
+        scales[ahead == weeks] = usual[location[ahead == weeks]]
+    return np.maximum(scales, _LEAST_SCALE)

@@ -1,0 +1,99 @@
+"""Make recal's own forecast: from counts alone, as `--model recal-history`, or to stand in for a silent hub."""
+
+from datetime import date, timedelta
+
+from recal import sql
+from recal.errors import RecalError, shown, unknown
+from recal.history import editions
+from recal.history.inputs import LEAST_WEEKS, MOST_BEHIND
+from recal.hubs.files import Snapshot
+from recal.methods.projecting import REASONS, STALE_DAYS
+from recal.notes import Notes
+from recal.settings import ALL_MODELS, OWN_MODEL, Settings
+from recal.store import own_forecasts, own_rounds
+from recal.store.own_rounds import Round
+from recal.text import counted, some
+
+_NEEDS = f"A place needs {LEAST_WEEKS} reported weeks among the last 26, the latest at most {STALE_DAYS} days old."
+
+
+def forecast(connection: sql.Connection, snapshot: Snapshot, settings: Settings, notes: Notes) -> list[str]:
+    """Store the rounds of recal's own forecast that are due. Return the models to recalibrate."""
+    hub, models, through = snapshot.hub, list(snapshot.forecasts), settings.through or date.max
+    asked = snapshot.is_counts or settings.model == OWN_MODEL
+    if not asked and (not settings.stand_in or settings.model == ALL_MODELS):
+        return models
+    theirs = own_rounds.of_model(connection, hub, models[0], through) if models else {}
+    observed = sql.column(connection, "select distinct target from recal_store.revisions where hub = ? order by 1", hub)
+    if asked and (stray := [target for target in settings.targets if target not in observed]):
+        raise unknown("observed target", stray[0], observed)
+    targets = [target for target in observed if target in (settings.targets or observed)]
+
+    forecast_targets = []
+    for target in targets if asked else [target for target in targets if target in theirs]:
+        rounds = [each for each in _rounds(connection, hub, target, theirs) if each.reference_date <= through]
+        if not asked and not _is_silent(theirs[target], rounds, settings.through or date.today()):
+            continue
+        if settings.recompute:
+            sql.run(connection, "own/forget", hub=hub, target=target)
+        if rounds and _issue(connection, hub, target, rounds, settings, notes, whole=bool(theirs)):
+            forecast_targets.append(target)
+            if not asked:
+                notes.chose(
+                    f"{models[0]} has had no round of {shown(target)} since {theirs[target][-1].reference_date}, so "
+                    f"recal's own forecast stands in, as the model {OWN_MODEL}."
+                )
+    if asked and not forecast_targets:
+        raise _nothing_to_forecast(observed, settings, notes)
+    notes.own_targets = forecast_targets
+    return [OWN_MODEL] if asked else [*models, *[OWN_MODEL] * bool(forecast_targets)]
+
+
+def _rounds(connection: sql.Connection, hub: str, target: str, theirs: dict[str, list[Round]]) -> list[Round]:
+    if not (arrived := own_rounds.arrivals(connection, hub, target)):
+        return []
+    if pattern := theirs.get(target) or own_rounds.for_any_place(theirs, arrived[-1].week.weekday()):
+        return list(own_rounds.following(pattern, arrived))
+    return own_rounds.from_counts(arrived)
+
+
+def _is_silent(theirs: list[Round], ours: list[Round], today: date) -> bool:
+    """A round's data come out before the hub's forecast does, so it is missed only once its date has come."""
+    last = theirs[-1].reference_date
+    return ours[-1].reference_date > last and today >= last + timedelta(weeks=1)
+
+
+def _issue(
+    connection: sql.Connection,
+    hub: str,
+    target: str,
+    rounds: list[Round],
+    settings: Settings,
+    notes: Notes,
+    whole: bool,
+) -> bool:
+    """Add the new rounds, say what the newest left out, and tell whether the target has any round."""
+    stored = own_forecasts.stored_rounds(connection, hub, target)
+    first = stored[0] if stored else settings.since or (date.min if whole else own_rounds.first_replayed(rounds))
+    due = [each for each in rounds if each.reference_date >= first and each.reference_date not in stored]
+    if due:
+        notes.say(f"Forecasting {target} from its observations: {counted(len(due), 'round')}")
+    own_forecasts.add(connection, hub, target, due)
+
+    newest = rounds[-1].reference_date
+    if newest <= editions.dates()[0]:
+        notes.warn(f"{shown(target)} ends before {editions.dates()[0]}, the date of the oldest history model.")
+        return False
+    limits = {"least_weeks": LEAST_WEEKS, "most_behind": MOST_BEHIND, "stale_days": STALE_DAYS}
+    left_out = sql.run(connection, "own/unforecast", hub=hub, target=target, reference_date=newest, **limits)
+    for reason, names in left_out.fetchall():
+        notes.warn(f"{shown(target)} is not forecast for {some(names, 8)}: {REASONS[reason]}.")
+    return bool(stored or own_forecasts.stored_rounds(connection, hub, target))
+
+
+def _nothing_to_forecast(observed: list[str], settings: Settings, notes: Notes) -> RecalError:
+    when = f" by {settings.through}" if settings.through else ""
+    cause = f"Nothing can be forecast{when}. {_NEEDS}" if observed else f"There are no observations{when}."
+    if settings.since:
+        cause += f" Rounds before since = {settings.since} were left out."
+    return RecalError("\n".join([cause, *notes.warnings, *notes.omissions_in_brief(), "Nothing was stored."]))

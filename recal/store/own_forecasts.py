@@ -1,0 +1,80 @@
+"""Store the history model's forecasts as the base forecasts of the model `recal-history`."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+
+from recal import sql
+from recal.control.levels import normal_quantile
+from recal.history import network
+from recal.methods import flat
+from recal.store import projections
+from recal.store.own_rounds import Round
+
+_ROUNDS_AT_ONCE = 26  # so that memory does not grow with the length of the replay
+
+
+def stored_rounds(connection: sql.Connection, hub: str, target: str) -> list[date]:
+    return [day for (day,) in sql.run(connection, "own/stored_rounds", hub=hub, target=target).fetchall()]
+
+
+def add(connection: sql.Connection, hub: str, target: str, rounds: Sequence[Round]) -> None:
+    """Forecast each of the ``rounds``, oldest first, for the places that can be."""
+    if not rounds:
+        return
+    projections.add(connection, hub, target, [each.reference_date for each in rounds])
+    forecasts = _forecasts(connection, hub, target, rounds)
+    while some := list(islice(forecasts, _ROUNDS_AT_ONCE)):
+        rows, cells = (pd.concat(frames, ignore_index=True) for frames in zip(*some, strict=True))
+        connection.register("own_rows", rows)
+        connection.register("own_cells", cells)
+        # The generator shares this connection, and has fetched all that it asked for.
+        with sql.in_any_order(connection):
+            sql.run(connection, "own/save", hub=hub, target=target)
+
+
+def _forecasts(
+    connection: sql.Connection, hub: str, target: str, rounds: Sequence[Round]
+) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
+    """Yield each round's forecasts, a row each, and their levels."""
+    observed, codes = projections.load_observed(connection, hub, target)
+    [(multiplier, ceiling)] = connection.execute(
+        "select multiplier, ceiling from recal_store.targets where hub = ? and target = ?", [hub, target]
+    ).fetchall()
+    days, count = np.array([each.reference_date for each in rounds], dtype="datetime64[D]"), 0
+    stored = projections.by_round(connection, hub, target, [each.reference_date for each in rounds])
+    for one, known in zip(rounds, observed.vintages.as_known(days), strict=True):
+        if one.reference_date not in stored:
+            continue
+        places, found = stored[one.reference_date]
+        ends = np.array(one.ends, dtype="datetime64[D]")
+        ahead = (ends - found.latest_week[:, None]).astype(int) // 7
+        asked = np.isin(places, places if one.locations is None else one.locations)
+        place, horizon = np.nonzero(np.isin(ahead, network.AHEAD) & asked[:, None])
+        if not len(place):
+            continue
+
+        location = pd.Index(codes).get_indexer(places[place])
+        latest = np.searchsorted(observed.vintages.weeks, found.latest_week[place])
+        rows = {
+            "row": count + np.arange(len(place)),
+            "location": places[place],
+            "reference_date": np.datetime64(one.reference_date),
+            "horizon": np.take(one.horizons, horizon),
+            "target_end_date": ends[horizon],
+            "latest": known[latest, location] / multiplier,
+            "floor": flat.FLOOR / multiplier,
+            "scale": flat.scale(known, latest, location, ahead[place, horizon]),
+        }
+        values = found.take(place).at(ahead[place, horizon], normal_quantile(one.levels)) / multiplier
+        cells = {
+            "row": np.repeat(rows["row"], len(one.levels)),
+            "level": np.tile(one.levels, len(place)),
+            "interpolated": np.tile(one.interpolated, len(place)),
+            "value": np.minimum(values, ceiling or np.inf).ravel(),
+        }
+        count += len(place)
+        yield pd.DataFrame(rows), pd.DataFrame(cells)

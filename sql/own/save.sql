@@ -1,0 +1,8 @@
+-- Store `own_rows`, a row a forecast with its flat rival, and `own_cells`, a row a level of one.
+insert into recal_store.flat_forecasts
+select $hub, $target, location, reference_date, horizon, latest, floor, scale from own_rows;
+
+insert into recal_store.forecasts
+select $hub, 'recal-history', $target, location, reference_date, horizon, target_end_date, level, value, interpolated
+from own_cells
+join own_rows using (row);

@@ -1,0 +1,139 @@
+"""The history model on SIMULATED series of the kinds that users have."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from recal.control.levels import HUB_LEVELS, normal_quantile
+from recal.history import editions, network
+from recal.history.inputs import COMPANION_WEEKS, WEEKS, Past, inputs
+from recal.history.projection import project
+from recal.methods.projecting import Observed, project_rounds
+from recal.methods.settling import Vintages
+
+LEVELS = np.array(HUB_LEVELS)
+Z = normal_quantile(LEVELS)
+MEDIAN, LOW, HIGH = 11, 1, 21
+NEWEST = np.datetime64("2026-01-17")
+
+
+def past_of(values, newest=NEWEST):
+    values = np.atleast_2d(values).astype(float)[:, -WEEKS:]
+    padded = np.pad(values, ((0, 0), (WEEKS - values.shape[1], 0)), constant_values=np.nan)
+    return Past(padded, newest, np.zeros(len(values)), False, np.zeros((0, len(values), COMPANION_WEEKS)))
+
+
+def quantiles(values, ahead, newest=NEWEST):
+    found = project(past_of(values, newest), editions.load(editions.dates()[-1]))
+    return found.at(np.full(len(found.start), ahead), Z)
+
+
+def waves(period=52.18, shift=0, size=300, places=8, weeks=330, depth=1.5):
+    """Counts whose waves peak at NEWEST, or ``shift`` weeks after it."""
+    random, time = np.random.default_rng(0), np.arange(1 - weeks, 1)
+    log = depth * np.cos(2 * np.pi * (time - shift) / period) + random.normal(0, 0.08, (places, weeks))
+    return random.poisson(size * np.exp(log)).astype(float)
+
+
+def with_gaps(values):
+    return np.where(np.random.default_rng(1).random(values.shape) < 0.2, np.nan, values)
+
+
+SERIES = {
+    "northern": waves(),
+    "southern": waves(shift=26),
+    "two seasons a year": waves(period=26.09, depth=0.8),
+    "no season": waves(period=37),
+    "one place": waves(places=1),
+    "near zero": waves(size=1),
+    "a short past": waves(weeks=66),
+    "gaps": with_gaps(waves()),
+}
+
+
+@pytest.mark.parametrize("kind", SERIES)
+def test_it_beats_a_flat_forecast_and_its_intervals_hold(kind):
+    values, ours, flat, held = SERIES[kind], 0, 0, []
+    logs = np.log1p(values)
+    changes = (logs[:, 3:] - logs[:, :-3]).ravel()
+    spread = np.nanquantile([*changes, *-changes], LEVELS)
+    for back in range(4, 56, 2):
+        known = ~np.isnan(values[:, -back - 1] + values[:, -back + 2])
+        said = np.log1p(quantiles(values[known, :-back], 3, NEWEST - 7 * back))
+        outcome = logs[known, -back + 2, None]
+        naive = np.maximum(logs[known, -back - 1, None] + spread, 0)
+        ours += ((outcome - said) * (LEVELS - (outcome < said))).sum()
+        flat += ((outcome - naive) * (LEVELS - (outcome < naive))).sum()
+        held += list((said[:, LOW] <= outcome[:, 0]) & (outcome[:, 0] <= said[:, HIGH]))
+    assert ours < 0.85 * flat
+    assert np.mean(held) > 0.88
+
+
+def test_the_calendar_is_shown_only_where_the_past_peaks_in_the_northern_winter():
+    def shown(values):
+        found = inputs(past_of(values), network.AHEAD)
+        return found.values[0, 0, found.names.index("season_shown")]
+
+    assert [shown(each) for each in (waves(), waves(shift=26), waves(weeks=30))] == [1, 0, 0]
+
+
+@pytest.mark.parametrize(("back", "factor"), [(1, 50), (1, 0), (2, 50), (2, 0), (9, 1000)])
+def test_a_dump_or_a_false_zero_does_not_throw_it(back, factor):
+    clean = waves(depth=0.3)
+    dirty = clean.copy()
+    dirty[0, -back] *= factor
+    before, after = quantiles(clean, 2), quantiles(dirty, 2)
+    assert 0.55 < after[0, MEDIAN] / before[0, MEDIAN] < 1.6
+    np.testing.assert_allclose(after[1:, MEDIAN], before[1:, MEDIAN], rtol=0.12)
+
+
+def test_nothing_but_zeros_gives_next_to_nothing():
+    said = quantiles(np.zeros(120), 4)[0]
+    assert said[MEDIAN] < 0.5
+    assert said[HIGH] < 3
+
+
+@settings(max_examples=40)
+@given(st.lists(st.sampled_from([0, 1, 7, 300, 1e5, 1e12]), min_size=6, max_size=70), st.integers(1, 20))
+def test_it_never_runs_away_and_its_levels_are_in_order(values, ahead):
+    said = quantiles(np.array(values), ahead)[0]
+    assert (np.diff(said) >= 0).all()
+    assert 0 <= said[0] <= said[-1] <= 30 * (1.02 * max(values) + 5)
+
+
+def test_doubling_every_week_is_not_carried_on_for_twenty():
+    said = quantiles(10 * 2.0 ** np.arange(12), 20)[0]
+    assert said[-1] < 31 * 10 * 2**11
+
+
+def test_even_slopes_make_a_normal_distribution():
+    np.testing.assert_allclose(network.basis(Z) @ [3, 2, 2, 2, 2, 2], 3 + 2 * Z)
+    # From z = 0 to 1 the slope runs from 1 to 3, so it averages 2.
+    assert network.basis(np.array([1.0])) @ [0, 9, 9, 1, 3, 9] == pytest.approx(2)
+
+
+def test_slow_reports_go_in_as_they_are_expected_to_settle():
+    """A steady 1,000 a week, of which 30% and then 70% are in at first."""
+    weeks = NEWEST + 7 * np.arange(-79, 1)
+    reports = sorted(
+        (week + 3 + 7 * age, at, 1000 * part) for at, week in enumerate(weeks) for age, part in enumerate((0.3, 0.7, 1))
+    )
+    known_after, week, value = map(np.array, zip(*reports, strict=True))
+    observed = Observed(Vintages(weeks, 1, known_after, week, 0 * week, value), [], False)
+    [found] = project_rounds(observed, np.array([NEWEST + 7]))
+    assert np.exp(found.projections.start[0]) - found.projections.floor[0] == pytest.approx(1000, rel=0.06)
+
+
+def test_a_round_uses_the_newest_edition_before_it():
+    def chosen(day):
+        return str(editions.date_for(np.datetime64(day)))
+
+    days = ["2019-07-01", "2019-07-02", "2024-07-01", "2024-07-02", "2099-01-01"]
+    assert list(map(chosen, days)) == ["None", "2019-07-01", "2023-07-01", "2024-07-01", str(editions.dates()[-1])]
+
+
+def test_every_edition_was_trained_on_todays_inputs_and_all_are_small():
+    names = inputs(past_of(waves()), network.AHEAD).names
+    assert {editions.load(day).inputs for day in editions.dates()} == {names}
+    assert sum(path.stat().st_size for path in editions.FOLDER.iterdir()) < 3e6
