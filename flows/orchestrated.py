@@ -60,14 +60,16 @@ class PrefectSteps(Steps):
         return list(notes.counting(results, len(futures), f"jobs of {name}"))
 
 
-def weekly_flow(hub: Located | None, settings: Settings, run: Run, notes: Notes, workers: Workers) -> Outcome:
+def weekly_flow(
+    hub: Located | None, settings: Settings, run: Run, notes: Notes, workers: Workers, briefs: bool
+) -> Outcome:
     configured_server()
     runner: Any = _dask_runner(settings.dask) if settings.dask else ThreadPoolTaskRunner(max_workers=workers.count)
 
     @flow(name="recal-weekly", flow_run_name=f"recal-{run.run_id}", task_runner=runner, persist_result=False)
     def recal_weekly() -> _Sealed:
         steps = PrefectSteps(workers, remote=settings.dask is not None)
-        outcome = weekly(hub, settings, run, notes, steps)
+        outcome = weekly(hub, settings, run, notes, steps, briefs)
         log(get_run_logger(), outcome.summary())
         steps.run("publish-artifacts", _publish_artifacts, outcome)
         return _Sealed(outcome)
@@ -90,7 +92,7 @@ def log(logger: Any, text: str) -> None:
 
 def _publish_artifacts(outcome: Outcome) -> None:
     create_markdown_artifact("\n".join(f"    {line}" for line in outcome.summary().splitlines()), key="recal-run")
-    for report in outcome.reports:
+    for report in (each for each in outcome.reports if each.markdown):  # one that was left alone has none
         create_markdown_artifact(report.markdown, key=f"{report.key}-summary")
         create_table_artifact(report.table, key=f"{report.key}-table")
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from pathlib import Path
 
 from recal import methods
 from recal.errors import RecalError
@@ -11,6 +12,7 @@ from recal.pipeline import inputs
 from recal.pipeline.outcome import Outcome
 from recal.pipeline.steps import Steps
 from recal.pipeline.weekly import weekly
+from recal.report import site
 from recal.settings import Settings, each_hub
 from recal.store import journal
 from recal.store.database import writer_lock
@@ -26,7 +28,7 @@ def check(settings: Settings) -> None:
         raise RecalError("Dask runs Prefect's tasks, so --dask cannot go with --no-prefect. Drop one.")
 
 
-def start(settings: Settings, *, show_progress: bool = False, wait: bool = False) -> Outcome:
+def start(settings: Settings, *, show_progress: bool = False, wait: bool = False, briefs: bool = True) -> Outcome:
     """With ``wait``, queue behind a run that is writing the database, as one that nobody is watching must."""
     check(settings)
     notes = Notes(show_progress=show_progress)
@@ -34,11 +36,11 @@ def start(settings: Settings, *, show_progress: bool = False, wait: bool = False
         hub = inputs.find(settings, notes)  # before Prefect, which is slow to start
         run.hub = inputs.name_of(hub, settings)
         if not settings.prefect:
-            return weekly(hub, settings, run, notes, Steps(workers))
+            return weekly(hub, settings, run, notes, Steps(workers), briefs)
         notes.say("Starting Prefect")
         from recal.flows.orchestrated import weekly_flow
 
-        return weekly_flow(hub, settings, run, notes, workers)
+        return weekly_flow(hub, settings, run, notes, workers, briefs)
 
 
 def start_each(
@@ -46,9 +48,12 @@ def start_each(
 ) -> list[Outcome | None]:
     """Run every hub, whatever becomes of the others. Return each outcome, or None for one that failed."""
     runs, outcomes, unexpected = each_hub(settings), list[Outcome | None](), None
-    for run in runs:
+    owed: dict[tuple[Path, Path], Settings] = {}  # briefs that a hub has left to a later one
+    for at, run in enumerate(runs):
+        shared = (run.db, run.reports)
+        is_last = not any(later.report and (later.db, later.reports) == shared for later in runs[at + 1 :])
         try:
-            outcome = start(run, **options)
+            outcome = start(run, briefs=is_last, **options)
         except Exception as error:
             if len(runs) == 1:
                 raise
@@ -58,6 +63,12 @@ def start_each(
         else:
             say(outcome.summary())
             outcomes.append(outcome)
+            if run.report:
+                owed[shared] = run
+                if is_last:
+                    del owed[shared]
+    for run in owed.values():  # that one failed
+        site.render_briefs(run, Notes())
     if unexpected:
         raise unexpected
     return outcomes

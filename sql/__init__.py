@@ -94,6 +94,13 @@ def write_rows(connection: Connection, rows: Any, path: Path, dates: tuple[str, 
     (relation.to_parquet if path.suffix == ".parquet" else relation.to_csv)(str(path.absolute()))
 
 
+def insert(connection: Connection, table: str, rows: Any) -> None:
+    """Add a DataFrame that has every column of one of our tables, in any order."""
+    if len(rows):
+        order = connection.table(f"recal_store.{table}").columns
+        connection.from_df(rows).select(*map(named, order)).insert_into(f"recal_store.{table}")
+
+
 def names(folder: str) -> list[str]:
     """Return what `run` calls the files of a folder, in order."""
     return [f"{folder}/{path.stem}" for path in sorted((FOLDER / folder).glob("*.sql"))]

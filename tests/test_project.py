@@ -19,7 +19,7 @@ LAYERS = [  # each may import only from its own line's package and those above i
     "settings notes sql workers tables control",
     "history",
     "sources methods",
-    "hubs",
+    "hubs situation",
     "reading",
     "store",
     "evaluation",

@@ -93,6 +93,7 @@ def parser() -> argparse.ArgumentParser:
     export = choosing(command("export", "write the recalibrated forecasts as a hubverse model"))
     export.add_argument("--out", type=Path, required=True, metavar="DIR", help="a new folder, or a hub's clone")
     export.add_argument("--round", dest="day", metavar="DATE", help="only this round (default: all)")
+    export.add_argument("--all-targets", action="store_true", help="also the hub's peak and rate-change targets")
     export.add_argument("--metadata", type=Path, metavar="FILE", help="YAML with your team's metadata fields")
 
     query = command("sql", "run a query read-only, or list the views")

@@ -104,21 +104,21 @@ def compare(settings: Settings, options: Namespace) -> int:
 def report(settings: Settings, options: Namespace) -> None:
     from recal.notes import Notes
     from recal.report.edition import editions_up_to
-    from recal.report.site import render_rounds
+    from recal.report.site import render_briefs, render_rounds
     from recal.store.selection import preferring_pid, select
-    from recal.workers import Workers
 
     day = parse_date("--round", options.day) if options.day else None
     with database.read(settings.db) as connection:
         chosen = select(connection, **_only(options))
         editions = editions_up_to(connection, chosen if options.only_method else preferring_pid(chosen), day)
-    with Workers(settings.workers) as workers:
-        notes, shared = (
-            Notes(show_progress=True),
-            replace(settings, through=day, thresholds=each_hub(settings)[0].thresholds),
-        )
-        for rendered in render_rounds(shared, editions, workers, notes):
-            print(f"Report: {rendered.page}")
+    notes, shared = (
+        Notes(show_progress=True),
+        replace(settings, through=day, thresholds=each_hub(settings)[0].thresholds),
+    )
+    rendered = render_rounds(shared, editions, notes, again=True)
+    render_briefs(shared, notes, again=True)
+    for each in rendered:
+        print(f"Report: {each.page}")
     for warning in notes.warnings:
         _complain(f"Warning: {warning}")
 
@@ -131,7 +131,11 @@ def export(settings: Settings, options: Namespace) -> None:
     with database.read(settings.db) as connection:
         chosen = select(connection, **_only(options))
         chosen = chosen if options.only_method else preferring_pid(chosen)
-        print(printable(export_model(connection, chosen, options.out, day, options.metadata)))
+        print(
+            printable(
+                export_model(connection, chosen, options.out, day, options.metadata, all_targets=options.all_targets)
+            )
+        )
 
 
 def sql(settings: Settings, options: Namespace) -> None:

@@ -1,16 +1,17 @@
 """Write model output and metadata, and whatever else makes the folder a hub that tools can open."""
 
 import json
-from collections import defaultdict
+from collections import Counter, defaultdict
 from datetime import date
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import yaml
 
 from recal import sql, tables
 from recal.errors import FileError, RecalError, shown
-from recal.export import metadata, rules
+from recal.export import metadata, rules, season
 from recal.hubs import config as hub_config
 from recal.settings import OWN_MODEL
 from recal.sources.source import is_plain
@@ -21,7 +22,13 @@ _MARK = ".recal-export"  # in a folder that an export made, whose config and obs
 
 
 def export_model(
-    connection: sql.Connection, results: list[Result], out: Path, day: date | None, metadata_file: Path | None
+    connection: sql.Connection,
+    results: list[Result],
+    out: Path,
+    day: date | None,
+    metadata_file: Path | None,
+    *,
+    all_targets: bool = False,
 ) -> str:
     """Export each model and method among ``results``, and return a summary."""
     if len(hubs := sorted({result.hub for result in results})) > 1:
@@ -50,7 +57,8 @@ def export_model(
 
     lines, values = [], defaultdict[str, set[Any]](set)
     for name, (fields, keys, rounds) in plans.items():
-        lines += _write_output(connection, output / name, keys, rounds, config, values)
+        more = _other_targets(connection, keys, rounds, config, lines) if all_targets else []
+        lines += _write_output(connection, output / name, keys, rounds, config, values, more)
         _write(
             _as_already(out / "model-metadata" / f"{name}.yml", ".yaml"),
             yaml.safe_dump(fields, sort_keys=False, allow_unicode=True),
@@ -59,6 +67,19 @@ def export_model(
         _write(mark, hub["hub"])
         _write_hub(connection, out, hub, config, values)
     return "\n".join([*lines, *([hub_config.SIMULATED] if hub["simulated"] else [])])
+
+
+def _other_targets(
+    connection: sql.Connection, keys: dict[str, Any], rounds: list[date], config: dict[str, Any], lines: list[str]
+) -> list[dict[date, pd.DataFrame]]:
+    """Return each target's peak and rate-change rows by round, and add to ``lines`` what they are."""
+    results = [Result(keys["hub"], keys["model"], target, keys["method"]) for target in keys["targets"]]
+    found = [season.rows_by_round(connection, result, rounds, config) for result in results]
+    written = Counter(name for each in found for rows in each.values() for name in rows["target"].unique())
+    if not written:
+        lines.append("Warning: tasks.json lists no peak or rate-change target for these targets and rounds.")
+    lines += [f"Added {shown(name)} to {counted(count, 'round')}." for name, count in written.items()]
+    return found
 
 
 def _config_in(out: Path) -> dict[str, Any]:
@@ -105,6 +126,7 @@ def _write_output(
     rounds: list[date],
     config: dict[str, Any],
     values: dict[str, set[Any]],
+    more: list[dict[date, pd.DataFrame]],
 ) -> list[str]:
     """Write a file a round, adding what each column held to ``values``."""
     formats = config.get("admin", {}).get("file_format", ["csv"])
@@ -124,17 +146,18 @@ def _write_output(
             continue
         for column in rows.columns.drop(["output_type", "value"]):
             values[column].update(rows[column].dropna().unique().tolist())
+        for gap in rules.missing(rows, config):
+            gaps[gap].append(day)
+        rows = rules.joined(rows, [each[reference_date] for each in more if reference_date in each])
         folder.mkdir(parents=True, exist_ok=True)
         suffixes = [f".{form}" for form in ("csv", "parquet") if form in formats] or [".parquet"]
         path = _as_already(folder / f"{day}-{folder.name}{suffixes[0]}", *suffixes[1:])
         if path.suffix == ".csv":
-            rows.to_csv(path, index=False, float_format="%.12g", lineterminator="\n")
+            rows.to_csv(path, index=False, float_format="%.12g", na_rep="NA", lineterminator="\n")
         else:
             sql.write_rows(
                 connection, rules.typed(rows, config), path, tuple(name for name in rows if name.endswith("date"))
             )
-        for gap in rules.missing(rows, config):
-            gaps[gap].append(day)
         files += 1
     if not files:
         raise RecalError(

@@ -51,6 +51,15 @@ def conform(rows: pd.DataFrame, config: Mapping[str, Any]) -> pd.DataFrame:
     return together[~together.index.duplicated()].sort_index()
 
 
+def joined(rows: pd.DataFrame, others: list[pd.DataFrame]) -> pd.DataFrame:
+    """Add rows of other targets, whose levels may be text and whose horizon may be missing."""
+    if not others:
+        return rows
+    levels = rows.assign(output_type_id=rows["output_type_id"].map("{:g}".format))
+    together = pd.concat([levels, *others], ignore_index=True)[list(rows)]
+    return together.astype({"horizon": "Int32"}) if "horizon" in rows else together
+
+
 def _quantile_tasks(config: Mapping[str, Any]) -> list[dict[str, Any]]:
     return [task for task in model_tasks(config) if "quantile" in task.get("output_type", {})]
 
@@ -85,10 +94,10 @@ def typed(rows: pd.DataFrame, config: Mapping[str, Any]) -> pd.DataFrame:
     stated = (config.get("tasks") or {}).get("output_type_id_datatype", "auto")
     any_text = any(isinstance(value, str) and value != "NA" for value in ids)
     any_text |= any(kind.get("output_type_id_params", {}).get("type") == "character" for _, kind in kinds)
-    if stated == "character" or (stated == "auto" and any_text):
+    if (stated == "character" or (stated == "auto" and any_text)) and rows["output_type_id"].dtype.kind == "f":
         rows = rows.assign(output_type_id=rows["output_type_id"].map("{:g}".format))
     whole = bool(kinds) and all(kind.get("value", {}).get("type") == "integer" for _, kind in kinds)
-    return rows.astype({"value": "int32" if whole else float} | ({"horizon": "int32"} if "horizon" in rows else {}))
+    return rows.astype({"value": "int32" if whole else float} | ({"horizon": "Int32"} if "horizon" in rows else {}))
 
 
 def admin_for(stored: Mapping[str, Any], title: str, *, simulated: bool) -> dict[str, Any]:

@@ -11,7 +11,6 @@ from recal.history.inputs import Past, inputs
 
 _MOST_ABOVE_RECORD = np.log(30)  # on the log scale, over the highest week in the past
 _MOST_GROWTH = 0.5 + 1.6 * np.sqrt(network.AHEAD)  # on the log scale: 8 times in one week, and 40 times in four
-_EASING = 0.25  # on the log scale: how gently a quantile bends as it nears its bound
 _CHUNK = 256  # places that go through the networks at once
 
 
@@ -24,17 +23,30 @@ class Projections(NamedTuple):
     bound: Floats  # on the same log scale: no quantile passes it
     shape: Floats  # (rows, 20 weeks after the latest, network.SHAPE)
 
+    @property
+    def highest(self) -> Floats:
+        """The highest week in the place's past, with dumps trimmed."""
+        return np.exp(self.bound - _MOST_ABOVE_RECORD) - self.floor
+
     def take(self, rows: Ints) -> "Projections":
         return Projections(*(column[rows] for column in self))
 
     def at(self, ahead: Ints, z: Floats) -> Floats:
         """Return shape (rows, quantiles): each row's week ``ahead``, from 1 to 20, at the normal quantiles ``z``."""
-        shape = self.shape[np.arange(len(ahead)), ahead - 1]
-        log = self.start[:, None] + (shape[:, None] * network.basis(z)).sum(axis=-1)
-        bound = np.minimum(self.bound, self.start + _MOST_GROWTH[ahead - 1])[:, None]
-        # A smooth minimum of the two: bound - easing * log(1 + exp((bound - log) / easing)).
-        bounded = bound - _EASING * np.logaddexp(0, (bound - log) / _EASING)
-        return np.maximum(np.exp(bounded) - self.floor[:, None], 0)
+        return self._quantiles(self.shape[np.arange(len(ahead)), ahead - 1, None], ahead[:, None], z)[:, 0]
+
+    def all_weeks(self, z: Floats) -> Floats:
+        """Return shape (rows, 20, quantiles)."""
+        return self._quantiles(self.shape, network.AHEAD[None], z)
+
+    def _quantiles(self, shape: Floats, ahead: Ints, z: Floats) -> Floats:
+        start, basis = self.start[:, None, None], network.basis(z)
+        # Term by term, so that a value does not depend on what else is asked for.
+        log = start + sum(shape[..., [k]] * basis[:, k] for k in range(network.SHAPE))
+        bound = np.minimum(self.bound[:, None, None], start + _MOST_GROWTH[ahead - 1, None])
+        # The two are joined smoothly: 1 / size^4 = 1 / exp(log)^4 + 1 / exp(bound)^4.
+        size, excess = np.exp(np.minimum(log, bound)), np.exp(-4 * np.abs(log - bound))
+        return np.maximum(size / np.sqrt(np.sqrt(1 + excess)) - self.floor[:, None, None], 0)
 
 
 def project(past: Past, edition: Edition) -> Projections:

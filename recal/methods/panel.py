@@ -36,6 +36,13 @@ class Members(NamedTuple):
     consensus: Floats  # (rounds, locations, fitted levels and disagreement), as first found; NaN if it has not been
 
 
+class History(NamedTuple):
+    """What the history model gives, in the target's units. NaN where it has no forecast."""
+
+    quantiles: Floats  # like the base
+    highest: Floats  # (rounds, locations): the highest week known by then
+
+
 @dataclass(frozen=True)
 class Panel:
     horizon: int
@@ -51,7 +58,7 @@ class Panel:
     reports: Reports
     multiplier: float
     ceiling: float
-    is_own: bool  # the base is recal's own forecast, which lacks the faults of an ensemble that the prior expects
+    is_own: bool  # the base is recal's own forecast, which leaves D nothing to add
 
     @property
     def coefficient_names(self) -> tuple[str, ...]:
@@ -88,7 +95,7 @@ class Job(Generic[S]):
     issued: Floats  # the unclipped values of the rounds issued already
     guess: Floats  # the pooled scorecaster's last fit
     members: Members | None = None  # if the method asks, and the run uses any
-    history: Floats | None = None  # like the base: the history model's quantiles, if the method asks
+    history: History | None = None  # if the method asks
     lags: Floats | None = None  # (rounds, columns): every location's latest observations, if the method asks
 
     def due_rounds(self) -> Iterator[tuple[int, int, Floats]]:

@@ -39,38 +39,51 @@ class Projected(NamedTuple):
     projections: Projections
 
 
+class Settled(NamedTuple):
+    """What one round knew, with its newest weeks as they were expected to settle."""
+
+    reference_date: np.datetime64
+    past: Past
+    latest: Latest
+
+
 def project_rounds(observed: Observed, rounds: Days) -> list[Projected]:
     """Leave out the rounds that are older than every edition, and the places with too little to go by."""
-    weekdays = rounds.astype(int) % 7
+    found = []
     with threadpool_limits(1, "blas"):  # sums then come out the same on any number of cores
-        return [each for weekday in np.unique(weekdays) for each in _weekly(observed, rounds[weekdays == weekday])]
+        for day, past, latest in settled_rounds(observed, rounds, WEEKS):
+            fresh = (day - observed.vintages.weeks[latest.week]).astype(int) <= STALE_DAYS
+            places, edition = np.flatnonzero(past.usable() & fresh), editions.date_for(day)
+            if len(places) and edition is not None:
+                found.append(Projected(day, edition, places, project(past.only(places), editions.load(edition))))
+    return found
 
 
-def _weekly(observed: Observed, rounds: Days) -> Iterator[Projected]:
-    # The year before a round shows how its reports are revised, whether or not anyone forecast in those weeks.
-    days = np.unique(rounds[:, None] - 7 * np.arange(MEMORY + 1))
-    settling = Settling(unit=1)
-    sources = (each.as_known(days) for each in (observed.vintages, *observed.companions))
-    for day, wanted, known, *others in zip(days, np.isin(days, rounds), *sources, strict=True):
-        if not wanted or (edition := editions.date_for(day)) is None:
-            settling.see(known)
-            continue
-        latest = settling.latest(known)
-        past = _past(observed, known, others, latest)
-        fresh = (day - observed.vintages.weeks[latest.week]).astype(int) <= STALE_DAYS
-        if len(places := np.flatnonzero(past.usable() & fresh)):
-            yield Projected(day, edition, places, project(past.only(places), editions.load(edition)))
+def settled_rounds(observed: Observed, rounds: Days, weeks: int) -> Iterator[Settled]:
+    """Yield each round with that many ``weeks`` of its past: those of one weekday in order, and then another's."""
+    weekdays = rounds.astype(int) % 7
+    for same in (rounds[weekdays == weekday] for weekday in np.unique(weekdays)):
+        # The year before a round shows how its reports are revised, whether or not anyone forecast in those weeks.
+        days = np.unique(same[:, None] - 7 * np.arange(MEMORY + 1))
+        settling = Settling(unit=1)
+        sources = (each.as_known(days) for each in (observed.vintages, *observed.companions))
+        for day, wanted, known, *others in zip(days, np.isin(days, same), *sources, strict=True):
+            if wanted:
+                latest = settling.latest(known)
+                yield Settled(day, _past(observed, known, others, latest, weeks), latest)
+            else:
+                settling.see(known)
 
 
-def _past(observed: Observed, known: Floats, others: list[Floats], latest: Latest) -> Past:
+def _past(observed: Observed, known: Floats, others: list[Floats], latest: Latest, weeks: int) -> Past:
     newest = latest.week.max()
-    values = _ending_at(known, newest, WEEKS)
+    values = _ending_at(known, newest, weeks)
     for age in range(AGES):
-        column = np.maximum(WEEKS - 1 - (newest - latest.week) - age, 0)
+        column = np.maximum(weeks - 1 - (newest - latest.week) - age, 0)
         values[np.arange(len(values)), column] *= np.exp(latest.growth[age])
     companions = np.array([_ending_at(other, newest, COMPANION_WEEKS) for other in others])
     companions = companions.reshape(len(others), len(values), COMPANION_WEEKS)
-    return Past(values, observed.vintages.weeks[newest], latest.doubt, observed.is_share, companions)
+    return Past(values, observed.vintages.weeks[newest], latest.doubt[0], observed.is_share, companions)
 
 
 def _ending_at(known: Floats, last: int, length: int) -> Floats:

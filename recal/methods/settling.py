@@ -50,7 +50,7 @@ class Latest(NamedTuple):
     expected: Floats
     filling: Ints  # how many of the newest weeks are likely to be revised noticeably
     growth: Floats  # (ages, places): the expected log revision of the newest weeks, newest first
-    doubt: Floats  # the mean distance of the newest week's log revision from that
+    doubt: Floats  # the same shape: the mean distance of a log revision from that
 
 
 class Settling:
@@ -76,7 +76,7 @@ class Settling:
         noticeable = np.abs(growth) > _NOTICEABLE
         filling = np.where(noticeable.any(axis=0), AGES - noticeable[::-1].argmax(axis=0), 0)
         reported = self._seen[-1][0]
-        return Latest(self._weeks[-1][0], reported, reported * np.exp(growth[0]), filling, growth, doubt[0])
+        return Latest(self._weeks[-1][0], reported, reported * np.exp(growth[0]), filling, growth, doubt)
 
     def _revision(self, known: Floats) -> tuple[Floats, Floats]:
         """Return the mean of ``log(later / seen)`` and the mean distance from it, each of shape (ages, places)."""

@@ -72,7 +72,7 @@ def trends(forecasts: Forecasts, history: Vintages, due: Ints) -> Trends:
         asked = (week > latest.week[location]) & (recent & (latest.week >= 0))[location]
         line = expected[location] + 0.5 * forecasts.whole  # a count must be higher by a whole one
         raw[rows] = np.where(
-            asked, _above(forecasts.values[rows], forecasts.levels, line, forecasts.multiplier), np.nan
+            asked, normal_score_above(forecasts.values[rows], forecasts.levels, line, forecasts.multiplier), np.nan
         )
         if now in due:
             coefficients = _calibration(forecasts, result, raw[: bounds[now]], known, latest.week)
@@ -91,7 +91,7 @@ def _nowcast_share(forecasts: Forecasts, unaided: Floats, medians: Floats, known
     return float(np.clip((np.nansum(pull * change) + _NOWCAST) / (np.nansum(pull**2) + 1), 0, 1))
 
 
-def _above(values: Floats, levels: Floats, line: Floats, multiplier: float) -> Floats:
+def normal_score_above(values: Floats, levels: Floats, line: Floats, multiplier: float) -> Floats:
     """Return the normal quantile of the chance of being above ``line``. Past the outer levels the slope goes on."""
     z, gaps = normal_quantile(levels), root(values, multiplier) - root(line, multiplier)[:, None]
     rows, known = np.arange(len(values)), ~np.isnan(gaps)

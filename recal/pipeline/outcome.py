@@ -1,6 +1,7 @@
 """The end of a run: record it, swap the draft in, and sum it up."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
@@ -8,8 +9,11 @@ from pathlib import Path
 from recal import sql
 from recal.notes import Notes
 from recal.pipeline.plan import Work
+from recal.report import headlines
 from recal.report.edition import Edition, Rendered, editions_up_to
-from recal.settings import Settings
+from recal.report.numbers import Units
+from recal.settings import OWN_MODEL, Settings
+from recal.situation.subjects import subject_of
 from recal.store import journal
 from recal.store.database import Draft
 from recal.store.freshness import pauses, stale_warnings
@@ -26,6 +30,7 @@ class Outcome:
     simulated: bool
     notes: Notes
     newest: list[Edition]  # each chosen series' newest round
+    happening: list[str]  # a line a target
     reports: list[Rendered] = field(default_factory=list)
 
     def summary(self) -> str:
@@ -50,7 +55,7 @@ class Outcome:
         lines.append(f"Database: {self.db}")
         if self.reports:
             lines.append(f"Report: {self.reports[0].archive}")
-        return "\n".join(lines)
+        return "\n".join([*lines, *self.happening])
 
 
 def publish(draft: Draft, work: list[Work], settings: Settings, run: journal.Run, notes: Notes) -> Outcome:
@@ -70,5 +75,20 @@ def publish(draft: Draft, work: list[Work], settings: Settings, run: journal.Run
     failures = "\n".join(f"{model}: {error}" for model, error in notes.failed_models.items())
     run.finish("partial" if failures else "succeeded", failures or None)
     journal.save(connection, settings.db, run)
+    happening = list(_happening(connection, hub, {edition.target for edition in newest}, settings, simulated))
     draft.publish()
-    return Outcome(settings.db, hub, simulated, notes, newest)
+    return Outcome(settings.db, hub, simulated, notes, newest, happening)
+
+
+def _happening(
+    connection: sql.Connection, hub: str, targets: set[str], settings: Settings, simulated: bool
+) -> Iterator[str]:
+    """Say what the briefs show of each target."""
+    shown = (Edition(*row) for row in sql.run(connection, "report/shown", day=settings.through or date.max).fetchall())
+    for edition in [each for each in shown if each.hub == hub and each.target in targets]:
+        query = "select unit, description from recal_store.targets where hub = ? and target = ?"
+        [(unit, description)] = connection.execute(query, [hub, edition.target]).fetchall()
+        if rows := headlines.situations(connection, edition):
+            labels = ["SIMULATED"] * simulated + ["recal's own forecast"] * (edition.model == OWN_MODEL)
+            line = headlines.one_line(rows, Units(unit, subject_of(edition.target, description).name))
+            yield f"{line} ({'; '.join([f'Round of {edition.reference_date}', *labels])}.)"

@@ -7,23 +7,26 @@ from recal.notes import Notes
 from recal.pipeline import inputs, jobs, own_model, plan
 from recal.pipeline.outcome import Outcome, publish
 from recal.pipeline.steps import Steps
+from recal.report import site
 from recal.settings import Settings
-from recal.store import trends
+from recal.store import situations, trends
 from recal.store.database import Draft
 from recal.store.ingest import ingest
 from recal.store.journal import Run
 
 
-def weekly(hub: Located | None, settings: Settings, run: Run, notes: Notes, steps: Steps) -> Outcome:
+def weekly(hub: Located | None, settings: Settings, run: Run, notes: Notes, steps: Steps, briefs: bool) -> Outcome:
+    """The ``briefs`` cover every hub, so only the last of several hubs draws them."""
     snapshot = steps.run("pull-hub", inputs.fetch, hub, settings, notes)
     with Draft(settings.db) as draft:
         work = issue(draft.connection, snapshot, settings, run.run_id, notes, steps)
         steps.run("find-trends", trends.fill, draft.connection, snapshot.hub)
+        steps.run("find-situations", situations.fill, draft.connection, settings, snapshot.hub)
         outcome = steps.run("publish-views", publish, draft, work, settings, run, notes)
     if settings.report:
-        from recal.report.site import render_rounds  # matplotlib loads only if it is needed
-
-        outcome.reports = steps.run("render-report", render_rounds, settings, outcome.newest, steps.workers, notes)
+        outcome.reports = steps.run("render-report", site.render_rounds, settings, outcome.newest, notes)
+    if settings.report and briefs:
+        steps.run("render-briefs", site.render_briefs, settings, notes)
     return outcome
 
 

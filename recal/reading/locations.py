@@ -11,7 +11,7 @@ from recal.errors import FileError
 from recal.hubs.description import Description
 from recal.hubs.files import HubFile
 from recal.hubs.layout import LOCATIONS
-from recal.hubs.us_states import NATION, STATES, TERRITORIES, is_total
+from recal.hubs.us_states import NATION, POPULATIONS, STATES, TERRITORIES, is_total
 from recal.notes import LeftOut, Notes
 from recal.reading.columns import Matcher
 from recal.reading.rewriting import Records, guessed_encoding
@@ -102,7 +102,7 @@ class Locations:
             location=code,
             location_name=(listed.name if listed.name != code else "") or name or code,
             abbreviation=listed.abbreviation or postal or None,
-            population=listed.population,
+            population=listed.population or (POPULATIONS.get(code) if postal else None),
             is_county=self.is_county(code),
             scored=not (self._in_us and (code == NATION or code in TERRITORIES or _HHS_REGION.fullmatch(_key(code))))
             and not (is_total(code) and len(self._codes) > 1 and code != NATION),

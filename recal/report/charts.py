@@ -1,157 +1,128 @@
-"""The analyst's chart: recent weeks, the forecast, earlier seasons and thresholds.
+"""The analyst's chart: recent weeks and the forecast's likely range, before the bands of activity.
 
 It carries its own title, key and source, so that it can be saved for a slide.
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib import dates
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
-from recal.control.arrays import Floats
-from recal.report.figures import COLOURS, WIDTH, Band, add_axes, date_axis, top_of, value_axis
-from recal.report.numbers import Units, day
+from recal.control.arrays import Days, Floats
+from recal.report.numbers import day
 from recal.report.outlook import Outlook, grids
-from recal.report.svg import Layered
-from recal.text import listed
+from recal.report.svg import COLOURS, DASHED, GREY, WIDTH, Axes, Drawing, cut, top_of
+from recal.situation.activity import CLASSES
 
 RECENT_WEEKS = 16
-_SEASONS = {52: ("A year earlier", "-"), 104: ("Two years earlier", (0, (4, 2)))}  # by weeks back
+ACTIVITY_TINTS = ("#f4faf4", "#fbfbe3", "#fef0d3", "#fddfcb", "#f3cdd3")
+_SEASONS = {52: ("A year earlier", None), 104: ("Two years earlier", DASHED)}  # by weeks back
 _FORECAST = ["median", "lower_50", "upper_50", "lower_80", "upper_80", "lower_95", "upper_95"]
-_BEHIND_TEXT = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0}
 _MOST_LINES = 4
-_HEADROOM = 2.5  # an earlier season or a threshold may stretch the axis this much, and no more
+_HEADROOM = 1.6  # a threshold or the next class of activity may stretch the axis this much, and no more
+_BLUE, _BLACK, _PALE = COLOURS["recalibrated"], COLOURS["observed"], "#8c8c8c"
 
 
 @dataclass(frozen=True)
 class Curves:
-    """One location's chart, in the units shown."""
+    """One location's weeks, in the units shown."""
 
-    name: str
+    weeks: Days
     series: dict[str, Floats]
-    thresholds: list[tuple[str, float]]
 
 
-@dataclass(frozen=True)
-class Sheet:
-    """What the charts of one round share."""
-
-    weeks: Floats
-    units: Units
-    source: str
-    seasons: list[int]
-    widths: list[int]  # of the intervals drawn
-    any_filling: bool
-    simulated: bool
-
-
-def curves(outlook: Outlook) -> tuple[Sheet, dict[str, Curves]]:
-    rows, codes, units = outlook.paged, list(outlook.rows_of), outlook.units
+def curves(outlook: Outlook) -> dict[str, Curves]:
+    rows, codes, factor = outlook.paged, list(outlook.rows_of), outlook.units.factor
+    if rows.empty:
+        return {}
     weeks = pd.date_range(
         end=rows["target_end_date"].max(), periods=RECENT_WEEKS + rows["horizon"].nunique(), freq="7D"
     )
     observed = outlook.observations.assign(observed=outlook.observations["observation"].clip(lower=0))
-    series = grids(rows[rows["ahead"]], _FORECAST, codes, weeks) | grids(observed, ["observed"], codes, weeks)
-    for back in _SEASONS:
-        series[str(back)] = grids(observed, ["observed"], codes, weeks - pd.Timedelta(weeks=back))["observed"]
-    each = {}
-    for at, (code, (first, *_)) in enumerate(outlook.rows_of.items()):
-        own = {name: grid[at] * units.factor for name, grid in series.items()}
-        age = np.asarray(
-            (first["latest_week"] - weeks) / pd.Timedelta(weeks=1) if pd.notna(first["latest_week"]) else np.nan
-        )
-        own["filling"] = np.where((age >= 0) & (age < first["weeks_filling"]), own["observed"], np.nan)
-        lines = [
-            (f"{line.name}: {units.exact(line.value)}", line.value * units.factor)
-            for line in outlook.lines.get(code, [])
-        ]
-        each[code] = Curves(first["location_name"], own, lines)
-    edition = outlook.edition
-    source = f"Round of {day(edition.reference_date)}. {edition.model}, recalibrated by recal."
-    seasons = [back for back in _SEASONS if not np.isnan(series[str(back)]).all()]
-    filling = bool(rows["weeks_filling"].any())
-    given = [width for width in (50, 80, 95) if rows[f"lower_{width}"].notna().any()]
-    widths = [width for width in given if width != 80 or 95 not in given]
-    return Sheet(dates.date2num(weeks), units, source, seasons, widths, filling, outlook.about["simulated"]), each
+    compared = ["base_median", "base_lower_95", "base_upper_95"]
+    series = grids(rows[rows["ahead"]], [*_FORECAST, *compared], codes, weeks)
+    for back in (0, *_SEASONS):
+        earlier = grids(observed, ["observed"], codes, weeks - pd.Timedelta(weeks=back))["observed"]
+        series[str(back) if back else "observed"] = earlier
+    days = weeks.to_numpy(dtype="datetime64[D]")
+    return {
+        code: Curves(days, {name: grid[at] * factor for name, grid in series.items()}) for at, code in enumerate(codes)
+    }
 
 
-class OutlookChart:
-    def __init__(self, figure: Figure, sheet: Sheet) -> None:
-        figure.set_size_inches(WIDTH, 3.5)
-        self._weeks, black, blue = sheet.weeks, COLOURS["observed"], COLOURS["recalibrated"]
-        axes = add_axes(figure, 0.27, 0.585, sheet.units.axis)
-        value_axis(axes, sheet.units)
-        date_axis(axes, sheet.weeks)
-        axes.set_xlabel("")
-        self._title = figure.text(0.015, 0.945, "", fontsize=10.5, fontweight="bold")
-        subject = ("SIMULATED DATA. " if sheet.simulated else "") + sheet.units.subject
-        figure.text(0.015, 0.895, _cut(subject, 78), fontsize=8, color="#444444")
-        figure.text(0.015, 0.015, _cut(sheet.source, 92), fontsize=7, color="#555555")
+def outlook_chart(outlook: Outlook, code: str, curves: Curves) -> str:
+    place, series, units = outlook.situations[code], curves.series, outlook.units
+    cuts = [units.factor * place[name] for name in ("low", "moderate", "high", "very_high")]
+    lines = [
+        (f"{line.name}: {units.exact(line.value)}", line.value * units.factor) for line in outlook.lines.get(code, [])
+    ]
+    width = next((each for each in (80, 95, 50) if not np.isnan(series[f"upper_{each}"]).all()), None)
+    most = top_of(series["observed"], series["median"], series[f"upper_{width or 50}"])
+    most = max(most, 5.0) if units.unit == "count" else most
+    nearby = [1.12 * value for value in (cuts[0], *(value for _, value in lines)) if value <= _HEADROOM * most]
 
-        def line(colour: str, label: str, **style: Any) -> Line2D:
-            return axes.plot([], [], color=colour, label=label, markersize=3.5, **style)[0]
+    drawing = Drawing(284)
+    axes = Axes(drawing, curves.weeks, max([most, *nearby]), (50, 42, WIDTH - (6 if np.isnan(cuts[0]) else 54), 212))
+    _titles(drawing, outlook, place["location_name"])
+    if not np.isnan(cuts[0]):
+        _activity_bands(axes, cuts)
+    axes.value_labels(units, grid=bool(np.isnan(cuts[0])))
+    axes.week_labels()
 
-        self._lines = {
-            str(back): line("#8c8c8c", _SEASONS[back][0], linestyle=_SEASONS[back][1], linewidth=1)
-            for back in sheet.seasons
-        }
-        self._bands = {width: Band(axes, blue, 0.22) for width in sheet.widths}
-        self._lines["median"] = line(blue, "Forecast", marker="s", clip_on=False)
-        self._lines["observed"] = line(black, "Reported", marker="o", clip_on=False)
-        if sheet.any_filling:
-            hollow = line(black, "Still filling in", marker="o", linestyle="", markerfacecolor="white", clip_on=False)
-            hollow.set_markersize(5.5)
-            self._lines["filling"] = hollow
-        self._rules = [
-            axes.axhline(0, color=COLOURS["threshold"], linestyle="-.", linewidth=1.1) for _ in range(_MOST_LINES)
-        ]
-        across = axes.get_yaxis_transform()
-        self._labels = [
-            axes.text(
-                0.01, 0, "", transform=across, color=COLOURS["threshold"], fontsize=8, va="bottom", bbox=_BEHIND_TEXT
-            )
-            for _ in self._rules
-        ]
-        order = ["observed", "filling", "median", *map(str, sheet.seasons)]
-        keys: list[Any] = [self._lines[name] for name in order if name in self._lines]
-        if sheet.widths:
-            label = listed([f"{width}%" for width in sheet.widths]) + " interval" + "s" * (len(sheet.widths) > 1)
-            keys.insert(len(keys) - len(sheet.seasons), Patch(color=blue, alpha=0.3, linewidth=0, label=label))
-        figure.legend(
-            handles=keys,
-            loc="lower left",
-            bbox_to_anchor=(0, 0.045),
-            ncols=3,
-            frameon=False,
-            fontsize=8,
-            columnspacing=1.2,
-        )
-        shapes = [band.shape for band in self._bands.values()]
-        self._layers = Layered(figure, axes, [self._title, *shapes, *self._lines.values(), *self._rules, *self._labels])
-
-    def draw(self, curves: Curves) -> str:
-        series = curves.series
-        self._title.set_text(_cut(curves.name, 50))
-        for width, band in self._bands.items():
-            band.show(self._weeks, series[f"lower_{width}"], series[f"upper_{width}"])
-        for name, line in self._lines.items():
-            line.set_data(self._weeks, series[name])
-        now = top_of(series["observed"], *(series[name] for name in _FORECAST))
-        lines = np.array([1.08 * value for _, value in curves.thresholds if value <= 2 * _HEADROOM * now])
-        top = max(min(top_of(*series.values()), _HEADROOM * now), top_of(lines) if len(lines) else 0)
-        for at, (rule, label) in enumerate(zip(self._rules, self._labels, strict=True)):
-            text, value = curves.thresholds[at] if at < len(curves.thresholds) else ("", np.inf)
-            rule.set_visible(value <= top)
-            rule.set_ydata([min(value, top)] * 2)
-            label.set_text(_cut(text, 44) + (" (above this chart)" if text and value > top else ""))
-            label.set_y(value if value <= top else (0.93 - 0.07 * at) * top)
-        return self._layers.image(top)
+    keys = [("Reported", _BLACK, None, 1.5), ("Forecast", _BLUE, None, 1.5)]
+    for back, (label, dashes) in _SEASONS.items():
+        if not np.isnan(series[str(back)]).all():
+            axes.line(series[str(back)], _PALE, dashes=dashes)
+            keys.append((label, _PALE, dashes, 1.0))
+    if width:
+        axes.band(series[f"lower_{width}"], series[f"upper_{width}"], _BLUE, 0.25)
+        keys.insert(2, (f"Likely range ({width}%)", "#bfdcec", None, 9.0))
+    for name, colour in (("median", _BLUE), ("observed", _BLACK)):
+        axes.line(series[name], colour, 1.5)
+        drawing.dots(axes.points(series[name]), colour, 4.5)
+    if place["weeks_filling"] and pd.notna(place["latest_week"]):
+        age = (np.datetime64(place["latest_week"], "D") - curves.weeks).astype(int) // 7
+        filling = axes.points(np.where((age >= 0) & (age < place["weeks_filling"]), series["observed"], np.nan))
+        drawing.dots(filling, _BLACK, 6.5)
+        drawing.dots(filling, "#fff", 4.0)
+        keys.append(("Still filling in", "", None, 0.0))
+    _thresholds(axes, lines[:_MOST_LINES])
+    _key(drawing, keys)
+    return drawing.image()
 
 
-def _cut(text: str, length: int) -> str:
-    return text if len(text) <= length else f"{text[: length - 1]}…"
+def _titles(drawing: Drawing, outlook: Outlook, name: str) -> None:
+    subject = ("SIMULATED DATA. " if outlook.about["simulated"] else "") + outlook.units.subject
+    by = f"{outlook.own_label}." if outlook.own_label else f"{outlook.edition.model}, recalibrated by recal."
+    drawing.text(4, 15, cut(name, 48), font_size=14, font_weight="bold")
+    drawing.text(4, 31, cut(f"{subject}, by week ending", 74), fill=GREY)
+    drawing.text(4, 279, cut(f"Round of {day(outlook.edition.reference_date)}. {by}", 88), fill=GREY, font_size=9.5)
+
+
+def _activity_bands(axes: Axes, cuts: list[float]) -> None:
+    for name, tint, low, high in zip(CLASSES, ACTIVITY_TINTS, [0, *cuts], [*cuts, np.inf], strict=True):
+        top, height = axes.y(high), axes.y(low) - axes.y(high)
+        if height > 0:
+            axes.drawing.add("rect", x=axes.left, y=top, width=WIDTH - 2 - axes.left, height=height, fill=tint)
+        if height >= 9:
+            axes.drawing.text(WIDTH - 5, top + height / 2 + 3.5, name.capitalize(), "end", fill=GREY, font_size=10)
+
+
+def _thresholds(axes: Axes, lines: list[tuple[str, float]]) -> None:
+    for at, (text, value) in enumerate(lines):
+        if shown := value <= axes.most:
+            axes.rule(value, COLOURS["threshold"], "7 2 2 2")
+        height = axes.y(value) - 3 if shown else axes.top + 11 * (at + 1)
+        label = cut(text, 40) + ("" if shown else " (above this chart)")
+        axes.drawing.text(axes.left + 3, height, label, fill=COLOURS["threshold"], font_size=10)
+
+
+def _key(drawing: Drawing, keys: list[tuple[str, str, str | None, float]]) -> None:
+    for at, (label, colour, dashes, width) in enumerate(keys):
+        x, y = 4 + 130 * (at % 3), 246 + 15 * (at // 3)
+        if colour:
+            drawing.stroke(f"M{x} {y - 4}h18", colour, width, dashes)
+        else:
+            drawing.dots([(x + 9, y - 4)], _BLACK, 6.5)
+            drawing.dots([(x + 9, y - 4)], "#fff", 4.0)
+        drawing.text(x + 23, y, label, font_size=10)

@@ -17,15 +17,21 @@ class Data:
     influences: pd.DataFrame
     members: pd.DataFrame
     history_shares: pd.DataFrame
+    activity: pd.DataFrame
+    statement_record: pd.DataFrame
     trend_record: pd.DataFrame
     record: Record
 
     @classmethod
     def load(cls, connection: sql.Connection, outlook: Outlook) -> "Data":
         edition = outlook.edition
-        names = ("influences", "members", "history_shares", "trend_record")
+        names = ("influences", "members", "history_shares", "activity", "trend_record", "statement_record")
         frames = {name: sql.run(connection, f"report/{name}", **edition._asdict()).df() for name in names}
-        return cls(outlook, record=Record.load(connection, Result(*edition[:4]), edition.reference_date), **frames)
+        result = Result(*edition[:4])
+        record = Record.load(connection, result, edition.reference_date)
+        if outlook.own_label:
+            record = record.against_flat(connection, result, edition.reference_date)
+        return cls(outlook, record=record, **frames)
 
     @cached_property
     def scored(self) -> Record:

@@ -1,167 +1,73 @@
-"""The report's matplotlib figures. Draw them inside ``rc_context(STYLE)``."""
+"""The figures beneath the outlook: a forecast beside its base, and the record."""
 
+import io
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib import dates
-from matplotlib.axes import Axes
-from matplotlib.colors import ListedColormap
-from matplotlib.figure import Figure
-from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator, PercentFormatter
 
-from recal.control.arrays import Floats
+from recal.control.arrays import Days, Floats
+from recal.report.charts import Curves
 from recal.report.numbers import Units
-from recal.report.svg import Layered, as_image
+from recal.report.svg import COLOURS, DASHED, DOTTED, GREY, WIDTH, Axes, Drawing, as_address, cut, top_of
 
-# From the Okabe-Ito palette and ColorBrewer's PuOr. Each has this one meaning in every figure and page.
-COLOURS = {
-    "recalibrated": "#0072b2",
-    "base": "#6b6b6b",
-    "observed": "#111111",
-    "higher": "#e66101",
-    "lower": "#5e3c99",
-    "threshold": "#b03a00",
-}
-STYLE: dict[Any, Any] = {
+_STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "recal",
     "font.family": ["DejaVu Sans", "sans-serif"],
     "font.size": 9,
-    "text.parse_math": False,  # a name with dollar signs is not a formula
     "axes.spines.top": False,
     "axes.spines.right": False,
-    "axes.spines.left": False,
     "axes.edgecolor": "#999999",
-    "axes.axisbelow": True,
-    "axes.titley": 1.0,
-    "axes.grid": True,
-    "axes.grid.axis": "y",
-    "grid.color": "#e4e4e4",
-    "ytick.left": False,
 }
-WIDTH = 5.0  # inches: legible on a phone, and two fit side by side on a page
 
 
-def add_axes(figure: Figure, bottom: float, height: float, label: str, left: float = 0.15) -> Axes:
-    axes = figure.add_axes((left, bottom, 0.97 - left, height))
-    axes.set_ylabel(label)
-    # Fixed places spare matplotlib from measuring every tick label at each draw.
-    axes.yaxis.set_label_coords(0.03, bottom + height / 2, transform=figure.transFigure)
-    axes.xaxis.set_label_coords(0.5 + left / 2, 0.14 / figure.get_figheight() * 1.2, transform=figure.transFigure)
-    axes.patch.set_visible(False)
-    return axes
+def _labelled(height: float, label: str) -> Drawing:
+    """``label`` says what a saved figure must not lose: that it is simulated, or recal's own."""
+    drawing = Drawing(height + 13 * bool(label))
+    if label:
+        drawing.text(4, height + 9, label, fill=GREY, font_size=9.5)
+    return drawing
 
 
-def value_axis(axes: Axes, units: Units) -> None:
-    def label(value: float, _: int) -> str:
-        top = axes.get_ylim()[1] if value else 0  # so that an axis is written one way throughout
-        size, suffix = (1e6, "M") if top >= 1e6 else (1e3, "k") if top >= 1e5 else (1, "")
-        return f"{value / size:,g}{suffix}{units.suffix}"
-
-    axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10], integer=units.unit == "count"))
-    axes.yaxis.set_major_formatter(FuncFormatter(label))
-
-
-def date_axis(axes: Axes, weeks: Floats) -> None:
-    """Label about four of the weeks, or of the months if they span many."""
-    days = dates.num2date(weeks)
-    if len(weeks) > 30:
-        firsts = pd.date_range(days[0].date(), days[-1].date(), freq="MS")
-        every = next(months for months in (2, 3, 6, 12, 24, 60, 120) if len(firsts) <= 4.5 * months or months == 120)
-        firsts = firsts[dates.date2num(firsts) < weeks[-1] - 0.04 * (weeks[-1] - weeks[0])]  # or its label is cut off
-        chosen = firsts[(firsts.year * 12 + firsts.month - 1) % every == 0]
-        axes.set_xticks(dates.date2num(chosen), [f"{first:%b %Y}" for first in chosen])
-    else:
-        at = range(len(weeks) - 1, -1, -max(1, -(-len(weeks) // 5)))
-        axes.set_xticks([weeks[n] for n in at], [f"{days[n].day} {days[n]:%b}" for n in at])
-    axes.set_xlabel("Week ending")
-    axes.set_xlim(weeks[0] - 4, weeks[-1] + 4)
-
-
-class Band:
-    """A filled range that breaks where values are missing."""
-
-    def __init__(self, axes: Axes, colour: str, opacity: float) -> None:
-        self.shape = axes.fill_between([], [], [], color=colour, alpha=opacity, linewidth=0)
-
-    def show(self, x: Floats, lower: Floats, upper: Floats) -> None:
-        known = np.flatnonzero(~np.isnan(lower + upper))
-        shapes = []
-        for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1) if len(known) else []:
-            at, run = (x[run], run) if len(run) > 1 else (x[run] + np.array([-2, 2]), run.repeat(2))
-            shapes.append(np.column_stack([np.append(at, at[::-1]), np.append(lower[run], upper[run][::-1])]))
-        self.shape.set_verts(shapes)
-
-
-class FanChart:
+def fan(curves: Curves, units: Units, label: str) -> str:
     """Recent observations and both forecasts."""
-
-    def __init__(self, figure: Figure, units: Units, weeks: Floats) -> None:
-        figure.set_size_inches(WIDTH, 3.2)
-        self._weeks = weeks
-        axes = add_axes(figure, 0.16, 0.8, units.axis)
-        value_axis(axes, units)
-        date_axis(axes, weeks)
-        self._bands = {width: Band(axes, COLOURS["recalibrated"], 0.2) for width in (95, 80, 50)}
-        styles = {
-            "base_lower_95": ("base", ":", ""),
-            "base_upper_95": ("base", ":", ""),
-            "base_median": ("base", "--", ""),
-            "median": ("recalibrated", "-", "o"),
-            "observed": ("observed", "-", "o"),
-        }
-        self._lines = {
-            name: axes.plot([], [], color=COLOURS[colour], linestyle=line, marker=marker, markersize=3, clip_on=False)[
-                0
-            ]
-            for name, (colour, line, marker) in styles.items()
-        }
-        self._layers = Layered(figure, axes, [*(band.shape for band in self._bands.values()), *self._lines.values()])
-
-    def draw(self, series: dict[str, Floats]) -> str:
-        for width, band in self._bands.items():
-            band.show(self._weeks, series[f"lower_{width}"], series[f"upper_{width}"])
-        for name, line in self._lines.items():
-            line.set_data(self._weeks, series[name])
-        return self._layers.image(top_of(*series.values()))
+    series, drawing = curves.series, _labelled(236, label)
+    most = top_of(*(values for name, values in series.items() if not name.isdecimal()))
+    axes = Axes(drawing, curves.weeks, most, (50, 8, WIDTH - 6, 212))
+    axes.value_labels(units)
+    axes.week_labels()
+    for width in (95, 80, 50):
+        axes.band(series[f"lower_{width}"], series[f"upper_{width}"], COLOURS["recalibrated"], 0.2)
+    for name, dashes in (("base_lower_95", DOTTED), ("base_upper_95", DOTTED), ("base_median", DASHED)):
+        axes.line(series[name], COLOURS["base"], 1.5, dashes)
+    for name, colour in (("median", COLOURS["recalibrated"]), ("observed", COLOURS["observed"])):
+        axes.line(series[name], colour, 1.5)
+        drawing.dots(axes.points(series[name]), colour, 4.0)
+    return drawing.image()
 
 
-class RecordChart:
-    """One side of the paper's Figure 1: trailing coverage above, intervals with their misses below."""
+def record(weeks: Days, sizes: list[Floats], most: float, side: str, units: Units, nominal: float, label: str) -> str:
+    """One side of the paper's Figure 1: trailing coverage above, and below, the ``sizes``: observed, lower and upper."""
+    (observed, lower, upper), drawing = sizes, _labelled(300, label)
+    above = Axes(drawing, weeks, 1.0, (50, 8, WIDTH - 6, 72))
+    above.rule(nominal, COLOURS["observed"], DOTTED)
+    for share in (0, nominal):
+        drawing.text(46, above.y(share) + 4, f"{share:.0%}", "end")
+    above.line(trailing_coverage(observed, lower, upper), COLOURS[side], 1.5)
 
-    def __init__(self, figure: Figure, units: Units, weeks: Floats, nominal: float) -> None:
-        figure.set_size_inches(WIDTH, 4.0)
-        self._weeks = weeks
-        above = add_axes(figure, 0.72, 0.25, "Coverage")
-        above.set(ylim=(-0.04, 1.04), xlim=(weeks[0] - 4, weeks[-1] + 4))
-        above.xaxis.set_visible(False)
-        above.spines["bottom"].set_visible(False)
-        above.yaxis.set_major_locator(FixedLocator([0, nominal]))
-        above.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-        above.axhline(nominal, color=COLOURS["observed"], linestyle=":", linewidth=1)
-        [self._coverage] = above.plot([], [])
-        below = add_axes(figure, 0.13, 0.54, units.axis)
-        value_axis(below, units)
-        date_axis(below, weeks)
-        self._band = Band(below, COLOURS["base"], 0.35)
-        [self._observed] = below.plot([], [], color=COLOURS["observed"], linewidth=1)
-        [self._higher] = below.plot([], [], "^", color=COLOURS["higher"], markersize=5, clip_on=False)
-        [self._lower] = below.plot([], [], "v", color=COLOURS["lower"], markersize=5, clip_on=False)
-        self._layers = Layered(
-            figure, below, [self._coverage, self._band.shape, self._observed, self._higher, self._lower]
-        )
-
-    def draw(self, side: str, observed: Floats, lower: Floats, upper: Floats, top: float) -> str:
-        self._coverage.set_color(COLOURS[side])
-        self._band.shape.set_facecolor(COLOURS[side])
-        shown = np.maximum(observed, 0)
-        self._coverage.set_data(self._weeks, trailing_coverage(observed, lower, upper))
-        self._band.show(self._weeks, lower, upper)
-        self._observed.set_data(self._weeks, shown)
-        self._higher.set_data(self._weeks[observed > upper], shown[observed > upper])
-        self._lower.set_data(self._weeks[observed < lower], shown[observed < lower])
-        return self._layers.image(top)
+    below = Axes(drawing, weeks, most, (50, 92, WIDTH - 6, 276))
+    below.value_labels(units)
+    below.week_labels()
+    below.band(lower, upper, COLOURS[side], 0.35)
+    below.line(observed, COLOURS["observed"])
+    for name, missed, shape in (
+        ("higher", observed > upper, "m0-4 4 7h-8z"),
+        ("lower", observed < lower, "m0 4 4-7h-8z"),
+    ):
+        if points := below.points(np.where(missed, observed, np.nan)):
+            drawing.add("path", d="".join(f"M{x:.0f} {y:.0f}{shape}" for x, y in points), fill=COLOURS[name])
+    return drawing.image()
 
 
 def trailing_coverage(observed: Floats, lower: Floats, upper: Floats) -> Floats:
@@ -171,34 +77,40 @@ def trailing_coverage(observed: Floats, lower: Floats, upper: Floats) -> Floats:
     return held / np.where(known & (count >= 5), count, np.nan)
 
 
-def top_of(*series: Floats) -> float:
-    return 1.02 * float(np.fmax.reduce(np.concatenate(series), initial=0)) or 1.0
-
-
-def calibration(figure: Figure, coverage: pd.DataFrame) -> str:
-    """Plot ``base_covered`` and ``covered`` against the nominal coverage in the index."""
-    figure.set_size_inches(WIDTH, 3.8)
-    axes = add_axes(figure, 0.14, 0.83, "Outcomes inside the interval")
-    axes.plot([0, 1], [0, 1], color=COLOURS["observed"], linestyle=":", linewidth=1)
-    axes.plot(coverage["base_covered"], "s--", color=COLOURS["base"], markersize=4)
-    axes.plot(coverage["covered"], "o-", color=COLOURS["recalibrated"], markersize=4)
-    axes.set(xlim=(0, 1.02), ylim=(0, 1.02), xlabel="The interval's stated coverage")
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter(PercentFormatter(1))
-    return as_image(figure)
-
-
-def miss_map(figure: Figure, misses: Floats, labels: list[str], weeks: Floats) -> str:
+def miss_map(misses: Floats, names: list[str], weeks: Days, label: str) -> str:
     """Draw ``misses``, shape (locations, weeks): -1 below the interval, 0 inside, 1 above."""
-    height = 0.7 + 0.125 * len(labels)
-    figure.set_size_inches(WIDTH, height)
-    axes = add_axes(figure, 0.55 / height, 1 - 0.6 / height, "", left=0.04 + 0.0115 * max(map(len, labels)))
-    colours = ListedColormap([COLOURS["lower"], "#ececec", COLOURS["higher"]])
-    extent = (weeks[0] - 3.5, weeks[-1] + 3.5, len(labels) - 0.5, -0.5)
-    axes.imshow(misses, cmap=colours, vmin=-1, vmax=1, aspect="auto", interpolation="none", extent=extent)
-    axes.yaxis.set_major_locator(NullLocator())
-    beside = axes.get_yaxis_transform()
-    for row, label in enumerate(labels):
-        axes.text(-0.01, row, label, transform=beside, ha="right", va="center_baseline", fontsize=7.5)
-    date_axis(axes, weeks)
-    return as_image(figure)
+    row_height = 10
+    bottom = 2 + row_height * len(names)
+    drawing = _labelled(bottom + 22, label)
+    axes = Axes(drawing, weeks, 1.0, (8 + 5 * min(max(map(len, names)), 24), 2, WIDTH - 6, bottom))
+    for value, colour in ((0, "#ececec"), (-1, COLOURS["lower"]), (1, COLOURS["higher"])):
+        rows, edges = np.nonzero(np.diff(np.pad(misses == value, ((0, 0), (1, 1))).astype(int)))
+        runs = zip(
+            rows[::2].tolist(), axes.left + axes.step * edges[::2], axes.left + axes.step * edges[1::2], strict=True
+        )
+        path = "".join(f"M{start:.1f} {2 + row_height * (row + 0.5):g}H{stop:.1f}" for row, start, stop in runs)
+        drawing.stroke(path, colour, row_height)
+    for row, name in enumerate(names):
+        drawing.text(axes.left - 3, row_height * (row + 1), cut(name, 24), "end", font_size=9)
+    axes.week_labels()
+    return drawing.image()
+
+
+def calibration(coverage: pd.DataFrame, label: str) -> str:
+    """Plot ``base_covered`` and ``covered`` against the nominal coverage in the index."""
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+    from matplotlib.ticker import PercentFormatter
+
+    with rc_context(_STYLE):
+        figure, text = Figure((5, 3.9)), io.StringIO()
+        axes = figure.add_axes((0.15, 0.17, 0.82, 0.8))
+        axes.plot([0, 1], [0, 1], color=COLOURS["observed"], linestyle=":", linewidth=1)
+        axes.plot(coverage["base_covered"], "s--", color=COLOURS["base"], markersize=4)
+        axes.plot(coverage["covered"], "o-", color=COLOURS["recalibrated"], markersize=4)
+        axes.set(xlim=(0, 1.02), ylim=(0, 1.02), xlabel="The interval's stated coverage", ylabel="Outcomes inside it")
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_formatter(PercentFormatter(1))
+        figure.text(0.01, 0.01, label, color=GREY, fontsize=8)
+        figure.savefig(text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    return as_address(text.getvalue())

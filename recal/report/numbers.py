@@ -26,6 +26,10 @@ def day(when: date) -> str:
     return f"{when.day} {when:%b %Y}"
 
 
+def short_day(when: date) -> str:
+    return f"{when.day} {when:%b}"
+
+
 @dataclass(frozen=True)
 class Units:
     unit: str  # as in the view `targets`
@@ -49,10 +53,6 @@ class Units:
         """The smallest change worth a word."""
         return 1.0 if self.unit == "count" else 0.01 / self.factor
 
-    @property
-    def axis(self) -> str:
-        return {"count": "Count per week", "rate": "Rate per week"}.get(self.unit, "Percent, weekly")
-
     def show(self, value: float) -> str:
         if math.isnan(value):
             return MISSING
@@ -60,9 +60,13 @@ class Units:
             return significant(round(value), 3) if abs(value) >= 100 else str(round(value)).replace("-", "\u2212")
         return significant(round(value * self.factor, 3), 2 if abs(value * self.factor) < 100 else 3) + self.suffix
 
+    def between(self, lower: float, upper: float) -> str:
+        low, high = self.show(lower), self.show(upper)
+        return low if low == high else f"{low} to {high}"
+
     def exact(self, value: float) -> str:
         """Show a number that the user gave, without rounding it to another."""
-        return f"{round(value * self.factor, (value < 100) if self.unit == 'count' else 6):,.10g}{self.suffix}"
+        return f"{round(value * self.factor, int(value < 100) if self.unit == 'count' else 6):,.10g}{self.suffix}"
 
     def show_change(self, value: float) -> str:
         text = f"{abs(value):.1f}" if self.unit == "count" and abs(value) < 10 else self.show(abs(value))

@@ -1,20 +1,21 @@
 """What a round expects, as it knew it: all that the analyst's part of a page shows."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from recal import sql
 from recal.control.arrays import Floats
-from recal.hubs.us_states import NATION
-from recal.report import thresholds
+from recal.hubs.us_states import NATION, is_total
+from recal.report import headlines, thresholds
 from recal.report.edition import Edition
 from recal.report.numbers import Units
-from recal.settings import Settings
+from recal.settings import OWN_MODEL, Settings
+from recal.situation.subjects import Subject, subject_of
 from recal.store.freshness import paused_since
 
 BOUNDS = {
@@ -26,8 +27,21 @@ BOUNDS = {
     0.025: "lower_95",
     0.975: "upper_95",
 }
-MOST_PAGES = 120
-TOO_SMALL, NO_TREND = "too few to tell", "no recent report"
+
+
+class Standing(NamedTuple):
+    """Whether a round is the present."""
+
+    paused: date | None  # the hub's last round
+    stale_on: date | None  # today, if this is the newest round for longer than it should be
+
+
+def standing_of(connection: sql.Connection, edition: Edition, settings: Settings, today: date) -> Standing:
+    [simulated] = sql.column(connection, "select simulated from hubs where hub = ?", edition.hub)
+    if simulated or (today - edition.reference_date).days <= settings.stale_days:
+        return Standing(None, None)
+    paused = paused_since(connection, edition.hub, today, settings.stale_days)
+    return Standing(paused, None if paused else today)
 
 
 @dataclass(frozen=True)
@@ -39,32 +53,62 @@ class Outlook:
     observations: pd.DataFrame
     trends: pd.DataFrame
     doubts: pd.DataFrame
+    situations: dict[str, headlines.Row]  # by location
     lines: dict[str, list[thresholds.Line]]  # by location
-    paused: date | None  # the hub's last round
-    stale_for: int | None  # days, if this was the newest round for longer than it should have been
-    today: date
+    briefs: Mapping[str, str]  # the address of each location that gets pages
+    standing: Standing
+    fresh_until: date
 
     @classmethod
-    def load(cls, connection: sql.Connection, edition: Edition, settings: Settings, today: date) -> "Outlook":
+    def load(
+        cls, connection: sql.Connection, edition: Edition, settings: Settings, today: date, briefs: Mapping[str, str]
+    ) -> "Outlook":
         keys = edition._asdict()
         [about] = sql.records(sql.run(connection, "report/about", **keys))
         names = ("locations", "quantiles", "observations", "trends", "doubts")
         frames = {name: sql.run(connection, f"report/{name}", **keys).df() for name in names}
-        lines = thresholds.lines(connection, edition, settings.thresholds, frames["locations"], about["unit"])
-        paused, age = (
-            paused_since(connection, edition.hub, today, settings.stale_days),
-            (today - edition.reference_date).days,
+        return cls(
+            edition,
+            about,
+            **frames,
+            situations=headlines.situations(connection, edition),
+            lines=thresholds.lines(connection, edition, settings.thresholds, frames["locations"], about["unit"]),
+            briefs=briefs,
+            standing=standing_of(connection, edition, settings, today),
+            fresh_until=edition.reference_date + timedelta(days=settings.stale_days),
         )
-        stale = age > settings.stale_days and not paused and not about["simulated"]
-        return cls(edition, about, **frames, lines=lines, paused=paused, stale_for=age if stale else None, today=today)
+
+    @cached_property
+    def subject(self) -> Subject:
+        return subject_of(self.edition.target, self.about["description"])
+
+    @cached_property
+    def units(self) -> Units:
+        return Units(self.about["unit"], self.subject.name)
 
     @property
-    def units(self) -> Units:
-        return Units(self.about["unit"], self.about["description"])
+    def own_label(self) -> str | None:
+        """What every page and figure says of recal's own forecast."""
+        if self.edition.model != OWN_MODEL:
+            return None
+        return "recal's own forecast, " + (
+            "from the counts alone" if self.about["layout"] == "counts" else "not the hub's"
+        )
+
+    @property
+    def figure_label(self) -> str:
+        return ". ".join(filter(None, ["SIMULATED DATA" if self.about["simulated"] else None, self.own_label]))
 
     @property
     def base_name(self) -> str:
+        if self.own_label:
+            return "uncorrected forecast"
         return "ensemble" if "ensemble" in self.edition.model.lower() else "base forecast"
+
+    @property
+    def rival_name(self) -> str:
+        """What the record is measured against."""
+        return "flat forecast" if self.own_label else self.base_name
 
     @cached_property
     def forecasts(self) -> pd.DataFrame:
@@ -77,18 +121,19 @@ class Outlook:
         }
         rows = pd.DataFrame(bounds).reset_index().merge(self.locations).merge(self.trends)
         rows["ahead"] = ~(rows["target_end_date"] <= rows["latest_week"])
-        rows["shown_trend"] = np.where(rows["trend"].isna(), NO_TREND, rows["trend"].mask(rows["too_small"], TOO_SMALL))
-        rows["is_part"] = rows["location"] != NATION
+        rows["interrupted"] = rows["location"].isin(
+            [code for code, row in self.situations.items() if row["interrupted"]]
+        )
+        rows["shown_trend"] = headlines.shown_trends(rows)
+        rows["is_part"] = ~rows["location"].map(is_total).astype(bool)
         rows.loc[rows["location_name"] == NATION, "location_name"] = "United States"
         return rows.sort_values(["is_part", "location_name", "location", "horizon"], ignore_index=True)
 
     @cached_property
     def paged(self) -> pd.DataFrame:
-        """The forecasts of the locations that get a page and a table row: counties only if there is nothing else."""
-        rows = self.forecasts
-        rows = rows if rows["is_county"].all() else rows[~rows["is_county"]]
-        largest = rows.groupby("location")["median"].max().fillna(0).nlargest(MOST_PAGES).index
-        return rows[rows["location"].isin(largest)]
+        """The forecasts of the locations that get a page and a table row."""
+        first = headlines.leading(self.situations.values())["location"]
+        return self.forecasts[self.forecasts["location"].isin([first, *self.briefs])]
 
     @cached_property
     def rows_of(self) -> dict[str, list[dict[str, Any]]]:
@@ -102,13 +147,13 @@ class Outlook:
 
     @cached_property
     def furthest(self) -> pd.DataFrame:
-        return self.paged[self.paged["horizon"] == self.horizon]
+        """Of every location, with a page or not."""
+        return self.forecasts[self.forecasts["horizon"] == self.horizon]
 
     @cached_property
     def leading(self) -> dict[str, Any]:
-        """The forecast that leads a page: the nation's, or else the most populous location's, or the largest."""
-        rows = self.furthest if len(self.furthest) else self.paged
-        return dict(rows.sort_values(["is_part", "population", "median"], ascending=[True, False, False]).iloc[0])
+        """The furthest forecast of the location that leads a page."""
+        return self.rows_of[headlines.leading(self.situations.values())["location"]][-1]
 
     @property
     def latest_week(self) -> date | None:
@@ -117,7 +162,9 @@ class Outlook:
 
 def by_location(rows: pd.DataFrame) -> dict[str, list[dict[str, Any]]]:
     grouped: dict[str, list[dict[str, Any]]] = {}
-    for row in rows.to_dict("records"):
+    names = list(rows)
+    for values in zip(*(rows[name].tolist() for name in names), strict=True):  # several times as fast as to_dict
+        row = dict(zip(names, values, strict=True))
         grouped.setdefault(row["location"], []).append(row)
     return grouped
 

@@ -5,8 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib import dates, rc_context
-from matplotlib.figure import Figure
 
 from recal import tables
 from recal.evaluation.record import SHOWN_INTERVALS, Record
@@ -18,12 +16,13 @@ from recal.report.outlook import BOUNDS, Outlook, grids
 from recal.report.tiles import tiles
 
 _MAP_INTERVAL = 0.95
+_MOST_MAPPED = 60  # locations
 _COLUMNS = [prefix + name for name in BOUNDS.values() for prefix in ("", "base_")]
 
 
 def write_overview(folder: Path, data: Data, common: dict[str, Any]) -> None:
     outlook = data.outlook
-    base, grid = outlook.base_name, tiles(outlook.furthest)
+    base, places = outlook.rival_name, outlook.situations
     stretches = [("Last four weeks", data.recent), ("Whole record", data.scored)]
     horizons = sorted(data.scored.scores["horizon"].unique())
     stretches += [(f"Whole record, horizon {horizon}", data.scored.where("horizon", horizon)) for horizon in horizons]
@@ -31,16 +30,18 @@ def write_overview(folder: Path, data: Data, common: dict[str, Any]) -> None:
         stretches.append(("The nation, scored apart", data.record.where("location", NATION)))
     last_week = data.scored.scores["target_end_date"].max()
     recently = f"In the four weeks to {day(last_week)}" if pd.notna(last_week) else "Lately"
-    with rc_context(figures.STYLE):
-        images = record_figures(data)
-        sheet, curves = charts.curves(outlook)
-        images["chart"] = charts.OutlookChart(Figure(), sheet).draw(curves[outlook.leading["location"]])
+    first = outlook.leading["location"]
     pages.write(
         folder / "index.html",
         "overview.html",
         **common,
         leading=outlook.leading,
-        said=words.two_sentences(outlook.leading, outlook.units),
+        card=words.card(outlook, first, charts.curves(outlook)[first]),
+        places=places,
+        paged=outlook.rows_of,
+        most_mapped=_MOST_MAPPED,
+        rated=any(row["activity"] for row in places.values()),
+        statement_record=data.statement_record.to_dict("records"),
         across=words.across_locations(outlook),
         counts=words.trend_counts(outlook),
         likely=words.likely_lines(outlook),
@@ -50,9 +51,12 @@ def write_overview(folder: Path, data: Data, common: dict[str, Any]) -> None:
         own_share=sentences.own_share(data),
         members=data.members.to_dict("records"),
         trend_record=data.trend_record.to_dict("records"),
-        tiles=grid,
-        by_trend={trend: rows.to_dict("records") for trend, rows in outlook.furthest.groupby("shown_trend")},
-        images=images,
+        tiles=tiles(list(places.values())),
+        by_trend={
+            trend: [row for row in places.values() if row["shown_trend"] == trend and row["is_part"]]
+            for trend in words.TRENDS
+        },
+        images=record_figures(data),
         rows=list(outlook.paged.itertuples()),
         weeks=dict(sorted(zip(outlook.paged["horizon"], outlook.paged["target_end_date"], strict=True))),
         per_capita=_per_capita(outlook),
@@ -79,7 +83,8 @@ def table(outlook: Outlook) -> pd.DataFrame:
     trend = rows[["latest_expected", "chance_of_rise", "trend", "too_small"]].round(
         {"latest_expected": digits, "chance_of_rise": 4}
     )
-    return pd.DataFrame(keys, index=rows.index).join([named, values.round(digits), trend])
+    now = rows["location"].map({code: row["activity"] for code, row in outlook.situations.items()})
+    return pd.DataFrame(keys, index=rows.index).join([named, values.round(digits), trend]).assign(latest_activity=now)
 
 
 def record_figures(data: Data) -> dict[str, Any]:
@@ -87,17 +92,18 @@ def record_figures(data: Data) -> dict[str, Any]:
     images: dict[str, Any] = {"calibration": None, "misses": None}
     if len(intervals):
         coverage = intervals.groupby("interval_level")[["base_covered", "covered"]].mean()
-        images["calibration"] = figures.calibration(Figure(), coverage)
+        images["calibration"] = figures.calibration(coverage.astype(float), outlook.figure_label)
     places = outlook.furthest[outlook.furthest["is_part"] | (len(outlook.furthest) == 1)]
+    places = places[places.index.isin(places["median"].fillna(0).nlargest(_MOST_MAPPED).index)]
     rows = data.record.where("horizon", outlook.horizon).at(_MAP_INTERVAL)
     if len(rows := rows[rows["location"].isin(places["location"])]):
         weeks = pd.date_range(rows["target_end_date"].min(), rows["target_end_date"].max(), freq="7D")
-        labels = [name[:24] for name in places["location_name"]]
+        names, days = list(places["location_name"]), weeks.to_numpy(dtype="datetime64[D]")
         images["misses"] = {}
         for prefix, side in (("base_", "base"), ("", "recalibrated")):
             above, below = rows["observed"] > rows[f"{prefix}upper"], rows["observed"] < rows[f"{prefix}lower"]
             misses = grids(rows.assign(miss=above.astype(float) - below), ["miss"], places["location"], weeks)["miss"]
-            image = figures.miss_map(Figure(), misses, labels, dates.date2num(weeks))
+            image = figures.miss_map(misses, names, days, outlook.figure_label)
             images["misses"][side] = {"image": image, "above": above.sum(), "below": below.sum(), "of": len(rows)}
     return images
 

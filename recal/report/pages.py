@@ -8,8 +8,10 @@ import jinja2
 
 from recal import __version__
 from recal.report import numbers
-from recal.report.figures import COLOURS
+from recal.report.svg import COLOURS
 from recal.report.words import TRENDS
+from recal.settings import OWN_MODEL
+from recal.situation.activity import CLASSES
 from recal.text import fingerprint, slug, some
 
 
@@ -33,7 +35,16 @@ def _environment() -> jinja2.Environment:
         auto_reload=False,
     )
     environment.filters.update(
-        day=numbers.day, percent=numbers.percent, chance=numbers.chance, slug=slug, some=some, page=page_name
+        day=numbers.day,
+        short_day=numbers.short_day,
+        sentence=lambda text: text[:1].upper() + text[1:],
+        percent=numbers.percent,
+        chance=numbers.chance,
+        slug=slug,
+        some=some,
+        page=page_name,
     )
-    environment.globals.update(colours=COLOURS, trends=TRENDS, version=__version__)
+    environment.globals.update(
+        colours=COLOURS, trends=TRENDS, activities=CLASSES, own_model=OWN_MODEL, version=__version__
+    )
     return environment

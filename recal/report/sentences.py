@@ -72,7 +72,7 @@ def warnings(data: Outlook, stale_days: int) -> list[str]:
     round_date, latest, said = data.edition.reference_date, data.latest_week, []
     if data.about["simulated"]:
         said.append("Simulated data. No figure here describes a real place or outbreak.")
-    said += filter(None, [words.standing(data)])
+    said += words.notices(data)
     if latest is None or (round_date - latest).days >= stale_days:
         newest = f"the newest week observed ended on {day(latest)}" if latest else "none was known"
         said.append(f"Stale observations: at this round {newest}, so the correction knows little of the present.")
@@ -98,7 +98,7 @@ def cautions(whole: Data) -> list[str]:
     if since := data.about["new_recipe_since"]:
         said.append(
             f"The record spans more than one recipe: the method changed with the round of {day(since)}, and earlier "
-            "rounds stay as issued. Running recal with --recompute would issue them all under the newest recipe."
+            "rounds stay as issued."
         )
     if not data.about["has_vintages"]:
         said.append(
@@ -108,20 +108,36 @@ def cautions(whole: Data) -> list[str]:
     return said
 
 
-def verdict(record: Record, base: str, when: str) -> str:
-    """Judge one stretch of the record, in the same words whichever way it went."""
+def verdict(record: Record, rival: str, when: str) -> str:
     if record.scores.empty:
         return f"{when}, no forecast could be scored yet."
-    change = record.relative() - 1
+    return _verdict(record.relative(), record.coverage(0.95), record.coverage(0.95, base=True), rival, when)
+
+
+def verdicts_by_location(data: Data) -> dict[str, str]:
+    scores, rival = data.record.scores, data.outlook.rival_name
+    losses = scores[["wis", "base_wis"]].mul(scores["levels"], axis=0).groupby(scores["location"]).sum()
+    held = data.record.at(0.95).groupby("location")[["covered", "base_covered"]].mean().astype(float)
+    figures = held.reindex(losses.index).assign(
+        relative=losses["wis"] / losses["base_wis"].where(losses["base_wis"] > 0)
+    )
+    return {
+        row.Index: _verdict(row.relative, row.covered, row.base_covered, rival, "Here, over the whole record")
+        for row in figures.itertuples()
+    }
+
+
+def _verdict(relative: float, ours: float, theirs: float, rival: str, when: str) -> str:
+    """Judge one stretch of the record, in the same words whichever way it went."""
+    change, subject = relative - 1, "this forecast" if rival == "flat forecast" else "recalibration"
     if not abs(change) >= _SAME / 2:
-        text = f"{when}, recalibration was about as accurate as the {base}."
+        text = f"{when}, {subject} was about as accurate as the {rival}."
     else:
         word, side = ("better", "lower") if change < 0 else ("worse", "higher")
-        text = f"{when}, recalibration did {word} than the {base}: its error score was {abs(change):.0%} {side}."
-    ours, theirs = record.coverage(0.95), record.coverage(0.95, base=True)
+        text = f"{when}, {subject} did {word} than the {rival}: its error score was {abs(change):.0%} {side}."
     if not math.isnan(ours):
         further = abs(round(ours, 2) - 0.95) > abs(round(theirs, 2) - 0.95) + 1e-9
-        text += f" Its 95% intervals held {percent(ours)} of outcomes, and the {base}'s {percent(theirs)}"
+        text += f" Its 95% intervals held {percent(ours)} of outcomes, and the {rival}'s {percent(theirs)}"
         text += ", which is nearer the mark." if further else "."
     return text
 

@@ -1,97 +1,143 @@
-"""Render rounds into the archive, and keep its briefs and home page."""
+"""Render rounds into the archive, and keep its briefs and home page. What would come out the same is left alone."""
 
+import hashlib
 import json
 import re
-import shutil
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import date
+from functools import partial
 from pathlib import Path
-from typing import Any
 
+from recal import __version__, sql
 from recal.notes import Notes
-from recal.report import briefs, location, overview, pages, sentences, thresholds, words
+from recal.report import archive, briefs, location, overview, pages, places, sentences, thresholds, words
 from recal.report.data import Data
 from recal.report.edition import Edition, Rendered
-from recal.report.outlook import Outlook
+from recal.report.outlook import Outlook, standing_of
 from recal.settings import Settings
 from recal.store import database
-from recal.workers import Workers
 
-_DRAFT = ".draft"
-_MANIFEST = "round.json"
+_STAMP = ".briefs-stamp"
 _ARTIFACT_COLUMNS = ["location_name", "target_end_date", "simulated", "trend", "median", "lower_95", "upper_95"]
 
 
-def render_rounds(settings: Settings, editions: Sequence[Edition], workers: Workers, notes: Notes) -> list[Rendered]:
-    """Render the editions, and then the briefs and the home page."""
+def render_rounds(settings: Settings, editions: Sequence[Edition], notes: Notes, again: bool = False) -> list[Rendered]:
+    """With ``again``, also those whose pages are there already."""
     root = settings.reports
     root.mkdir(parents=True, exist_ok=True)
-    if len(editions) > 1:  # one report is done before the processes are up
-        workers.start()
     rendered = []
     with database.lock_at(root / ".lock"), database.read(settings.db) as connection:
-        # Rendering a past round must not take the briefs back in time.
-        archived = [rounds[0]["reference_date"] for rounds in _archive(root)]
-        day = max([settings.through, *archived]) if settings.through else None
-        places = briefs.find(connection, day)
+        due = {}
         for edition in editions:
-            notes.say(f"Rendering {edition.model}, {edition.target}, {edition.reference_date}")
-            outlook = Outlook.load(connection, edition, settings, settings.through or date.today())
-            if outlook.quantiles.empty:
+            stamp, folder = _stamp(connection, [edition], settings), _folder(root, edition)
+            if again or (archive.manifest(folder) or {}).get("stamp") != stamp or not (folder / "index.html").exists():
+                due[edition] = stamp
+            else:
+                rendered.append(Rendered(root / "index.html", folder / "index.html", edition.series, "", []))
+        pending = list(due)
+        for pair in (pending[at : at + 2] for at in range(0, len(pending), 2)):
+            for edition, data in zip(
+                pair, sql.side_by_side(connection, partial(_load, settings=settings), pair), strict=True
+            ):
+                notes.say(f"Rendering {edition.model}, {edition.target}, {edition.reference_date}")
+                if data is None:
+                    notes.warn(
+                        f"{edition.method} issued nothing for {edition.target} on {edition.reference_date}: no report."
+                    )
+                else:
+                    rendered.append(_render(root, data, due[edition], settings))
+        for hub in dict.fromkeys(edition.hub for edition in editions):
+            if (count := len(places.of_hub(connection, hub, settings, settings.through))) > places.MOST_PAGES:
                 notes.warn(
-                    f"{edition.method} issued nothing for {edition.target} on {edition.reference_date}: no report."
+                    f"{hub} has {count:,} places, and {places.MOST_PAGES} get pages: those that the setting briefs or a "
+                    "threshold names, and then the largest. Counts, alerts and forecasts.csv cover them all."
                 )
-                continue
-            links = {brief.codes[edition.hub]: name for name, brief in places.items() if edition.hub in brief.codes}
-            rendered.append(_render(root, Data.load(connection, outlook), links, settings, workers))
-        notes.say("Rendering the briefs")
-        cards = briefs.fill(connection, places, root, settings, day)
-        for warning in thresholds.unusable(connection, settings.thresholds):
-            notes.warn(warning)
-        briefs.write(draft := _draft(root), places)
-        _move(draft, root / briefs.FOLDER)
-        pages.write(root / ".index.part", "home.html", cards=cards, places=places, series=_archive(root))
-        (root / ".index.part").replace(root / "index.html")
     return rendered
 
 
-def _draft(root: Path) -> Path:
-    """Every file is written aside first, so that a failure leaves the archive as it was."""
-    shutil.rmtree(root / _DRAFT, ignore_errors=True)
-    (root / _DRAFT).mkdir()
-    return root / _DRAFT
+def render_briefs(settings: Settings, notes: Notes, again: bool = False) -> None:
+    """Render the briefs and the home page, which cover every hub in the database."""
+    root = settings.reports
+    root.mkdir(parents=True, exist_ok=True)
+    with database.lock_at(root / ".lock"), database.read(settings.db) as connection:
+        for warning in thresholds.unusable(connection, settings):
+            notes.warn(warning)
+        # Rendering a past round must not take the briefs back in time.
+        series = archive.rounds(root)
+        day = max([settings.through, *(own[0]["reference_date"] for own in series)]) if settings.through else None
+        shown = [Edition(*row) for row in sql.run(connection, "report/shown", day=day or date.max).fetchall()]
+        stamp = _stamp(connection, shown, settings, series)
+        unchanged = (root / _STAMP).exists() and (root / _STAMP).read_text(encoding="utf-8") == stamp
+        if unchanged and not again and (root / "index.html").exists() and (root / briefs.FOLDER).is_dir():
+            return
+        notes.say("Rendering the briefs")
+        by_address, cards = briefs.gather(connection, root, settings, day)
+        draft = archive.draft(root)
+        for name, brief in by_address.items():
+            pages.write(
+                draft / name, "brief.html", brief=brief, cards=brief.cards, diseases=briefs.by_disease(brief.cards)
+            )
+        archive.move(draft, root / briefs.FOLDER)
+        home = {"cards": cards, "diseases": briefs.by_disease(cards), "places": by_address, "series": series}
+        pages.write(root / ".index.part", "home.html", **home)
+        (root / ".index.part").replace(root / "index.html")
+        (root / _STAMP).write_text(stamp, encoding="utf-8")
 
 
-def _move(draft: Path, folder: Path) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
-    for file in sorted(draft.iterdir(), key=lambda file: (file.name == _MANIFEST, file.name == "index.html")):
-        file.replace(folder / file.name)  # what is linked to arrives before what links to it
-    draft.rmdir()
+def _folder(root: Path, edition: Edition) -> Path:
+    return root / edition.series / str(edition.reference_date)
 
 
-def _render(root: Path, data: Data, links: dict[str, str], settings: Settings, workers: Workers) -> Rendered:
-    outlook, edition, draft = data.outlook, data.outlook.edition, _draft(root)
+def _stamp(connection: sql.Connection, editions: Sequence[Edition], settings: Settings, *more: object) -> str:
+    """Sum up all that the editions' pages depend on."""
+    today = settings.through or date.today()
+    states = [sql.value(connection, "store/state", hub=hub) for hub in dict.fromkeys(each.hub for each in editions)]
+    standings = [standing_of(connection, edition, settings, today) for edition in editions]
+    sources = (
+        __version__,
+        editions,
+        states,
+        standings,
+        settings.thresholds,
+        settings.briefs,
+        settings.stale_days,
+        more,
+    )
+    return hashlib.sha256(repr(sources).encode()).hexdigest()[:16]
+
+
+def _load(connection: sql.Connection, edition: Edition, settings: Settings) -> Data | None:
+    known = places.of_hub(connection, edition.hub, settings, edition.reference_date)
+    today = settings.through or date.today()
+    outlook = Outlook.load(connection, edition, settings, today, places.addresses(edition.hub, known))
+    return None if outlook.quantiles.empty else Data.load(connection, outlook)
+
+
+def _render(root: Path, data: Data, stamp: str, settings: Settings) -> Rendered:
+    outlook, edition, draft = data.outlook, data.outlook.edition, archive.draft(root)
     warnings, cautions = sentences.warnings(outlook, settings.stale_days), sentences.cautions(data)
     common = {
         "edition": edition,
         "about": outlook.about,
         "units": outlook.units,
         "base": outlook.base_name,
+        "rival": outlook.rival_name,
+        "own_label": outlook.own_label,
         "horizon": outlook.horizon,
         "warnings": warnings,
         "cautions": cautions,
     }
-    places = location.places(data, links)
-    shares = [replace(places, each=places.each[start :: workers.running]) for start in range(workers.running)]
-    written = workers.map(location.write_locations, [draft] * len(shares), shares, [common] * len(shares))
+    location.write_locations(draft, data, common)
     doubts = words.doubts(outlook)
     overview.write_overview(draft, data, common | {"doubts": doubts})
-    list(written)
-    manifest = {**edition._asdict(), **{key: outlook.about[key] for key in ("title", "description", "simulated")}}
-    (draft / _MANIFEST).write_text(json.dumps(manifest, default=str), encoding="utf-8")
-    folder = root / edition.series / str(edition.reference_date)
-    _move(draft, folder)
+    about = {
+        "title": outlook.about["title"],
+        "description": outlook.units.subject,
+        "simulated": outlook.about["simulated"],
+    }
+    manifest = json.dumps(edition._asdict() | about | {"stamp": stamp}, default=str)
+    (draft / archive.MANIFEST).write_text(manifest, encoding="utf-8")
+    archive.move(draft, folder := _folder(root, edition))
 
     said = [f"{outlook.leading['location_name']}.", *words.two_sentences(outlook.leading, outlook.units)]
     lines = [f"{outlook.units.subject}, round of {edition.reference_date}", *warnings, *doubts, " ".join(said)]
@@ -101,20 +147,3 @@ def _render(root: Path, data: Data, links: dict[str, str], settings: Settings, w
     table = table[[*_ARTIFACT_COLUMNS, *(f"base_{name}" for name in _ARTIFACT_COLUMNS[-3:])]]
     rows = json.loads(table.astype({"target_end_date": str}).to_json(orient="records"))
     return Rendered(root / "index.html", folder / "index.html", edition.series, f"## {markdown}", rows)
-
-
-def _archive(root: Path) -> list[list[dict[str, Any]]]:
-    """Return the rendered rounds of each series, the newest first."""
-    series: dict[str, list[dict[str, Any]]] = {}
-    for path in sorted(root.glob(f"*/*/{_MANIFEST}"), reverse=True):
-        try:
-            entry = json.loads(path.read_text(encoding="utf-8"))
-            entry["reference_date"] = date.fromisoformat(entry["reference_date"])
-        except (ValueError, KeyError, TypeError):
-            continue  # not one of ours
-        entry["link"] = f"{path.parent.relative_to(root).as_posix()}/index.html"
-        series.setdefault(path.parent.parent.name, []).append(entry)
-    return sorted(
-        series.values(),
-        key=lambda rounds: (rounds[0]["simulated"], -rounds[0]["reference_date"].toordinal(), rounds[0]["link"]),
-    )

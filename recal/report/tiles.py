@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import pandas as pd
-
 from recal.hubs.us_states import STATES
 
 _GRID = """
@@ -24,12 +22,12 @@ _PLACES = {
 _FEWEST = 25
 
 
-def tiles(rows: pd.DataFrame) -> list[dict[str, Any]]:
-    """Return a tile per state for one horizon's forecasts; none unless the locations are mostly US states."""
+def tiles(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Return a tile per state; none unless the locations are mostly US states."""
     found = []
-    for row in rows.itertuples():
-        postal = STATES.get(row.location, ("",))[0]
-        if postal in _PLACES and row.abbreviation == postal:
+    for row in rows:
+        postal = STATES.get(row["location"], ("",))[0]
+        if postal in _PLACES and row["abbreviation"] == postal:
             line, column = _PLACES[postal]
-            found.append({"forecast": row, "line": line, "column": column})
-    return found if len(found) >= max(_FEWEST, 0.8 * len(rows)) else []
+            found.append({"place": row, "line": line, "column": column})
+    return found if len(found) >= max(_FEWEST, 0.75 * len(rows)) else []

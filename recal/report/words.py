@@ -1,16 +1,20 @@
 """The outlook in an analyst's words: is it rising, will it pass a threshold, and what has changed."""
 
 import math
-from collections import Counter
+from collections import defaultdict
 from typing import Any
 
 import pandas as pd
 
+from recal.methods.projecting import REASONS
 from recal.methods.trends import CLASSES
-from recal.report.numbers import Units, chance, day
-from recal.report.outlook import NO_TREND, TOO_SMALL, Outlook
+from recal.report import charts, headlines
+from recal.report.headlines import INTERRUPTED, NO_TREND, TOO_SMALL
+from recal.report.numbers import Units, chance, day, short_day
+from recal.report.outlook import Outlook
 from recal.report.thresholds import Line
-from recal.text import counted, listed
+from recal.situation.activity import PERCENTILES
+from recal.text import listed
 
 Row = dict[str, Any]  # of `Outlook.forecasts`
 TRENDS = {  # each with its style and a sign that needs no colour
@@ -21,53 +25,100 @@ TRENDS = {  # each with its style and a sign that needs no colour
     CLASSES[0]: ("down-far", "▼▼"),
     TOO_SMALL: ("unknown", "few"),
     NO_TREND: ("unknown", "?"),
+    INTERRUPTED: ("unknown", "?"),
+}
+# What a reader needs to know of each kind of finding. Its remedy is for whoever runs recal, in the run's summary.
+_FOR_READERS = {
+    "location": "{place} reports no {measure}, so this forecast cannot be checked.",
+    "scale": "The reports and the forecast may not be in the same unit. Treat these figures with caution.",
+    "unit": "The unit of these figures is in doubt, and the ranges may be too wide.",
+    "weeks": "No forecast week has been reported, so these forecasts have not been checked.",
+    "partial week": "The latest week may not be fully reported yet.",
+    "interrupted": "Reporting in {place} looks interrupted, so recent weeks may not show the real course.",
+    "members": "The hub's other models could not be used in this round.",
+    "left out": "Some of this round's data could not be read, and were left out.",
 }
 
 
+def card(outlook: Outlook, code: str, curves: charts.Curves) -> dict[str, Any]:
+    """Return all that a page says of one target in one place."""
+    place, units = outlook.situations[code], outlook.units
+    reported = not math.isnan(place["latest"])
+    return {
+        "edition": outlook.edition,
+        "about": outlook.about,
+        "subject": outlook.subject,
+        "measure": outlook.subject.name.removeprefix(outlook.subject.disease).strip(),
+        "units": units,
+        "own_label": outlook.own_label,
+        "standing": standing(outlook),
+        "paused": outlook.standing.paused,
+        "provisional": False,
+        "notices": notices(outlook),
+        "fresh_until": outlook.fresh_until,
+        "place": place,
+        "doubts": doubts(outlook, code),
+        "said": two_sentences(outlook.rows_of[code][-1], units),
+        "now": f"{_latest(place, units)}." if reported else "Nothing has been reported.",
+        "cut_points": _cut_points(place),
+        "size_of_change": headlines.size_of_change(place),
+        "peak_in_brief": headlines.peak_in_brief(place),
+        "peak": headlines.peak(place, units),
+        "next_weeks": headlines.next_weeks(place, units),
+        "lines": [(line.is_likely, about_line(line, units)) for line in outlook.lines.get(code, [])],
+        "chart": charts.outlook_chart(outlook, code, curves),
+    }
+
+
 def two_sentences(row: Row, units: Units) -> list[str]:
-    """Say where one forecast is heading, and how far."""
-    week = day(row["target_end_date"])
-    latest = "" if math.isnan(row["latest"]) else _latest(row, units)
-    if row["shown_trend"] == NO_TREND:
-        trend = (
-            f"No trend can be given: the last report was {latest}."
-            if latest
-            else "No trend can be given: there is no recent report."
-        )
+    """Say where one forecast is heading, and its likely range."""
+    if row["shown_trend"] == INTERRUPTED:
+        trend = "No trend can be given while reporting is interrupted."
+    elif row["shown_trend"] == NO_TREND:
+        trend = "No trend can be given: there is no recent report."
     elif row["shown_trend"] == TOO_SMALL:
-        trend = f"The numbers are too small to tell a trend: {latest}."
+        trend = "The numbers are too small to tell a trend."
     else:
-        odds = (
-            f"the chance that the week ending {week} will be above the latest week is {chance(row['chance_of_rise'])}"
-        )
+        odds = f"the chance of a rise by {short_day(row['target_end_date'])} is {chance(row['chance_of_rise'])}"
         trend = f"{row['trend'].capitalize()}: {odds}."
-    if math.isnan(row["median"]):
-        size = f"The forecast for the week ending {week} has no median"
-    else:
-        size = (
-            f"Expect about {units.show(row['median'])} "
-            f"{'that week' if row['shown_trend'] in CLASSES else f'in the week ending {week}'}"
-        )
-    if width := next((width for width in (95, 80, 50) if not math.isnan(row[f"lower_{width}"])), None):
-        size += f" ({width}% interval {units.show(row[f'lower_{width}'])} to {units.show(row[f'upper_{width}'])})"
-    return [trend, f"{size}, against {latest}." if row["shown_trend"] in CLASSES else f"{size}."]
+    week = f"in the week ending {day(row['target_end_date'])}"
+    if width := next((width for width in (80, 95, 50) if not math.isnan(row[f"lower_{width}"])), None):
+        likely = units.between(row[f"lower_{width}"], row[f"upper_{width}"])
+        return [trend, f"Likely {likely} {week}{'' if width == 80 else f' ({width}% interval)'}."]
+    return [
+        trend,
+        f"There is no range {week}." if math.isnan(row["median"]) else f"About {units.show(row['median'])} {week}.",
+    ]
+
+
+def _cut_points(place: Row) -> str:
+    """Say where a place's classes of activity come from."""
+    source = place["cut_points_from"]
+    if pd.isna(source):
+        return "Activity is not rated where there are under two years of reports."
+    if source.startswith("CDC"):
+        return f"Activity follows the CDC's cut-points of {day(pd.Timestamp(source.removeprefix('CDC, ')))}."
+    if source == "settings":
+        return "Activity follows cut-points that were set for this report."
+    shares = listed([f"{each}%" for each in PERCENTILES])
+    return f"Activity compares a place with its own last five years: low to very high are above {shares} of its weeks."
 
 
 def _latest(row: Row, units: Units) -> str:
     text = f"{units.show(row['latest'])} reported for the week ending {day(row['latest_week'])}"
     moves = abs(row["latest_expected"] - row["latest"]) > 0.02 * row["latest"] and not row["too_small"]
     if moves and units.show(row["latest_expected"]) != units.show(row["latest"]) and row["shown_trend"] != NO_TREND:
-        text += f", which is likely to settle near {units.show(row['latest_expected'])}"
+        text += f", likely to settle near {units.show(row['latest_expected'])}"
     return text
 
 
 def trend_counts(outlook: Outlook) -> dict[str, int]:
-    counts = Counter(outlook.furthest["shown_trend"][outlook.furthest["is_part"]])
+    counts = headlines.trend_counts(outlook.situations.values())
     return {trend: counts[trend] for trend in TRENDS if counts[trend]}
 
 
 def across_locations(outlook: Outlook) -> str | None:
-    counts, rows = trend_counts(outlook), outlook.furthest[outlook.furthest["is_part"]]
+    counts, rows = trend_counts(outlook), [row for row in outlook.situations.values() if row["is_part"]]
     if len(rows) < 2:
         return None
     unknown = len(rows) - sum(counts.get(trend, 0) for trend in CLASSES)
@@ -80,24 +131,53 @@ def across_locations(outlook: Outlook) -> str | None:
     )
     if unknown:
         text += f" For {unknown}, no trend can be told."
-    rising = rows[rows["shown_trend"].isin(CLASSES[3:])].nlargest(3, "chance_of_rise")
-    return f"{text} Likeliest to rise: {listed(list(rising['location_name']))}." if len(rising) else text
+    rising = sorted((row for row in rows if row["shown_trend"] in CLASSES[3:]), key=lambda row: -row["chance_of_rise"])
+    return f"{text} Likeliest to rise: {listed([row['location_name'] for row in rising[:3]])}." if rising else text
 
 
 def about_line(line: Line, units: Units) -> str:
-    name = f"{line.name} ({units.exact(line.value)})"
+    name, paths = f"{line.name} ({units.exact(line.value)})", line.paths
+    if paths and paths["is_above"]:
+        return f"{name} has been passed. {_clearing(paths)}"
+    any_week = ""
+    if paths:
+        any_week = f" The chance in any week to {short_day(paths['last_week'])} is {chance(paths['chance_any_week'])}."
     if likely := line.first_likely:
-        return f"{name} is likely to be passed in the week ending {day(likely.week)}: the chance is {likely.text}."
+        return f"{name} is likely to be passed in the week ending {day(likely.week)}: the chance is {likely.text}.{any_week}"
+    if paths:
+        return f"{name} is {'' if line.is_likely else 'not '}likely to be passed.{any_week}"
     return (
         f"{name} is not likely to be passed: the chance is highest in the week ending {day(line.likeliest.week)}, "
         f"at {line.likeliest.text}."
     )
 
 
+def _clearing(paths: Row) -> str:
+    first, middle, last = (paths[f"cleared_week{side}"] for side in ("_lower", "", "_upper"))
+    again = f"The chance of being above it in any week to {short_day(paths['last_week'])} is {chance(paths['chance_any_week'])}."
+    if middle is None:
+        return f"{again} Two weeks running below it are not likely within 20 weeks."
+    span = f"{short_day(first)} to {short_day(last)}" if last else f"{short_day(first)} at the earliest"
+    return f"{again} Expect two weeks running below it by about {day(middle)} (likely {span})."
+
+
 def likely_lines(outlook: Outlook) -> list[tuple[str, str, Line]]:
     """Return each threshold that is likely to be passed, with its location's code and name."""
-    named = ((code, rows[0]["location_name"]) for code, rows in outlook.rows_of.items())
-    return [(code, name, line) for code, name in named for line in outlook.lines.get(code, []) if line.first_likely]
+    named = ((code, row["location_name"]) for code, row in outlook.situations.items())
+    return [(code, name, line) for code, name in named for line in outlook.lines.get(code, []) if line.is_likely]
+
+
+def alerts(outlook: Outlook) -> dict[str, list[str]]:
+    """Return the places that are likely to pass each threshold, by its name."""
+    places = defaultdict(list)
+    for _, name, line in likely_lines(outlook):
+        places[line.name].append(name)
+    return dict(places)
+
+
+def absence(outlook: Outlook, reason: str | None) -> str:
+    why = f": {REASONS[reason]}" if reason else ""
+    return f"{outlook.units.subject}: no forecast in the round of {day(outlook.edition.reference_date)}{why}."
 
 
 def turned_out(checked: Row | None, row: Row, units: Units) -> str:
@@ -137,33 +217,32 @@ def changed(before: Row | None, after: Row | None, units: Units) -> str:
 
 def standing(outlook: Outlook) -> str | None:
     """Say so if the round is not the present."""
-    round_date = day(outlook.edition.reference_date)
-    if outlook.paused:
+    reference_date, (paused, stale_on, *_) = outlook.edition.reference_date, outlook.standing
+    if paused:
         return (
-            f"Paused: the hub is between seasons, and its last round was {day(outlook.paused)}. This is not a "
-            "current forecast."
+            f"Paused: the hub is between seasons, and its last round was {day(paused)}. This is not a current forecast."
         )
-    if outlook.stale_for:
+    if stale_on:
         return (
-            f"Stale feed: on {day(outlook.today)} the round of {round_date}, then {outlook.stale_for} days old, "
-            "was still the newest."
+            f"Stale feed: on {day(stale_on)} the round of {day(reference_date)}, then "
+            f"{(stale_on - reference_date).days} days old, was still the newest."
         )
     return None
 
 
+def notices(outlook: Outlook) -> list[str]:
+    """Return what a reader must know of a round, wherever it is shown."""
+    own = f"This is {outlook.own_label}." if outlook.own_label and outlook.about["layout"] != "counts" else None
+    return list(filter(None, [own, standing(outlook)]))
+
+
 def doubts(outlook: Outlook, location: str | None = None) -> list[str]:
-    """Say what is doubtful about the round's inputs: all of it, or what concerns one location."""
-    if outlook.doubts.empty:
-        return []
-    findings, left_out = outlook.doubts[outlook.doubts["path"].isna()], outlook.doubts.dropna(subset="path")
-    said = [
-        f"Check the data. {message}"
-        for message, concerned in zip(findings["message"], findings["locations"], strict=True)
-        if location is None or not len(concerned) or location in concerned
-    ]
-    if len(left_out):
-        first = left_out.iloc[0]
-        more = f' The view "left_out" has this and {len(left_out) - 1} more.' if len(left_out) > 1 else ""
-        what = "the whole" if pd.isna(first["row_count"]) else counted(int(first["row_count"]), "row")
-        said.append(f"Left out of this round's inputs: {what} of {first['path']}, because {first['message']}.{more}")
-    return said
+    """Say what is doubtful about the round's inputs everywhere, and in one ``location``."""
+    said = []
+    for kind, concerned in zip(outlook.doubts["kind"], outlook.doubts["locations"], strict=True):
+        if kind in _FOR_READERS and (not len(concerned) or location in concerned):
+            place = outlook.situations[location]["location_name"] if location else "some places"
+            said.append(
+                _FOR_READERS[kind].format(place=place, measure=outlook.subject.measure or outlook.subject.name.lower())
+            )
+    return list(dict.fromkeys(said))

@@ -10,7 +10,7 @@ from types import UnionType
 from typing import Any, TypeVar, get_args, get_origin
 
 from recal.errors import RecalError, unknown
-from recal.settings.defaults import Settings, Threshold
+from recal.settings.defaults import CutPoints, Settings, Threshold
 
 DEFAULT_FILE = Path("recal.toml")
 _POSITIVE = {"saturation", "cap", "window", "workers", "member_half_life", "history_half_life"}
@@ -96,6 +96,17 @@ def _threshold(fields: object) -> Threshold:
     return threshold
 
 
+def _cut_points(fields: object) -> CutPoints:
+    cuts = change(CutPoints(), fields, "activity.") if isinstance(fields, Mapping) else CutPoints()
+    given = [*cuts.values, *cuts.per_100k]
+    if not cuts.target or len(given) != 4 or given != sorted(given) or (cuts.values and cuts.per_100k):
+        raise RecalError(
+            "Each table under [[activity]] needs a target, and either values or per_100k: four rising numbers, above "
+            "which activity is low, moderate, high and very high."
+        )
+    return cuts
+
+
 def plain(settings: Any) -> Any:
     """Return settings as JSON values, which `change` reads back."""
     if dataclasses.is_dataclass(settings):
@@ -135,10 +146,16 @@ def _convert(name: str, value: Any, kind: Any) -> Any:
         if not isinstance(value, Mapping):
             raise RecalError(f'"{name}" is a table: write [{name}] above its entries, or {name}.NAME=VALUE.')
         return {key: _convert(f"{name}.{key}", item, get_args(kind)[1]) for key, item in _entries(value)}
-    if kind is str and name.startswith(("where.", "columns.", "thresholds.location")) and not isinstance(value, list):
+    if (
+        kind is str
+        and name.startswith(("where.", "columns.", "thresholds.location", "activity.location", "briefs"))
+        and not isinstance(value, list)
+    ):
         return str(value)  # TOML reads 2025 as a number
     if kind is Threshold:
         return _threshold(value)
+    if kind is CutPoints:
+        return _cut_points(value)
     if kind is date:
         return parse_date(name, value)
     if kind is Path and isinstance(value, str | Path):

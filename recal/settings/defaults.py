@@ -83,6 +83,16 @@ class Threshold:
 
 
 @dataclass(frozen=True)
+class CutPoints:
+    """Where low, moderate, high and very high activity begin. Without a location, they hold for each."""
+
+    target: str = ""
+    location: str | None = None
+    values: tuple[float, ...] = ()  # in the target's own units
+    per_100k: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True)
 class Settings:
     hub: str = "covid"
     hubs: tuple[dict[str, Any], ...] = ()  # in place of `hub`: for each, the settings in which it differs
@@ -111,6 +121,8 @@ class Settings:
     dask: str | None = None
     stale_days: int = 14
     thresholds: tuple[Threshold, ...] = ()
+    activity: tuple[CutPoints, ...] = ()
+    briefs: tuple[str, ...] = ()  # the places that get pages first, in a hub with too many for all to
     layout: LayoutSettings = field(default_factory=LayoutSettings)
     pid: PidSettings = field(default_factory=PidSettings)
     paper: PaperSettings = field(default_factory=PaperSettings)

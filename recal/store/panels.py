@@ -11,7 +11,7 @@ from recal.control.arrays import Floats
 from recal.control.levels import normal_quantile
 from recal.errors import RecalError
 from recal.history import network
-from recal.methods.panel import FITTED_LEVELS, Job, Members, Panel, Reports
+from recal.methods.panel import FITTED_LEVELS, History, Job, Members, Panel, Reports
 from recal.settings import OWN_MODEL, Settings
 from recal.store import projections
 from recal.store.features import described
@@ -107,7 +107,7 @@ def _members(connection: sql.Connection, keys: dict[str, Any], panel: Panel) -> 
     return Members(names, round_[order], member[order], location[order], quantiles[order], consensus)
 
 
-def _history(connection: sql.Connection, keys: dict[str, Any], panel: Panel) -> Floats:
+def _history(connection: sql.Connection, keys: dict[str, Any], panel: Panel) -> History:
     rows = _fetch(connection, "replay/projections", **keys)
     found, round_, location = projections.from_rows(rows), rows["round_index"], rows["location_index"]
     ahead = (panel.ends[round_] - found.latest_week).astype(int) // 7
@@ -115,7 +115,9 @@ def _history(connection: sql.Connection, keys: dict[str, Any], panel: Panel) -> 
     quantiles = np.full(panel.base.shape, np.nan)
     sizes = found.take(covered).at(ahead[covered], normal_quantile(panel.levels))
     quantiles[round_[covered], location[covered]] = sizes / panel.multiplier
-    return quantiles
+    highest = np.full(panel.spread.shape, np.nan)
+    highest[round_, location] = found.highest / panel.multiplier
+    return History(quantiles, highest)
 
 
 def _lags(connection: sql.Connection, keys: dict[str, Any], panel: Panel) -> Floats:

@@ -49,11 +49,13 @@ def by_round(
     return {day: (np.asarray(rows["location"])[at], found.take(at)) for day, at in own.items()}
 
 
-def load_observed(connection: sql.Connection, hub: str, target: str) -> tuple[Observed, list[str]]:
+def load_observed(
+    connection: sql.Connection, hub: str, target: str, *, companions: bool = True
+) -> tuple[Observed, list[str]]:
     """Return a target's observations with the hub's others, and its places' codes."""
     [axes] = sql.records(sql.run(connection, "projections/axes", hub=hub, target=target))
     weeks = np.arange(np.datetime64(axes["first_week"]), np.datetime64(axes["last_week"]) + 1, 7)
-    rows = sql.run(connection, "projections/reports", hub=hub, target=target).fetchnumpy()
+    rows = sql.run(connection, "projections/reports", hub=hub, target=target, companions=companions).fetchnumpy()
     columns = (rows["known_after"].astype("datetime64[D]"), rows["week"], rows["place"], rows["value"])
     own, *others = (
         Vintages(weeks, len(axes["locations"]), *(column[rows["companion"] == each] for column in columns))

@@ -35,9 +35,7 @@ def save(
             frame = pd.DataFrame(
                 {name: _joined([part.pop(name) for part in parts]) for name in list(parts[0])}, copy=False
             )
-            if len(frame):
-                order = connection.table(f"recal_store.{table}").columns
-                connection.from_df(frame).select(*map(sql.named, order)).insert_into(f"recal_store.{table}")
+            sql.insert(connection, table, frame)
 
 
 def _rows(job: Job, scorecast: Scorecast, correction: Correction) -> Iterator[tuple[str, Any, Columns]]:

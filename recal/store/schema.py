@@ -5,6 +5,7 @@ import tomllib
 import duckdb
 
 from recal import sql
+from recal.settings import Settings
 from recal.store import features
 
 
@@ -44,9 +45,10 @@ def migrate(connection: sql.Connection, *, comments: bool = True) -> None:
         _comment_columns(connection)
     connection.commit()
     if before:
-        from recal.store import trends  # it needs pandas, which commands that only read do not load
+        from recal.store import situations, trends  # they need pandas, which commands that only read do not load
 
         trends.fill(connection)
+        situations.fill(connection, Settings())
 
 
 def _comment_columns(connection: sql.Connection) -> None:

@@ -22,5 +22,5 @@ from recal_store.revisions
 join recal_store.targets using (hub, target)
 join places using (location)
 join span on target_end_date between first_week and last_week and (target_end_date - first_week) % 7 = 0
-where hub = $hub
+where hub = $hub and ($companions or target = $target)
 order by known_after, as_of;

@@ -3,11 +3,11 @@ with newest as (
     select $reference_date = max(reference_date) as is_newest from rounds where hub = $hub and model = $model and target = $target
 )
 
-select message, null as path, null as row_count, coalesce(locations, []) as locations
+select kind, message, null as path, null as row_count, coalesce(locations, []) as locations
 from findings
 where hub = $hub and model = $model and target = $target and reference_date = $reference_date
 union all
-select reason, path, row_count, []
+select 'left out', reason, path, row_count, []
 from left_out, newest
 where
     hub = $hub and coalesce(target = $target, true)

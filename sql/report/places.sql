@@ -1,8 +1,12 @@
--- One row is a location that has a brief: all that have had a forecast, in a hub with few enough of them.
-select hub, location, location_name, abbreviation
-from (select distinct hub, location from recal_store.trends where reference_date <= $day)
-join locations using (hub, location)
-qualify
-    (not is_county or bool_and(is_county) over (partition by hub))
-    and count(*) over (partition by hub, is_county) <= $most
-order by location_name, hub;
+-- One row is a place of a hub that has had a forecast, or that recal's own forecast has had to leave out.
+with places as (
+    select location, max(latest_reported) as size from recal_store.trends where hub = $hub and reference_date <= $day group by all
+    union all
+    select location, null from recal_store.unforecast where hub = $hub and reference_date <= $day
+)
+
+select location, location_name, abbreviation, is_county, population, max(size) as size
+from places
+join (from locations where hub = $hub) using (location)
+group by all
+order by is_county, population desc nulls last, size desc nulls last, location;

@@ -14,6 +14,7 @@ from recal.settings import PidSettings
 
 _STEEPEST = 2.0  # the most that the density may change between neighbouring levels, unless the base's changes more
 _NEAR_ZERO = 0.3  # of the way up to the median, on the root scale
+_KEPT_BEYOND_RECORD = 0.4
 _RECENT = 26  # rounds
 
 
@@ -25,16 +26,28 @@ def correct(job: Job[PidSettings], scorecast: Scorecast, *, integrate: bool) -> 
         stages = [root(base, panel.multiplier)]
         for term in (scorecast.value[place], p, i):
             stages.append(stages[-1] + spread * term)
-        shaped = unroot(_shaped(stages[-1], stages[0], outcomes, job), panel.multiplier)
-        moved = np.nansum(np.abs(stages[-1] - stages[0]), axis=-1, keepdims=True) > 0
-        issued[now] = np.where(moved, order(shaped), base)  # the way there and back would round an unmoved base
-        values = unroot(np.array(stages), panel.multiplier)
-        d, p, i = np.diff(values, axis=0)
-        result.put(place, panel, issued[now], p, i, d, saturated)
+        values, moved = unroot(np.array(stages), panel.multiplier), stages[-1]
         if scorecast.members is not None and scorecast.history is not None:
             steps = np.cumsum([stages[0], spread * scorecast.members[place], spread * scorecast.history[place]], axis=0)
             result.members[place], result.history[place] = np.diff(unroot(steps, panel.multiplier), axis=0)
+            if job.history is not None:
+                moved = _held_back(moved, steps[-1], root(job.history.highest[now], panel.multiplier))
+
+        shaped = unroot(_shaped(moved, stages[0], outcomes, job), panel.multiplier)
+        has_moved = np.nansum(np.abs(moved - stages[0]), axis=-1, keepdims=True) > 0
+        issued[now] = np.where(has_moved, order(shaped), base)  # the way there and back would round an unmoved base
+        d, p, i = np.diff(values, axis=0)
+        result.put(place, panel, issued[now], p, i, d, saturated)
     return result
+
+
+def _held_back(moved: Floats, blended: Floats, highest: Floats) -> Floats:
+    """Keep only a share of what the regression, P and I add beyond both the blend and the place's highest week.
+
+    They are learnt on the way up to earlier peaks, and would put the upper bound at twice the record at the next.
+    """
+    beyond = np.fmax(moved - np.maximum(blended, highest[:, None]), 0)
+    return moved - (1 - _KEPT_BEYOND_RECORD) * beyond
 
 
 def _shaped(moved: Floats, base: Floats, outcomes: Floats, job: Job[PidSettings]) -> Floats:

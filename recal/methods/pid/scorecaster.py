@@ -11,7 +11,7 @@ import numpy as np
 from recal.control.arrays import Floats
 from recal.control.levels import extend, interpolate, split
 from recal.control.solver import solve
-from recal.methods.panel import FITTED_LEVELS, Job, Panel, Scorecast, Weights
+from recal.methods.panel import FITTED_LEVELS, Job, Panel, Scorecast, Weights, no_scorecast
 from recal.methods.pid import history, prior
 from recal.methods.pid.members import consensus
 from recal.methods.pid.scale import root
@@ -42,7 +42,11 @@ def design(job: Job[PidSettings]) -> Design:
         found, weights = consensus(panel, job.members, job.due, base, job.settings)
     x = np.dstack([panel.features, found[..., -1], np.ones(panel.spread.shape)])
     members = extend(found[..., :-1], _LEVELS, panel.levels)
-    towards = np.full(members.shape, np.nan) if job.history is None else history.distance(panel, job.history) - members
+    towards = (
+        np.full(members.shape, np.nan)
+        if job.history is None
+        else history.distance(panel, job.history.quantiles) - members
+    )
     return Design(x, base, found, weights, members, towards, interpolate(towards, panel.levels, _LEVELS))
 
 
@@ -58,6 +62,8 @@ def left_to_fit(job: Job[PidSettings], given: Design, outcomes: Floats) -> tuple
 
 
 def scorecast(job: Job[PidSettings]) -> Scorecast:
+    if job.panel.is_own:  # on the history model's own errors the regression found nothing, and took most of the time
+        return no_scorecast(job)
     panel, settings, given = job.panel, job.settings, design(job)
     x, known = given.x, given.x != 0
     value, from_history, shares = job.zeros(), job.zeros(), np.full(job.due.sum(), np.nan)
@@ -93,7 +99,7 @@ def _base_at_fitted_levels(panel: Panel) -> Floats:
 def _prior(panel: Panel, now: int, settings: PidSettings) -> Floats:
     table = prior.shipped()
     coefficients = table.coefficients(panel.weeks_ahead(now), panel.coefficient_names)
-    return coefficients * (settings.prior and not panel.is_own and panel.rounds[now] >= table.since)
+    return coefficients * (settings.prior and panel.rounds[now] >= table.since)
 
 
 def penalty_weights(panel: Panel, now: int) -> Floats:

@@ -1,0 +1,124 @@
+"""Join the weeks of a round's forecasts into paths, 20 weeks long, that keep each week's quantiles.
+
+Every place and round shares one seeded table of ranks. In each week, the ``n`` paths take the levels ``(k + 0.5) / n``
+once each, in the order of a draw from a Gaussian copula. So the paths are reproducible, and a week's paths are its
+quantiles exactly, with no sampling error.
+"""
+
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from recal.control.arrays import Days, Floats, Ints
+from recal.control.levels import HUB_LEVELS, interpolate, normal_quantile
+from recal.history.network import AHEAD
+from recal.history.projection import Projections
+from recal.methods.settling import AGES
+
+COUNT = 400
+LATEST = AGES - 1  # the latest reported week's place among a path's weeks
+Samples = NDArray[np.float32]
+_SEED = 20
+_OUTERMOST = 0.0002  # a level beyond that of any path
+_FADE = 0.8  # what is left of an issued week's correction one week further on
+_REVISION_TAIL = 0.5  # a revision is sinh(0.5 z) / 0.5 of its usual size: most are small, and a few are large
+
+
+class Present(NamedTuple):
+    """What a round knew of its places."""
+
+    past: Floats  # (places, weeks), ending at each one's latest report; the newest weeks as they are expected to settle
+    doubt: Floats  # (places, AGES), oldest week first: the usual size of the log revision still to come
+    projections: Projections
+
+
+class Issued(NamedTuple):
+    """A round's forecasts of weeks after the latest, a row each."""
+
+    place: Ints
+    ahead: Ints
+    levels: Floats
+    values: Floats  # (rows, levels); NaN where a forecast lacks one
+
+
+class Paths(NamedTuple):
+    latest_week: Days  # (places,)
+    values: Samples  # (places, AGES reported weeks and 20 more, paths)
+    past: Floats  # as in `Present`
+    older_revision: Samples  # (places, paths): the factor by which any week before those may yet be revised
+
+    def weeks(self, first: Ints, count: int) -> Samples:
+        """Return ``count`` weeks from each place's ``first``, counted from its latest."""
+        columns = LATEST + first[:, None] + np.arange(count)
+        return self.values[np.arange(len(first))[:, None], columns]
+
+
+def correlation() -> Floats:
+    """Return that of the normal scores of the weeks ``i`` and ``j`` after the latest.
+
+    It is ``a_i a_j exp(-0.42 |sqrt(i) - sqrt(j)|^1.5)`` with ``a_i^2 = 1 - 0.35 / i``: a shared drift, beside each
+    week's own noise. The three constants follow the history model's errors on series up to mid-2023.
+    """
+    shared, distance = np.sqrt(1 - 0.35 / AHEAD), np.abs(np.sqrt(AHEAD)[:, None] - np.sqrt(AHEAD))
+    return np.where(distance == 0, 1, np.outer(shared, shared) * np.exp(-0.42 * distance**1.5))
+
+
+@cache
+def _normal_scores(count: int) -> Floats:
+    """Return shape (an older week, AGES reported weeks and 20 more, paths)."""
+    random = np.random.default_rng(_SEED)
+    ahead = np.linalg.cholesky(correlation()) @ random.standard_normal((len(AHEAD), count))
+    # Late reports raise the weeks before together, and hint at a higher next week.
+    lateness = 0.4 * ahead[0] + np.sqrt(1 - 0.4**2) * random.standard_normal(count)
+    revisions = 0.8 * lateness + 0.6 * random.standard_normal((1 + AGES, count))
+    ranks = np.vstack([revisions, ahead]).argsort(axis=1).argsort(axis=1)
+    return normal_quantile((np.arange(count) + 0.5) / count)[ranks]
+
+
+@lru_cache(maxsize=8)
+def _weights(knots: tuple[float, ...], count: int) -> Samples:
+    """Return shape (20 weeks, knots, paths): how each path is interpolated between the quantiles at the ``knots``."""
+    z, scores = normal_quantile(knots), _normal_scores(count)[1 + AGES :]
+    return np.stack([np.interp(scores, z, one) for one in np.eye(len(z))], axis=1).astype(np.float32)
+
+
+def draw(present: Present, issued: Issued, ceiling: float, count: int = COUNT) -> Paths:
+    knots = np.union1d([_OUTERMOST, *HUB_LEVELS, 1 - _OUTERMOST], issued.levels)
+    floor = present.projections.floor[:, None, None].astype(np.float32)
+    quantiles = _log_quantiles(present.projections, issued, knots).astype(np.float32)
+    logs = (quantiles.transpose(1, 0, 2) @ _weights(tuple(knots), count)).transpose(1, 0, 2)
+
+    sizes = (np.sinh(_REVISION_TAIL * _normal_scores(count)[: 1 + AGES]) / _REVISION_TAIL).astype(np.float32)
+    doubt = np.column_stack([present.doubt[:, 0], present.doubt]).astype(np.float32)
+    revisions = np.exp(doubt[..., None] * sizes)
+    reported = present.past[:, -AGES:, None].astype(np.float32) * revisions[:, 1:]
+    values = np.concatenate([reported, np.exp(logs) - floor], axis=1).clip(0, ceiling)
+    return Paths(present.projections.latest_week, values, present.past, revisions[:, 0])
+
+
+def _log_quantiles(projections: Projections, issued: Issued, knots: Floats) -> Floats:
+    """Return ``log(y + floor)``, shape (places, 20, knots): as issued, or else as projected with a faded correction."""
+    projected = np.log(projections.all_weeks(normal_quantile(knots)) + projections.floor[:, None, None])
+    theirs = np.log(issued.values + projections.floor[issued.place, None])
+    between, ours = interpolate(theirs, issued.levels, knots), projected[issued.place, issued.ahead - 1]
+
+    # Beyond its outer levels, a forecast goes on as the projection does.
+    given = np.where(np.isnan(theirs), np.nan, issued.levels)
+    lowest, highest = (np.searchsorted(knots, end(given, axis=1))[:, None] for end in (np.nanmin, np.nanmax))
+    nearest_level = np.clip(np.arange(len(knots)), lowest, highest)
+    correction = np.zeros(projected.shape)
+    correction[issued.place, issued.ahead - 1] = between - np.take_along_axis(ours, nearest_level, axis=1)
+
+    is_issued = np.zeros(projected.shape[:2], dtype=bool)
+    is_issued[issued.place, issued.ahead - 1] = True
+    distance = np.where(is_issued[:, None], np.abs(AHEAD[:, None] - AHEAD), len(AHEAD))  # (places, week, issued week)
+    nearest = np.take_along_axis(correction, distance.argmin(axis=2)[..., None], axis=1)
+    return np.maximum.accumulate(projected + _FADE ** distance.min(axis=2)[..., None] * nearest, axis=2)
+
+
+def quantiles_of(samples: NDArray[np.generic], levels: Floats | tuple[float, ...]) -> Floats:
+    """Return shape (levels, places) from ``samples`` of shape (places, paths)."""
+    ranks = (np.asarray(levels) * samples.shape[1]).astype(int)
+    return np.sort(samples, axis=1)[:, ranks].T.astype(float)
