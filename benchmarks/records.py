@@ -103,8 +103,8 @@ def load(reading: Reading, data: Path, through: date | None = None) -> Iterator[
         schema.migrate(db, comments=False)
         ingest(db, snapshot, settings, "", notes)
         work = plan.plan(db, snapshot.hub, snapshot.forecasts, settings, "", notes)
-        plan.build_features(db, work, settings, notes)
         plan.project(db, work, settings)
+        plan.build_features(db, work, settings, notes)
         for item in work:
             batches = jobs.batches(db, [item], settings, notes, members=snapshot.members is not None)
             ahead = [job for _, batch in batches for job in batch if job.panel.weeks_ahead(0) > 0]

@@ -4,7 +4,7 @@ Axes are rounds, locations and levels, in that order. NaN marks what a round did
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -23,6 +23,7 @@ class Reports(NamedTuple):
     round: Ints
     location: Ints
     value: Floats
+    interrupted: Bools  # it was a collapse of reporting, or its backlog
 
 
 class Members(NamedTuple):
@@ -63,6 +64,10 @@ class Panel:
     @property
     def coefficient_names(self) -> tuple[str, ...]:
         return (*self.feature_names, "disagreement", "intercept")
+
+    def without_interruptions(self) -> "Panel":
+        value = np.where(self.reports.interrupted, np.nan, self.reports.value)
+        return replace(self, reports=self.reports._replace(value=value))
 
     def weeks_ahead(self, now: int) -> int:
         """Count from the last week that had ended at a round."""

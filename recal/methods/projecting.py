@@ -5,19 +5,20 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
-from recal.control.arrays import Days, Floats, Ints
+from recal.control.arrays import Bools, Days, Floats, Ints
 from recal.history import editions
-from recal.history.inputs import COMPANION_WEEKS, LEAST_WEEKS, WEEKS, Past
+from recal.history.cleaning import weeks_behind
+from recal.history.inputs import COMPANION_WEEKS, LEAST_WEEKS, Past
 from recal.history.projection import Projections, project
+from recal.methods.interruptions import interrupted
 from recal.methods.settling import AGES, MEMORY, Latest, Settling, Vintages
 
 STALE_DAYS = 35  # from a place's latest week to the round: after that, its past says too little of the present
 REASONS = {  # why a place is not forecast, as in sql/own/unforecast.sql
     "short": f"fewer than {LEAST_WEEKS} weeks have been reported",
     "sparse": f"fewer than {LEAST_WEEKS} of the last 26 weeks were reported",
-    "stale": "there is no recent report",
+    "stale": "there is no recent report, or none that looks sound",
 }
 
 
@@ -40,23 +41,21 @@ class Projected(NamedTuple):
 
 
 class Settled(NamedTuple):
-    """What one round knew, with its newest weeks as they were expected to settle."""
+    """What one round knew, with its newest weeks as they were expected to settle, and interrupted ones as missing."""
 
     reference_date: np.datetime64
     past: Past
     latest: Latest
+    interrupted: Bools  # (places, the last weeks of the past)
 
 
-def project_rounds(observed: Observed, rounds: Days) -> list[Projected]:
-    """Leave out the rounds that are older than every edition, and the places with too little to go by."""
-    found = []
-    with threadpool_limits(1, "blas"):  # sums then come out the same on any number of cores
-        for day, past, latest in settled_rounds(observed, rounds, WEEKS):
-            fresh = (day - observed.vintages.weeks[latest.week]).astype(int) <= STALE_DAYS
-            places, edition = np.flatnonzero(past.usable() & fresh), editions.date_for(day)
-            if len(places) and edition is not None:
-                found.append(Projected(day, edition, places, project(past.only(places), editions.load(edition))))
-    return found
+def projected(now: Settled) -> Projected | None:
+    """Leave out the places with too little to go by. A round that is older than every edition has none."""
+    age = (now.reference_date - now.past.newest).astype(int) + 7 * weeks_behind(now.past.values)
+    places, edition = np.flatnonzero(now.past.usable() & (age <= STALE_DAYS)), editions.date_for(now.reference_date)
+    if not len(places) or edition is None:
+        return None
+    return Projected(now.reference_date, edition, places, project(now.past.only(places), editions.load(edition)))
 
 
 def settled_rounds(observed: Observed, rounds: Days, weeks: int) -> Iterator[Settled]:
@@ -70,7 +69,10 @@ def settled_rounds(observed: Observed, rounds: Days, weeks: int) -> Iterator[Set
         for day, wanted, known, *others in zip(days, np.isin(days, same), *sources, strict=True):
             if wanted:
                 latest = settling.latest(known)
-                yield Settled(day, _past(observed, known, others, latest, weeks), latest)
+                past = _past(observed, known, others, latest, weeks)
+                marked = interrupted(past.values)
+                past.values[:, -marked.shape[1] :][marked] = np.nan
+                yield Settled(day, past, latest, marked)
             else:
                 settling.see(known)
 

@@ -65,13 +65,8 @@ def build_features(connection: sql.Connection, work: list[Work], settings: Setti
 
 
 def project(connection: sql.Connection, work: list[Work], settings: Settings) -> None:
-    """Run the history model for the series whose due methods use it."""
-    wanted = [
-        item.series
-        for item in work
-        if any(methods.uses_history(method, item.series.model, settings) for method in item.rounds)
-    ]
-    projections.fill(connection, wanted, settings.through or date.max)
+    """Run the history model, and find interrupted reporting, for the series that have rounds due."""
+    projections.fill(connection, [item.series for item in work if item.rounds], settings.through or date.max)
 
 
 def mark_issued(connection: sql.Connection, work: list[Work], run_id: str, notes: Notes) -> None:

@@ -37,9 +37,9 @@ def issue(
     steps.run("store-hub", ingest, db, snapshot, settings, run_id, notes)
     models = steps.run("forecast-own", own_model.forecast, db, snapshot, settings, notes)
     work = steps.run("plan-rounds", plan.plan, db, snapshot.hub, models, settings, run_id, notes)
+    steps.run("project-history", plan.project, db, work, settings)
     steps.run("check-data", plan.check, db, work, settings, notes)
     steps.run("build-features", plan.build_features, db, work, settings, notes)
-    steps.run("project-history", plan.project, db, work, settings)
     for owners, batch in jobs.batches(db, work, settings, notes, members=snapshot.members is not None):
         scorecasts = steps.map("fit-scorecaster", methods.fit_scorecaster, notes, batch)
         corrections = steps.map("correct-quantiles", methods.correct_quantiles, notes, batch, scorecasts)

@@ -32,11 +32,15 @@ class Finding(NamedTuple):
 def check_series(connection: sql.Connection, hub: str, model: str, target: str, through: date, notes: Notes) -> None:
     keys = {"hub": hub, "model": model, "target": target, "through": through}
     [facts] = sql.records(sql.run(connection, "checks/observed", **keys))
+    sql.run(connection, "checks/known", **keys)
     ratios = sql.run(connection, "checks/scales", **keys).df()
     steps = sql.run(connection, "checks/steps", since=facts["rounds"][0], far=_FAR).fetchall()
     # recal's own forecast is made from these observations, so it cannot be on another scale.
     scales = list(() if model == OWN_MODEL else _scales(ratios, facts["rounds"][-1])) or list(_steps(steps))
-    found = [*scales, *_names(facts, target), *_no_lessons(facts), *_vintages(facts), *_partial_week(facts)]
+    interrupted = sql.run(connection, "checks/interrupted", **keys, reference_date=facts["rounds"][-1]).fetchall()
+    # An interruption explains why a place's forecast and its reports are far apart.
+    scales = [each for each in scales if not {*(each.locations or [None])} <= {row[0] for row in interrupted}]
+    found = [*scales, *_interruptions(interrupted), *_names(facts, target), *_no_lessons(facts), *_vintages(facts), *_partial_week(facts)]
     found += [] if scales else _small_counts(facts, target)  # or small values are part of the same fault
     messages = [f"{shown(target)}: {finding.message}" for finding in found]
     for message in messages:
@@ -87,6 +91,17 @@ def _steps(steps: list[tuple[date, float]]) -> Iterator[Finding]:
             "scale",
             f"from the week ending {week}, the observations are {_times(step)} those before. Check whether their "
             "unit changed.",
+        )
+
+
+def _interruptions(places: list[tuple[str, str, date]]) -> Iterator[Finding]:
+    if places:
+        since = some([f"{shown(name)} (from the week ending {week})" for _, name, week in places])
+        yield Finding(
+            "interrupted",
+            f"reporting looks interrupted in {since}: it collapsed, or dumped a backlog. Those weeks teach nothing, "
+            "and no trend is given there.",
+            [code for code, *_ in places],
         )
 
 

@@ -58,9 +58,9 @@ def peak_in_brief(row: Row) -> tuple[str, str]:
     passed, highest = row["chance_peaked"], short_day(row["highest_week"])
     if passed >= _LIKELY:
         return "Passed" if passed > 0.95 else "Probably passed", f"{highest}; chance {chance(passed)}"
-    if passed > 1 - _LIKELY:
+    if passed >= 0.5:
         return "May have passed", f"{highest}; chance {chance(passed)}"
-    return "Still to come", _peak_weeks(row)
+    return "May be to come" if passed > 1 - _LIKELY else "Still to come", _peak_weeks(row)
 
 
 def peak(row: Row, units: Units) -> str:
@@ -73,7 +73,7 @@ def peak(row: Row, units: Units) -> str:
     else:
         height = units.between(row["peak_height_lower_80"], row["peak_height_upper_80"])
         said = (
-            f"It is {_peak_weeks(row)}, at {height}. The chance that it has passed is {chance(row['chance_peaked'])}."
+            f"Its week is {_peak_weeks(row)}, and its height {height}. The chance that it has passed is {chance(row['chance_peaked'])}."
         )
     if row["chance_of_second_wave"] >= _WORTH_A_WORD:
         odds = chance(row["chance_of_second_wave"])
@@ -101,7 +101,7 @@ def size_of_change(row: Row) -> str:
         return ""
     size = "little change" if row["change"] == "stable" else row["change"].replace("_", " ")
     article = "" if row["change"] == "stable" else "an " if size[0] == "i" else "a "
-    return f"Likeliest by {short_day(row['change_week'])}: {article}{size} ({chance(row['change_chance'])})."
+    return f"Likeliest size of change: {article}{size} ({chance(row['change_chance'])})."
 
 
 def disagreement(named: list[tuple[str, Row]]) -> str | None:

@@ -45,7 +45,7 @@ def load_panel(connection: sql.Connection, series: Series, horizon: int, through
         spread=_spread_out(shape[:2], features, "spread"),
         features=np.nan_to_num(np.stack([_spread_out(shape[:2], features, name) for name in names], axis=-1)),
         feature_names=names,
-        reports=Reports(reports["first_round"], reports["round_index"], reports["location_index"], reports["value"]),
+        reports=Reports(reports["first_round"], reports["round_index"], reports["location_index"], reports["value"], reports["interrupted"]),
         multiplier=axes["multiplier"],
         ceiling=axes["ceiling"] or np.inf,
         is_own=series.model == OWN_MODEL,
@@ -70,7 +70,8 @@ def load_job(
         if feature in columns:
             guess[FITTED_LEVELS.index(float(level)), columns.index(feature)] = value
     return Job(
-        panel=panel,
+        # The published methods take every outcome as it comes.
+        panel=panel.without_interruptions() if recipe.settings == "pid" else panel,
         method=method,
         settings=getattr(settings, recipe.settings),
         due=np.isin(panel.rounds, np.array(due, dtype="datetime64[D]")),

@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from threadpoolctl import threadpool_limits
 
 from recal import sql
 from recal.history import network
+from recal.history.inputs import WEEKS
 from recal.history.projection import Projections
-from recal.methods.projecting import Observed, Projected, project_rounds
+from recal.methods.projecting import Observed, Projected, projected, settled_rounds
 from recal.methods.settling import Vintages
 from recal.store.selection import Series
 
@@ -34,9 +36,19 @@ def add(connection: sql.Connection, hub: str, target: str, rounds: Sequence[date
     if not due:
         return
     observed, locations = load_observed(connection, hub, target)
-    if found := project_rounds(observed, np.array(due, dtype="datetime64[D]")):
-        connection.register("found_projections", pd.concat(_rows(each, locations) for each in found))
-        sql.run(connection, "projections/save", hub=hub, target=target)
+    found, interruptions = [], []
+    with threadpool_limits(1, "blas"):  # sums then come out the same on any number of cores
+        for now in settled_rounds(observed, np.array(due, dtype="datetime64[D]"), WEEKS):
+            found += [_rows(each, locations)] if (each := projected(now)) else []
+            interruptions += [
+                (locations[place], now.reference_date, now.past.newest - 7 * back)
+                for place, back in np.argwhere(now.interrupted[:, ::-1])
+            ]
+    if found:
+        sql.insert(connection, "projections", pd.concat(found).assign(hub=hub, target=target))
+    if interruptions:
+        connection.register("found_interruptions", pd.DataFrame(interruptions, columns=["location", "reference_date", "week"]))
+        sql.run(connection, "projections/save_interruptions", hub=hub, target=target, rounds=due)
 
 
 def by_round(

@@ -71,7 +71,8 @@ def replay(
         past[observed_places] = cleaning.moved_later(now.past.values, cleaning.weeks_behind(now.past.values))
         doubt[observed_places] = now.latest.doubt[::-1].T
         # The page's figure for the latest week, which the hub's own forecast of it has had a say in.
-        past[place, -1] = np.where(np.isnan(expected[rows]), past[place, -1], expected[rows])
+        sound = np.isin(place, observed_places[~now.interrupted[:, -AGES:].any(axis=1)]) & ~np.isnan(expected[rows])
+        past[place[sound], -1] = expected[rows][sound]
 
         with_paths, drawn = np.zeros(0, dtype=int), None
         if day in projected:

@@ -1,17 +1,5 @@
 -- One row is a location and round: its nearest forecast over what was observed in the four weeks to then.
 -- The ratio is 1 if the forecast lies within their range, and leaves room for the noise of small counts.
-create or replace temp table observed as
-select location, target_end_date, arg_max(observation, coalesce(as_of, known_after)) as observation, min(known_after) as known_after
-from recal_store.revisions
-where hub = $hub and target = $target and known_after < $through and observation >= 0
-group by all;
-
-set variable noise = (
-    select 2 * least(min(observation), 1 / any_value(multiplier))
-    from observed, recal_store.targets
-    where hub = $hub and target = $target and observation > 0
-);
-
 with nearest as (
     select
         location, reference_date, min(target_end_date) as week,
@@ -28,7 +16,7 @@ ranges as (
     from (select *, unnest([week, week - 7, week - 14, week - 21]) as target_end_date from nearest)
     join observed using (location, target_end_date)
     group by all
-    having high > 0 and min(known_after) < reference_date  -- a forecast made with no recent data may be anywhere
+    having high > 0 and is_known(min(known_after), reference_date)  -- a forecast made with no recent data may be anywhere
 )
 
 select

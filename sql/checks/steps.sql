@@ -1,4 +1,4 @@
--- After checks/scales.sql. One row is a week at which most locations' observations take one large, lasting step.
+-- One row is a week at which most locations' observations take one large, lasting step.
 with sides as (
     select
         target_end_date,

@@ -49,7 +49,7 @@ reported as (
         from recal_store.revisions
         where hub = $hub and target = $target
         group by all
-    ) on known_after < reference_date and target_end_date >= reference_date - 21
+    ) on is_known(known_after, reference_date) and target_end_date >= reference_date - 21
     group by all
 ),
 
@@ -82,7 +82,10 @@ known as (
     from weeks
     join recal_store.revisions using (target_end_date)
     join units using (target)
-    where hub = $hub and known_after < reference_date and (target = $target or lag < 5)
+    anti join (
+        select target, location, reference_date, target_end_date from recal_store.interruptions where hub = $hub and target = $target
+    ) using (target, location, reference_date, target_end_date)
+    where hub = $hub and is_known(known_after, reference_date) and (target = $target or lag < 5)
     group by target, location, reference_date, lag, target_end_date, multiplier
     having size >= 0
 ),

@@ -6,7 +6,7 @@ create or replace temp view coded as
 select staged.rowid as row, target, code as location, target_end_date, as_of, value as observation
 from staged
 join codes on spelling = staged.location
-where skipped is null and coalesce(as_of, target_end_date) < (select day from cutoff);
+where skipped is null and is_known(coalesce(as_of, target_end_date), (select day from cutoff));
 
 create or replace temp table fresh as
 select target, as_of, vintage_digest(location, target_end_date, observation) as digest from coded group by all

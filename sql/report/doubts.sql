@@ -5,7 +5,9 @@ with newest as (
 
 select kind, message, null as path, null as row_count, coalesce(locations, []) as locations
 from findings
-where hub = $hub and model = $model and target = $target and reference_date = $reference_date
+where hub = $hub and model = $model and target = $target and reference_date = $reference_date and kind != 'interrupted'
+union all
+select 'interrupted', '', null, null, [location] from interruptions where hub = $hub and target = $target and reference_date = $reference_date
 union all
 select 'left out', reason, path, row_count, []
 from left_out, newest

@@ -26,9 +26,7 @@ changes as (
 ),
 
 doubted as (
-    select distinct unnest(locations) as location, true as interrupted
-    from recal_store.findings
-    where hub = $hub and model = $model and target = $target and reference_date = $reference_date and kind = 'interrupted'
+    select location, true as interrupted from interruptions where hub = $hub and target = $target and reference_date = $reference_date
 )
 
 select

@@ -14,7 +14,8 @@ delete from recal_store.rounds where hub = $hub and model = $model and target = 
 delete from recal_store.recipes where hub = $hub and model = $model and target = $target and method = $method;
 delete from recal_store.findings where hub = $hub and model = $model and target = $target and kind = 'members' and $method = 'pid';
 delete from recal_store.features where hub = $hub and model = $model and target = $target;
-delete from recal_store.projections where hub = $hub and target = $target and $method = 'pid' and $model != 'recal-history';
+delete from recal_store.projections where hub = $hub and target = $target and $model != 'recal-history';
+delete from recal_store.interruptions where hub = $hub and target = $target and $model != 'recal-history';
 delete from recal_store.situated where hub = $hub and model = $model and target = $target and method = $method;
 delete from recal_store.cut_points where hub = $hub and model = $model and target = $target and method = $method;
 delete from recal_store.activity_chances where hub = $hub and model = $model and target = $target and method = $method;

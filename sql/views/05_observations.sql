@@ -4,7 +4,7 @@ select
     max(as_of) as as_of,
     arg_max(observation, coalesce(as_of, known_after)) as observation
 from recal_store.revisions
-where known_after < cast(day as date)
+where is_known(known_after, cast(day as date))
 group by hub, target, location, target_end_date;
 
 comment on macro table observations_as_of is 'The view observations as a round of that date knew it.';

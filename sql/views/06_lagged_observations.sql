@@ -16,7 +16,7 @@ select
     arg_max(observation, coalesce(as_of, known_after)) as observation
 from weeks
 join recal_store.revisions using (hub, target_end_date)
-where known_after < reference_date
+where is_known(known_after, reference_date)
 group by hub, target, location, reference_date, lag_weeks, target_end_date;
 
 comment on view lagged_observations is 'One row is one of the 12 weeks before a round, as that round knew it.';

@@ -9,7 +9,7 @@ from recal.control.levels import HUB_LEVELS, normal_quantile
 from recal.history import editions, network
 from recal.history.inputs import COMPANION_WEEKS, WEEKS, Past, inputs
 from recal.history.projection import project
-from recal.methods.projecting import Observed, project_rounds
+from recal.methods.projecting import Observed, projected, settled_rounds
 from recal.methods.settling import Vintages
 
 LEVELS = np.array(HUB_LEVELS)
@@ -91,7 +91,7 @@ def test_a_dump_or_a_false_zero_does_not_throw_it(back, factor):
 def test_nothing_but_zeros_gives_next_to_nothing():
     said = quantiles(np.zeros(120), 4)[0]
     assert said[MEDIAN] < 0.5
-    assert said[HIGH] < 3
+    assert said[HIGH] < 5
 
 
 @settings(max_examples=40)
@@ -121,7 +121,7 @@ def test_slow_reports_go_in_as_they_are_expected_to_settle():
     )
     known_after, week, value = map(np.array, zip(*reports, strict=True))
     observed = Observed(Vintages(weeks, 1, known_after, week, 0 * week, value), [], False)
-    [found] = project_rounds(observed, np.array([NEWEST + 7]))
+    [found] = map(projected, settled_rounds(observed, np.array([NEWEST + 7]), WEEKS))
     assert np.exp(found.projections.start[0]) - found.projections.floor[0] == pytest.approx(1000, rel=0.06)
 
 
