@@ -21,7 +21,7 @@ from recal.store.selection import Result, Series
 
 
 @dataclass(frozen=True)
-class Reading:
+class Backtest:
     """A hub, or one season of it as if it had opened then, with no members."""
 
     hub: str  # what is left out together, when settings are chosen
@@ -36,18 +36,20 @@ class Reading:
         return ["--hub", data / self.folder, *own, *(f"--target={target}" for target in self.targets)]
 
 
-LEGACY = Reading(
+LEGACY = Backtest(
     "legacy", "whole-hubs/legacy", {"inc death": "Legacy deaths", "inc case": "Legacy cases"}, "jhu-vintages.parquet"
 )
-COVID = Reading(
+COVID = Backtest(
     "covid",
     "whole-hubs/covid",
     {"wk inc covid hosp": "COVID admissions", "wk inc covid prop ed visits": "COVID visits"},
 )
-FLU = Reading("flu", "whole-hubs/flu", {"wk inc flu hosp": "Flu admissions", "wk inc flu prop ed visits": "Flu visits"})
-FLU_2022 = Reading("flu", "other-hubs/flusight-2022", {"inc flu hosp": "Flu admissions, 2022"}, dated=False)
-METROCAST = Reading("metrocast", "other-hubs/metrocast", {"Flu ED visits pct": "Metrocast flu visits"}, dated=False)
-RESPICAST = Reading(
+FLU = Backtest(
+    "flu", "whole-hubs/flu", {"wk inc flu hosp": "Flu admissions", "wk inc flu prop ed visits": "Flu visits"}
+)
+FLU_2022 = Backtest("flu", "other-hubs/flusight-2022", {"inc flu hosp": "Flu admissions, 2022"}, dated=False)
+METROCAST = Backtest("metrocast", "other-hubs/metrocast", {"Flu ED visits pct": "Metrocast flu visits"}, dated=False)
+RESPICAST = Backtest(
     "respicast", "other-hubs/respicast", {"ARI incidence": "RespiCast ARI", "ILI incidence": "RespiCast ILI"}
 )
 WHOLE = (LEGACY, COVID, FLU, RESPICAST, FLU_2022, METROCAST)
@@ -89,7 +91,7 @@ class Scores(NamedTuple):
     extra_jagged: float
 
 
-def load(reading: Reading, data: Path, through: date | None = None) -> Iterator[Loaded]:
+def load(reading: Backtest, data: Path, through: date | None = None) -> Iterator[Loaded]:
     own = data / reading.observations if reading.observations else None
     settings = Settings(
         hub=str(data / reading.folder), observations=own, targets=tuple(reading.targets), through=through

@@ -26,7 +26,7 @@ CANDIDATES: list[dict[str, Any]] = [
 MOST_GAP_SHARE = 0.6
 
 
-def measure(reading: records.Reading, data: Path) -> list[dict[str, Any]]:
+def measure(reading: records.Backtest, data: Path) -> list[dict[str, Any]]:
     named = {", ".join(f"`{name}` {value:g}" for name, value in each.items()): each for each in CANDIDATES}
     named = {DEFAULT: dict[str, Any]()} | named
     variants = ({} if reading.season else PARTS) | {name: ("pid", each, True) for name, each in named.items()}

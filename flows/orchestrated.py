@@ -5,6 +5,7 @@ from recal.flows.prefect_setup import apply_defaults, configured_server
 apply_defaults(quiet=True)
 
 # ruff: noqa: E402
+import json
 import logging
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -12,6 +13,7 @@ from typing import Any, TypeVar
 from prefect import flow, get_run_logger, task
 from prefect.artifacts import create_markdown_artifact, create_table_artifact
 from prefect.cache_policies import NO_CACHE
+from prefect.context import FlowRunContext
 from prefect.task_runners import ThreadPoolTaskRunner
 
 from recal.errors import RecalError, printable
@@ -21,8 +23,9 @@ from recal.notes import Notes
 from recal.pipeline.outcome import Outcome
 from recal.pipeline.steps import Steps
 from recal.pipeline.weekly import weekly
-from recal.settings import Settings
+from recal.settings import Settings, chosen, plain
 from recal.store.journal import Run
+from recal.text import slug
 from recal.workers import Workers
 
 T = TypeVar("T")
@@ -51,7 +54,7 @@ class PrefectSteps(Steps):
 
     def map(self, name: str, step: Callable[..., T], notes: Notes, jobs: list[Job], *more: list[Any]) -> list[T]:
         if not self._remote:
-            self._hire(jobs)
+            self._start_workers_if_worth_it(jobs)
         # Here, each task's thread hands its call to a worker process. On a cluster the task makes the call itself.
         call = (step,) if self._remote else (self.workers.call, step)
         named = _step.with_options(name=name)
@@ -66,15 +69,28 @@ def weekly_flow(
     configured_server()
     runner: Any = _dask_runner(settings.dask) if settings.dask else ThreadPoolTaskRunner(max_workers=workers.count)
 
-    @flow(name="recal-weekly", flow_run_name=f"recal-{run.run_id}", task_runner=runner, persist_result=False)
-    def recal_weekly() -> _Sealed:
+    is_subflow = FlowRunContext.get() is not None  # its parent logs the summary
+
+    # The parameters are only for Prefect to show.
+    @flow(
+        name="recal-weekly",
+        flow_run_name=lambda: f"{slug(run.hub) or 'recal'}-{run.run_id}",
+        task_runner=runner,
+        persist_result=False,
+    )
+    def recal_weekly(hub: str, db: str, reports: str, settings: dict[str, Any]) -> _Sealed:
+        return _Sealed(steps_of_the_week())
+
+    def steps_of_the_week() -> Outcome:
         steps = PrefectSteps(workers, remote=settings.dask is not None)
         outcome = weekly(hub, settings, run, notes, steps, briefs)
-        log(get_run_logger(), outcome.summary())
+        if not is_subflow:
+            log(get_run_logger(), outcome.summary())
         steps.run("publish-artifacts", _publish_artifacts, outcome)
-        return _Sealed(outcome)
+        return outcome
 
-    return recal_weekly().content
+    stated = chosen(json.loads(run.settings), plain(Settings()))
+    return recal_weekly(run.hub, str(settings.db.resolve()), str(settings.reports.resolve()), stated).content
 
 
 def log(logger: Any, text: str) -> None:

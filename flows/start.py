@@ -1,11 +1,13 @@
 """Start a weekly run: check what can be checked at once, take the lock, and choose who runs the steps."""
 
 import re
-from collections.abc import Callable
+import time
+import uuid
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from recal import methods
-from recal.errors import RecalError
+from recal.errors import NetworkError, RecalError
 from recal.flows import faults
 from recal.notes import Notes
 from recal.pipeline import inputs
@@ -28,11 +30,14 @@ def check(settings: Settings) -> None:
         raise RecalError("Dask runs Prefect's tasks, so --dask cannot go with --no-prefect. Drop one.")
 
 
-def start(settings: Settings, *, show_progress: bool = False, wait: bool = False, briefs: bool = True) -> Outcome:
+def start(
+    settings: Settings, *, show_progress: bool = False, wait: bool = False, briefs: bool = True, command: str = ""
+) -> Outcome:
     """With ``wait``, queue behind a run that is writing the database, as one that nobody is watching must."""
     check(settings)
     notes = Notes(show_progress=show_progress)
-    with writer_lock(settings.db, wait=wait), journal.recording(settings) as run, Workers(settings.workers) as workers:
+    recording = journal.recording(settings, inputs.likely_name(settings), command or uuid.uuid4().hex)
+    with writer_lock(settings.db, wait=wait), recording as run, Workers(settings.workers) as workers:
         hub = inputs.find(settings, notes)  # before Prefect, which is slow to start
         run.hub = inputs.name_of(hub, settings)
         if not settings.prefect:
@@ -44,34 +49,55 @@ def start(settings: Settings, *, show_progress: bool = False, wait: bool = False
 
 
 def start_each(
-    settings: Settings, say: Callable[[str], None], complain: Callable[[str], None], **options: bool
+    settings: Settings,
+    say: Callable[[str], None],
+    complain: Callable[[str], None],
+    *,
+    show_progress: bool = False,
+    unattended: bool = False,
 ) -> list[Outcome | None]:
-    """Run every hub, whatever becomes of the others. Return each outcome, or None for one that failed."""
-    runs, outcomes, unexpected = each_hub(settings), list[Outcome | None](), None
-    owed: dict[tuple[Path, Path], Settings] = {}  # briefs that a hub has left to a later one
+    """Run every hub, whatever becomes of the others. Return each outcome, or None for one that failed.
+
+    An ``unattended`` run waits for any other writer, and tries a hub again that failed on the network.
+    """
+    runs, command = each_hub(settings), uuid.uuid4().hex
+    results: dict[int, Outcome | Exception] = {}
+    pending, pauses = list(range(len(runs))), list(settings.retry_minutes if unattended else ())
+    while pending:
+        for at, result in zip(
+            pending, _in_turn([runs[at] for at in pending], show_progress, unattended, command), strict=True
+        ):
+            results[at] = result
+            if isinstance(result, Outcome):
+                say(result.summary())
+            elif isinstance(result, NetworkError) and pauses:
+                complain(f"Warning: {label(runs[at])} will be tried again in {pauses[0]:g} minutes. {result}")
+            elif len(runs) > 1:
+                complain(f"FAILED {label(runs[at])}: {faults.explain(result)}")
+        if pending := [at for at in pending if isinstance(results[at], NetworkError) and pauses]:
+            time.sleep(60 * pauses.pop(0))
+    for result in results.values():
+        if isinstance(result, Exception) and (len(runs) == 1 or not isinstance(result, faults.EXPECTED)):
+            raise result
+    return [result if isinstance(result, Outcome) else None for result in results.values()]
+
+
+def _in_turn(runs: list[Settings], show_progress: bool, wait: bool, command: str) -> Iterator[Outcome | Exception]:
+    """The briefs cover every hub, so those that share them leave them to the last."""
+    owed: set[tuple[Path, Path]] = set()
     for at, run in enumerate(runs):
         shared = (run.db, run.reports)
         is_last = not any(later.report and (later.db, later.reports) == shared for later in runs[at + 1 :])
         try:
-            outcome = start(run, briefs=is_last, **options)
+            result: Outcome | Exception = start(
+                run, show_progress=show_progress, wait=wait, briefs=is_last, command=command
+            )
         except Exception as error:
-            if len(runs) == 1:
-                raise
-            unexpected = unexpected or (None if isinstance(error, faults.EXPECTED) else error)
-            complain(f"FAILED {label(run)}: {faults.explain(error)}")
-            outcomes.append(None)
-        else:
-            say(outcome.summary())
-            outcomes.append(outcome)
-            if run.report:
-                owed[shared] = run
-                if is_last:
-                    del owed[shared]
-    for run in owed.values():  # that one failed
-        site.render_briefs(run, Notes())
-    if unexpected:
-        raise unexpected
-    return outcomes
+            result = error
+            if is_last and shared in owed:
+                site.render_briefs(run, Notes())
+        owed |= {shared} if run.report and isinstance(result, Outcome) else set()
+        yield result
 
 
 def all_went_well(outcomes: list[Outcome | None]) -> bool:

@@ -16,8 +16,9 @@ from prefect.logging import get_logger
 from recal.errors import RecalError, printable
 from recal.flows import faults
 from recal.flows.orchestrated import log
-from recal.flows.start import all_went_well, start_each
-from recal.settings import Settings, change, load
+from recal.flows.start import all_went_well, label, start_each
+from recal.flows.temporary import refuse_temporary_folders
+from recal.settings import Settings, change, each_hub, load
 
 __all__ = ["weekly"]
 
@@ -70,7 +71,15 @@ def run(settings: Settings, *, echo: bool = False) -> list[str]:
             print(printable(text), flush=True)
 
     try:
-        outcomes = start_each(settings, say, say, wait=True)
+        for one in each_hub(settings):
+            refuse_temporary_folders(one)
+            logger.info(
+                "%s",
+                printable(
+                    f"{label(one)}: the database is {one.db.resolve()}, and reports go to {one.reports.resolve()}"
+                ),
+            )
+        outcomes = start_each(settings, say, say, unattended=True)
     except faults.EXPECTED as error:
         say(f"FAILED: {faults.explain(error)}")
         raise

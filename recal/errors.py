@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from recal.remedies import in_python
+
 
 class RecalError(ValueError):
     """Something the user can put right. The message gives the place, the cause and the remedy."""
@@ -12,13 +14,23 @@ class FileError(RecalError):
 
     place: str | None = None
     cause = ""
+    remedy = ""
 
     @classmethod
     def at(cls, name: str, place: str | None, cause: str, remedy: str = "Correct the file") -> "FileError":
         where = f"{name}, {place}" if place else name
-        error = cls(f"{where}: {cause}.\nNothing from it was stored. {remedy}, and run again.")
-        error.place, error.cause = place, cause
+        then = f" {remedy}." if in_python() else f"\nNothing from it was stored. {remedy}, and run again."
+        error = cls(f"{where}: {cause}.{then}")
+        error.place, error.cause, error.remedy = place, cause, remedy
         return error
+
+
+class NetworkError(RecalError):
+    """A server could not be had, and may be later."""
+
+
+class ThrottledError(NetworkError):
+    """A server's rate limit is used up."""
 
 
 class NotFoundError(RecalError):

@@ -15,7 +15,8 @@ from recal.settings import Settings
 from support import ROOT, query
 
 LAYERS = [  # each may import only from its own line's package and those above it
-    "errors text",
+    "remedies text",
+    "errors",
     "settings notes sql workers tables control",
     "history",
     "sources methods",

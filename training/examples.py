@@ -10,7 +10,7 @@ from recal.control.arrays import Floats
 from recal.history import cleaning
 from recal.history.inputs import COMPANION_WEEKS, WEEKS, Past, inputs
 from recal.history.network import AHEAD
-from training.sets import Table
+from training.sets import WeeklyTable
 
 _MOST_PLACES = 16  # that one drawn week gives examples for: the rest would say much the same
 
@@ -23,7 +23,7 @@ class Examples(NamedTuple):
     weight: NDArray[np.float32]
 
 
-def draw(tables: Sequence[Table], weeks: int, random: np.random.Generator) -> Examples:
+def draw(tables: Sequence[WeeklyTable], weeks: int, random: np.random.Generator) -> Examples:
     """Draw that many ``weeks``. A table counts as the square root of its length, times its own weight."""
     shares = np.array([table.weight * np.sqrt(table.values.shape[1]) for table in tables])
     drawn = (_week(tables[at], random) for at in random.choice(len(tables), weeks, p=shares / shares.sum()))
@@ -31,7 +31,7 @@ def draw(tables: Sequence[Table], weeks: int, random: np.random.Generator) -> Ex
     return Examples(names[0], *map(np.concatenate, columns))
 
 
-def _week(table: Table, random: np.random.Generator) -> Examples | None:
+def _week(table: WeeklyTable, random: np.random.Generator) -> Examples | None:
     now = random.integers(5, table.values.shape[1] - 1)
     places = _places(len(table.values), random)
     values = _window(table.values[places], now + len(AHEAD), WEEKS + len(AHEAD))

@@ -30,7 +30,7 @@ class Set(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Table:
+class WeeklyTable:
     """One target, brought to the size of counts."""
 
     values: Floats  # (places, weeks)
@@ -67,7 +67,7 @@ def _read(entry: dict[str, Any], data: Path) -> Set:
     return Set(reports, units, entry.get("weight", 1.0))
 
 
-def tables(one: Set, before: date) -> Iterator[Table]:
+def tables(one: Set, before: date) -> Iterator[WeeklyTable]:
     """Yield each target as it was known the day ``before``. This is training's only way to an observation."""
     known = one.reports[one.reports["known_after"] < pd.Timestamp(before)].dropna(subset="observation")
     latest = known.sort_values("known_after").drop_duplicates(["target", "location", "target_end_date"], keep="last")
@@ -78,7 +78,7 @@ def tables(one: Set, before: date) -> Iterator[Table]:
     for target, table in wide.items():
         if len(table) >= _LEAST_WEEKS:
             others = [other.reindex_like(table).to_numpy().T for name, other in wide.items() if name != target]
-            yield Table(
+            yield WeeklyTable(
                 values=table.to_numpy().T,
                 companions=np.array(others).reshape(len(others), *table.shape[::-1]),
                 first=np.datetime64(table.index[0], "D"),

@@ -37,6 +37,7 @@ _SHARED: dict[str, dict[str, Any]] = {
     "--counties": {"action": "store_const", "const": True, "help": "include US counties"},
     "--members": {"action": argparse.BooleanOptionalAction, "help": "use the other models (default: for an ensemble)"},
     "--recompute": {"action": "store_const", "const": True, "help": "replace the stored results"},
+    "--revised": {"action": "store_const", "const": True, "help": "accept observations that change most stored weeks"},
     "--workers": {"type": int, "metavar": "N", "help": "processes to use (default: one a core, up to 8)"},
     "--dask": {"metavar": "ADDRESS", "help": "run the jobs on this Dask scheduler"},
     "--no-prefect": {"dest": "prefect", "action": "store_const", "const": False, "help": "run without Prefect"},
@@ -101,9 +102,18 @@ def parser() -> argparse.ArgumentParser:
     query.add_argument("--file", type=Path, help="read the query from this file")
     query.add_argument("--format", choices=["table", "csv", "json"], default="table")
 
+    command("undo", "take back the last run that changed anything, and its pages", "--reports")
+
+    forget = command("forget", "remove a round, place, target, model or hub, after showing what would go", "--reports")
+    for name in ("hub", "model", "target", "location"):
+        forget.add_argument(f"--{name}", dest=f"forget_{name}", metavar=name.upper(), help=f"this stored {name}")
+    forget.add_argument("--place", dest="forget_location", metavar="PLACE", help="the same as --location")
+    forget.add_argument("--round", dest="day", metavar="DATE", help="this round")
+    forget.add_argument("--yes", action="store_true", help="do not ask")
+
     command("status", "show the last run and how fresh the data are; fail if either is bad")
 
-    recurring = (flag for flag in _SHARED if flag not in ("--no-prefect", "--recompute"))
+    recurring = (flag for flag in _SHARED if flag not in ("--no-prefect", "--recompute", "--revised"))
     schedule = command("schedule", "run on a schedule until stopped", *recurring)
     schedule.add_argument("--cron", default=DEFAULT_CRON, help="default: %(default)s, 7:00 on Wednesday and Friday")
     schedule.add_argument("--timezone", default=DEFAULT_TIMEZONE, help="default: %(default)s")

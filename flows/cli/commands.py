@@ -151,6 +151,30 @@ def sql(settings: Settings, options: Namespace) -> None:
             print(printable(note), file=sys.stderr)
 
 
+def undo(settings: Settings, options: Namespace) -> None:
+    from recal.pipeline import taking_back
+
+    _say(taking_back.undo(settings, settings.reports if options.reports else None))
+
+
+def forget(settings: Settings, options: Namespace) -> None:
+    from recal.pipeline import taking_back
+
+    def confirm(what: str) -> bool:
+        _say(what)
+        if options.yes:
+            return True
+        try:
+            return input("Remove it? Type yes: ").strip().lower() in ("y", "yes")
+        except (EOFError, OSError):  # nobody is there to ask
+            return False
+
+    asked = {name: getattr(options, f"forget_{name}") for name in ("hub", "model", "target", "location")}
+    asked["reference_date"] = parse_date("--round", options.day) if options.day else None
+    stated = {name: value for name, value in asked.items() if value is not None}
+    _say(taking_back.forget(settings, settings.reports if options.reports else None, stated, confirm))
+
+
 def status(settings: Settings, options: Namespace) -> int:
     from recal.flows.cli.status import status
 

@@ -47,6 +47,7 @@ def order(values: Floats) -> Floats:
     """Project each row of ``values``, shape (forecasts, levels), onto the non-decreasing rows.
 
     This is isotonic regression, by the formula ``max over i <= k of min over j >= k of mean(values[i..j])``.
+    scikit-learn's takes one row a call and no NaN, and a backfill orders a hundred thousand.
     """
     crossed = np.flatnonzero((np.fmax.accumulate(values, axis=1) > values).any(axis=1))
     rows = values[crossed]

@@ -44,10 +44,15 @@ def export_model(
     stated = str(config.get("admin", {}).get("model_output_dir", "")).removeprefix("./").strip("/")
     output = out / (stated if is_plain(stated) and not ours else "model-output")
 
-    plans = {}
+    plans, lines = {}, []
     for model, method in sorted({(result.model, result.method) for result in results}):
         alone = len({result.model for result in results} - {OWN_MODEL}) == 1
         fields = metadata.describe(model, method, hub, config.get("model-metadata-schema", {}), overrides, alone=alone)
+        if faults := "; ".join(metadata.faults(fields, config.get("model-metadata-schema", {}))):
+            remedy = "Give those fields in a YAML file with --metadata FILE."
+            if not ours or overrides:  # it is about to be submitted
+                raise RecalError(f"The metadata breaks the hub's schema: {faults}.\nNothing was written. {remedy}")
+            lines.append(f"Warning: the hub would refuse the metadata: {faults}. {remedy}")
         if (name := metadata.model_id(fields, method)) in plans:
             raise RecalError(f"Several models or methods would be named {name}. Choose one with --model and --method.")
         targets = [result.target for result in results if (result.model, result.method) == (model, method)]
@@ -55,7 +60,7 @@ def export_model(
         _refuse_formulas(connection, keys)
         plans[name] = fields, keys, _rounds(connection, keys, day)
 
-    lines, values = [], defaultdict[str, set[Any]](set)
+    values = defaultdict[str, set[Any]](set)
     for name, (fields, keys, rounds) in plans.items():
         more = _other_targets(connection, keys, rounds, config, lines) if all_targets else []
         lines += _write_output(connection, output / name, keys, rounds, config, values, more)

@@ -33,7 +33,7 @@ def describe(
     *,
     alone: bool,
 ) -> dict[str, Any]:
-    """Return metadata that meets the hub's ``schema``. Unless ``alone``, the name tells the base models apart."""
+    """Return what can be known of the fields in the hub's ``schema``. Unless ``alone``, the name tells the base models apart."""
     label = "SIMULATED DATA. " if hub["simulated"] else ""
     name = method if alone else f"{method}_{re.sub(r'[^A-Za-z0-9]', '', model)}"[: _ABBREVIATION - 5]
     fields = {
@@ -62,15 +62,23 @@ def describe(
             "data_inputs": f"{label}Observations from {hub['title']}, and public surveillance series to train on.",
             "methods": f"{label}A neural network trained on past epidemics, corrected by recal's {method} method.",
         }
+    known = schema.get("properties", {})
+    if_asked = {"data_sources": fields["data_inputs"], "local_fit_jointly": True, "team_model_designation": "other"}
+    fields |= {key: value for key, value in if_asked.items() if key in known}
     if schema.get("additionalProperties") is False:
-        fields = {key: value for key, value in fields.items() if key in schema.get("properties", {})}
-    fields |= overrides
-    if error := jsonschema.exceptions.best_match(jsonschema.Draft202012Validator(schema).iter_errors(fields)):
-        raise RecalError(
-            f"The metadata breaks the hub's schema at {error.json_path}: {error.message}.\n"
-            "Nothing was written. Give that field in a YAML file with --metadata FILE."
-        )
-    return fields
+        fields = {key: value for key, value in fields.items() if key in known}
+    for key in ("model_name", "methods"):
+        if key in fields and isinstance(most := known.get(key, {}).get("maxLength"), int):
+            fields[key] = fields[key][:most]
+    return fields | overrides
+
+
+def faults(fields: Mapping[str, Any], schema: Mapping[str, Any]) -> list[str]:
+    """Name every way in which the metadata break the hub's schema."""
+    errors = jsonschema.Draft202012Validator(schema).iter_errors(fields)
+    return sorted(
+        {f"{error.json_path.removeprefix('$').lstrip('.')}: {error.message}".removeprefix(": ") for error in errors}
+    )
 
 
 def model_id(fields: Mapping[str, Any], method: str) -> str:

@@ -14,7 +14,7 @@ from recal.hubs.config import allowed, model_tasks
 from recal.situation import statements, waves
 from recal.situation.paths import Paths, quantiles_of
 from recal.store import replaying
-from recal.store.replaying import Replayed, Target
+from recal.store.replaying import Replayed, TargetFacts
 from recal.store.selection import Result
 from recal.store.situations import base_week
 
@@ -51,7 +51,7 @@ def rows_by_round(
 
 
 def _rows(
-    now: Replayed, paths: Paths, target: Target, tasks: dict[str, list[Task]], names: dict[str, str]
+    now: Replayed, paths: Paths, target: TargetFacts, tasks: dict[str, list[Task]], names: dict[str, str]
 ) -> Iterator[pd.DataFrame]:
     places, day = target.locations.iloc[now.with_paths], np.datetime64(now.reference_date)
     open_tasks = {kind: task for kind in tasks for task in tasks[kind] if str(day) in allowed(task, "reference_date")}

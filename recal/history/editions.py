@@ -13,7 +13,7 @@ FOLDER = Path(__file__).with_name("weights")
 NAMES = "inputs"  # the array that lists the inputs an edition was trained on
 
 
-class Edition(NamedTuple):
+class Trained(NamedTuple):
     inputs: tuple[str, ...]
     weights: Weights
 
@@ -29,12 +29,12 @@ def date_for(reference_date: np.datetime64) -> np.datetime64 | None:
     return max((day for day in shipped if day < reference_date), default=None)
 
 
-def load(day: np.datetime64) -> Edition:
+def load(day: np.datetime64) -> Trained:
     return _read(FOLDER / f"{day}.npz")
 
 
 @cache
-def _read(path: Path) -> Edition:
+def _read(path: Path) -> Trained:
     with np.load(path, allow_pickle=False) as arrays:
         weights = {name: arrays[name].astype(np.float32) for name in arrays.files if name != NAMES}
-        return Edition(tuple(arrays[NAMES].tolist()), weights)
+        return Trained(tuple(arrays[NAMES].tolist()), weights)

@@ -6,7 +6,7 @@ import numpy as np
 
 from recal.control.arrays import Days, Floats, Ints
 from recal.history import network
-from recal.history.editions import Edition
+from recal.history.editions import Trained
 from recal.history.inputs import Past, inputs
 
 _MOST_ABOVE_RECORD = np.log(30)  # on the log scale, over the highest week in the past
@@ -49,7 +49,7 @@ class Projections(NamedTuple):
         return np.maximum(size / np.sqrt(np.sqrt(1 + excess)) - self.floor[:, None, None], 0)
 
 
-def project(past: Past, edition: Edition) -> Projections:
+def project(past: Past, edition: Trained) -> Projections:
     """Forecast every place of ``past``, all of which must be usable."""
     found = inputs(past, network.AHEAD)
     assert found.names == edition.inputs, "the inputs have changed since the weights were trained: run make train"

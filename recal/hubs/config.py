@@ -3,6 +3,8 @@
 import json
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 from recal.errors import FileError
@@ -72,6 +74,20 @@ def column_names(config: Mapping[str, Any]) -> dict[str, list[str]]:
 def round_dates(config: Mapping[str, Any]) -> set[str]:
     names = column_names(config)["reference_date"]
     return {str(day) for task in model_tasks(config) for name in names for day in allowed(task, name)}
+
+
+def submissions_close(config: Mapping[str, Any], reference_date: date) -> date | None:
+    """Return the last day on which the hub takes submissions for a round, if it says."""
+    for each in _rounds(config):
+        alone = {"tasks": {"rounds": [each]}}
+        if str(reference_date) in {*round_dates(alone), str(each.get("round_id"))} or len(_rounds(config)) == 1:
+            match each.get("submissions_due"):
+                case {"relative_to": _, "end": int(days)} if abs(days) < 366:
+                    return reference_date + timedelta(days=days)
+                case {"end": str(day)}:
+                    with suppress(ValueError):
+                        return date.fromisoformat(day)
+    return None
 
 
 def task_ids(config: Mapping[str, Any]) -> list[str]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from recal.errors import unknown
+from recal.errors import RecalError, unknown
 from recal.hubs import config as hub_config
 from recal.hubs.layout import HUBVERSE, LEGACY, OBSERVATIONS, Layout
 from recal.settings import LayoutSettings, Settings, change, chosen, plain
@@ -28,6 +28,13 @@ class Description:
     units: Mapping[str, str] = field(default_factory=dict)
     task_ids: tuple[str, ...] = ()  # those beside ours, such as age_group
     not_weekly: tuple[str, ...] = ()  # targets
+    remembered: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # the names that earlier files had
+    places: frozenset[str] | None = None  # that a user's file may give a column each; empty if any heading may be one
+
+    @property
+    def days_early(self) -> int:
+        """How long before its end a week without a vintage counts as reported."""
+        return int(self.stated.same_day)
 
     @property
     def week_ends(self) -> int | None:
@@ -69,3 +76,11 @@ def check(settings: Settings) -> None:
             raise unknown("unit", unit, hub_config.UNITS)
     if (day := settings.layout.week_ends) and day.lower() not in WEEKDAYS:
         raise unknown("weekday", day, WEEKDAYS)
+    if settings.layout.calendar not in (None, "mmwr", "iso"):
+        raise unknown("calendar", settings.layout.calendar, ("mmwr", "iso"))
+    if settings.layout.date_order not in (None, "mdy", "dmy", "ymd"):
+        raise unknown("date order", settings.layout.date_order, ("mdy", "dmy", "ymd"))
+    if not 0 < (settings.layout.interval or 0.5) < 1:
+        raise RecalError(
+            f"layout.interval is {settings.layout.interval:g}, but it must lie between 0 and 1, such as 0.8."
+        )

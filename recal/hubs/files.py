@@ -1,13 +1,14 @@
 """A hub's files, brought to hand."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
 from recal.hubs.description import Description
-from recal.sources.source import Source
+from recal.sources.source import Fetcher
 
 Columns = tuple[tuple[str, str], ...]
 DATA_FILE = re.compile(r"(.*?)((?:\.\w{2,6})?\.parquet|\.(?:csv|tsv)(?:\.gz)?|\.xls[xm])$", re.IGNORECASE)
@@ -25,11 +26,14 @@ class HubFile:
     source: str = ""  # of observations: files that are one series' pieces or vintages share it
     constants: Columns = ()  # columns that its path gives
     defaults: Columns = ()  # for the columns that it lacks
+    converted: bool = False  # a mirror has it as Parquet, whatever its name says
     lines_above: int | None = None  # if it was rewritten as text: how many lines come before its row 1
 
     @property
     def is_parquet(self) -> bool:
-        return self.lines_above is None and (self.name.lower().endswith(".parquet") or self.path.suffix == ".parquet")
+        return self.lines_above is None and (
+            self.converted or self.name.lower().endswith(".parquet") or self.path.suffix == ".parquet"
+        )
 
     def place(self, line: int) -> str | None:
         if self.lines_above is None:
@@ -37,10 +41,10 @@ class HubFile:
         return f"row {line - self.lines_above}" if line > self.lines_above else None
 
 
-class Members(NamedTuple):
+class MemberFiles(NamedTuple):
     """The hub's other models. They are many, so their files are fetched only once it is known which are new."""
 
-    source: Source | None  # None if the files are at hand already
+    source: Fetcher | None  # None if the files are at hand already
     files: list[HubFile]  # each with the source's version in place of a hash
 
 
@@ -55,7 +59,8 @@ class Snapshot:
     observations: list[HubFile]
     locations: HubFile | None = None
     config: dict[str, Any] = field(default_factory=dict)  # `hub-config`, by file stem; None for a broken file
-    members: Members | None = None
+    members: MemberFiles | None = None
+    ensemble_file: Callable[[], HubFile | None] = lambda: None  # fetches its newest, to see how it dates horizons
     commit: str | None = None  # that was read, of a hub on GitHub
     scratch: object = None  # a temporary folder that some of the files are in, and that lasts as long as this
 

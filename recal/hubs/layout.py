@@ -26,18 +26,18 @@ class Layout:
 
 WEEK_NAMES = (
     "date week_ending week_end week_end_date year_week yearweek epiweek epi_week mmwr_week iso_week week "
-    "week_ending_date weekendingdate"
+    "week_ending_date weekendingdate ds week_start week_start_date week_starting week_beginning week_commencing week_of"
 )
 _PLACES = (
     "location_code geo_value fips iso2_code state region jurisdiction country county location_name "
-    "geographic_aggregation geography place"
+    "geographic_aggregation geography place unique_id"
 )
 
 HUBVERSE = Layout(
     name="hubverse",
     model_folders=("model-output",),
     forecasts=Table(
-        sql="read/hubverse_forecasts",
+        sql="read/stage/hubverse_forecasts",
         columns={
             "reference_date": "date",
             "location": "text",
@@ -50,13 +50,13 @@ HUBVERSE = Layout(
         },
         required=("location", "target", "output_type_id", "value"),
         aliases={
-            "reference_date": "origin_date forecast_date round_id forecast_week origin_week reference_week",
+            "reference_date": "origin_date forecast_date round_id forecast_week origin_week reference_week cutoff",
             "location": _PLACES,
             "horizon": "weeks_ahead",
             "target_end_date": f"target_date target_week {WEEK_NAMES}",
             "output_type": "type",
             "output_type_id": "quantile quantile_level level",
-            "value": "predicted prediction forecast",
+            "value": "predicted prediction forecast _sim",
         },
         level="output_type_id",
     ),
@@ -67,7 +67,7 @@ LEGACY = Layout(
     name="legacy",
     model_folders=("data-processed", "data-forecasts"),
     forecasts=Table(
-        sql="read/legacy_forecasts",
+        sql="read/stage/legacy_forecasts",
         columns={
             "forecast_date": "date",
             "target": "text",
@@ -88,14 +88,14 @@ LEGACY = Layout(
 LAYOUTS = (HUBVERSE, LEGACY)
 
 OBSERVATIONS = Table(
-    sql="read/observations",
+    sql="read/stage/observations",
     columns={"target_end_date": "week", "location": "text", "target": "text", "observation": "number", "as_of": "date"},
     required=("target_end_date", "location", "target", "observation"),
     aliases={
         "target_end_date": f"truth_date time_value {WEEK_NAMES}",
         "location": _PLACES,
-        "observation": "value observed count",
-        "as_of": "asof vintage",
+        "observation": "value observed count y",
+        "as_of": "asof vintage issue",
     },
 )
 

@@ -3,16 +3,18 @@
 from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
-from recal.errors import RecalError
-from recal.hubs.files import DATA_FILE, HubFile, Members, base_name, date_in
-from recal.hubs.layout import HUBVERSE, Layout
+from recal.hubs.files import DATA_FILE, HubFile, MemberFiles, base_name, date_in
+from recal.hubs.layout import Layout
 from recal.notes import LeftOut, Notes
 from recal.settings import Settings
 from recal.sources.source import Source
 
-_MOST_UNASKED = 1 << 30  # bytes of members' files to take from GitHub, unless --members asks for them
+if TYPE_CHECKING:
+    from recal.sources.github import GitHub
+
+_RECENT_DAYS = 7  # a file of a round this near the newest is checked against GitHub's hash
 
 
 def forecast_paths(source: Source, layout: Layout, folder: str, model: str, notes: Notes) -> dict[str, date | None]:
@@ -33,28 +35,31 @@ def forecast_paths(source: Source, layout: Layout, folder: str, model: str, note
 
 def find_members(
     source: Source, layout: Layout, folder: str, base: str, admin: Mapping[str, Any], settings: Settings, notes: Notes
-) -> Members | None:
-    """List the other models' files: in the hub's mirror if it is remote and has one, since they are thousands."""
-    try:
-        if source.address.startswith("http") and (bucket := _mirror(admin)):
-            from recal.sources.s3 import S3
-
-            source, folder = S3(f"s3://{bucket}", settings.cache_folder), HUBVERSE.model_folders[0]
-        files = [
-            HubFile(path, Path(), source.version(path), model=model, reference_date=day)
-            for model in source.folders(folder)
-            if model != base
-            for path, day in forecast_paths(source, layout, folder, model, Notes()).items()
-            if day and day <= (settings.through or date.max)  # without a date, nothing says that it was made in time
-        ]
-    except RecalError as error:
-        notes.lost_members = str(error).splitlines()[0]
-        return Members(None, [])
-    size = sum(source.size(file.name) for file in files) if hasattr(source, "size") else 0
-    if size > _MOST_UNASKED and not settings.members:
-        notes.chose(f"The other models were not read: they are {size / 1e9:.1f} GB on GitHub. --members fetches them.")
+) -> MemberFiles | None:
+    """List the other models' files. They are thousands, so a hub on GitHub gives them through its mirror if it can."""
+    files = [
+        HubFile(path, Path(), source.version(path), model=model, reference_date=day)
+        for model in source.folders(folder)
+        if model != base
+        for path, day in forecast_paths(source, layout, folder, model, Notes()).items()
+        if day and day <= (settings.through or date.max)  # without a date, nothing says that it was made in time
+    ]
+    if not files:
         return None
-    return Members(source, files) if files else None
+    if not (hasattr(source, "commit") and (bucket := _mirror(admin))):
+        return MemberFiles(source, files)
+    from recal.sources.mirrored import Mirrored
+
+    newest = max(file.reference_date or date.min for file in files)
+    recent = {file.name for file in files if (newest - (file.reference_date or newest)).days <= _RECENT_DAYS}
+    both = Mirrored(cast("GitHub", source), bucket, settings.cache_folder, folder, recent.__contains__)
+    if both.fault:
+        notes.warn(f"The hub's mirror could not be had, so its other models come from GitHub. {both.fault}")
+    elif lacking := sum(not both.has(file.name) for file in files):
+        notes.chose(
+            f"The hub's mirror lacks {lacking:,} of its other models' {len(files):,} files, which come from GitHub."
+        )
+    return MemberFiles(both, files)
 
 
 def _mirror(admin: Mapping[str, Any]) -> str | None:

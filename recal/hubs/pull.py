@@ -15,8 +15,9 @@ from recal.hubs.description import describe, with_known
 from recal.hubs.files import DATA_FILE, HubFile, Snapshot, base_name
 from recal.hubs.layout import HUBVERSE, LAYOUTS, Layout
 from recal.hubs.models import find_members, forecast_paths
-from recal.hubs.series_files import Found
+from recal.hubs.series_files import SeriesFile
 from recal.notes import LeftOut, Notes
+from recal.remedies import Setting
 from recal.settings import Settings
 from recal.sources.folder import Folder
 from recal.sources.limits import content_hash
@@ -47,6 +48,14 @@ def pull(located: Located, settings: Settings, notes: Notes) -> Snapshot:
         counting = notes.counting(wanted.items(), len(wanted), f"files of {model}")
         fetched = (_fetch(source, path, notes, model=model, reference_date=day) for path, day in counting)
         forecasts[model] = list(filter(None, fetched))
+    own_ensemble = ensemble.ensembles(models, known, hub_names)[:1]
+    if settings.model is None:
+        _warn_of_successor(source, layout, folder, chosen[0], models, settings.through or date.max, notes)
+
+    def ensemble_file() -> HubFile | None:
+        paths = [path for model in own_ensemble for path in forecast_paths(source, layout, folder, model, Notes())]
+        return _fetch(source, paths[-1], Notes()) if paths else None
+
     informed = ensemble.has_members(models, chosen, settings, known, hub_names)
     return Snapshot(
         hub=settings.name or located.name,
@@ -57,8 +66,26 @@ def pull(located: Located, settings: Settings, notes: Notes) -> Snapshot:
         locations=_locations(source, settings.layout.locations_file, notes),
         config=config,
         members=find_members(source, layout, folder, chosen[0], admin, settings, notes) if informed else None,
+        ensemble_file=ensemble_file,
         commit=getattr(source, "commit", None),
     )
+
+
+def _warn_of_successor(
+    source: Source, layout: Layout, folder: str, model: str, models: Sequence[str], through: date, notes: Notes
+) -> None:
+    """Say so if the ensemble has stopped, and another of the same team goes on."""
+
+    def rounds_of(name: str) -> list[date]:
+        return [day for day in forecast_paths(source, layout, folder, name, Notes()).values() if day and day <= through]
+
+    team, last = model.partition("-")[0].lower(), max(rounds_of(model), default=date.max)
+    for other in (name for name in models if "ensemble" in name.lower() and name.partition("-")[0].lower() == team):
+        if (newer := sum(day > last for day in rounds_of(other))) > 1:
+            notes.warn(
+                f"{model} has had no round since {last}, and {other} has {newer} newer rounds. If it has taken over, "
+                f"take it with {Setting('model', None, other)} --members"
+            )
 
 
 def own_observations(path: Path, settings: Settings) -> list[HubFile]:
@@ -113,7 +140,7 @@ def _observations(source: Source, settings: Settings, rounds: Sequence[date], no
     return files
 
 
-def _told(file: Found) -> dict[str, Any]:
+def _told(file: SeriesFile) -> dict[str, Any]:
     defaults = (("as_of", str(file.as_of)),) if file.as_of else ()
     return {"source": file.source, "constants": file.constants, "defaults": defaults}
 

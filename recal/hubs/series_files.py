@@ -22,14 +22,14 @@ _DATED_COPIES = re.compile(r"snapshots?|archived?|vintages?")  # but an undated 
 _SEASON = re.compile(r"(?<!\d)(19|20)\d\d([-_]((19|20)?\d\d))?(?!\d)")
 
 
-class Found(NamedTuple):
+class SeriesFile(NamedTuple):
     path: str
     source: str
     constants: Columns = ()
     as_of: date | None = None
 
 
-def find(source: Source, stated: LayoutSettings, rounds: Sequence[date]) -> list[Found]:
+def find(source: Source, stated: LayoutSettings, rounds: Sequence[date]) -> list[SeriesFile]:
     """Return every file that may hold observations. Which source serves each target is settled on reading them."""
     if patterns := [*stated.observation_files, *stated.file_targets]:
         folders = {re.split(r"[*?[]", pattern)[0].rpartition("/")[0] for pattern in patterns}
@@ -39,18 +39,18 @@ def find(source: Source, stated: LayoutSettings, rounds: Sequence[date]) -> list
         paths = source.files(FOLDERS[0])
         if standard := [path for path in paths if _TIME_SERIES.fullmatch(path)]:
             whole = [path for path in standard if path.count("/") == 1][-1:]  # Parquet, if there is a CSV too
-            return [Found(path, STANDARD, partition_values(path)) for path in whole or standard]
+            return [SeriesFile(path, STANDARD, partition_values(path)) for path in whole or standard]
         paths += [path for folder in FOLDERS[1:] for path in source.files(folder)]
         paths = [path for path in paths if not _OTHER_DATA.search(path)]
     return interpret([path for path in paths if DATA_FILE.fullmatch(path)], rounds, stated.snapshots)
 
 
-def interpret(paths: Sequence[str], rounds: Sequence[date], snapshots: bool | None) -> list[Found]:
+def interpret(paths: Sequence[str], rounds: Sequence[date], snapshots: bool | None) -> list[SeriesFile]:
     """Take a source's dated copies as its vintages, unless they began too late for most of the ``rounds``."""
-    sources: dict[str, list[Found]] = defaultdict(list)
+    sources: dict[str, list[SeriesFile]] = defaultdict(list)
     for path in paths:
         constants = partition_values(path)
-        found = Found(path, source_of(path), constants, None if constants else date_in(path))
+        found = SeriesFile(path, source_of(path), constants, None if constants else date_in(path))
         sources[found.source].append(found)
     kept = []
     for files in sources.values():

@@ -18,7 +18,7 @@ CLASSES = ("declining", "likely declining", "not changing or unclear", "likely g
 _NOWCAST = 0.5  # the share of the way to the hub's own forecast of the latest week, until its record says otherwise
 _FURTHEST = 4.0  # normal quantiles
 _START = np.array([0.0, 1.7])  # the logistic curve that is closest to the normal: the chance as read off
-_FIRMNESS = np.array([3.0, 1.0])  # of that start, in rounds
+_START_ROUNDS = np.array([3.0, 1.0])  # how many rounds of evidence that start counts as
 _STEPS = 5
 _SMALL = 10  # counts
 _STALE = 28  # days: an older week is no longer the present
@@ -118,9 +118,9 @@ def _calibration(forecasts: Forecasts, past: Trends, raw: Floats, known: Floats,
     for _ in range(_STEPS):
         chance = _logistic(coefficients[0] + coefficients[1] * x)
         error, curve = weight * (rose - chance), weight * chance * (1 - chance)
-        slope = np.array([error.sum(), (error * x).sum()]) - _FIRMNESS * (coefficients - _START)
+        slope = np.array([error.sum(), (error * x).sum()]) - _START_ROUNDS * (coefficients - _START)
         across = (curve * x).sum()
-        curvature = np.array([[curve.sum(), across], [across, (curve * x * x).sum()]]) + np.diag(_FIRMNESS)
+        curvature = np.array([[curve.sum(), across], [across, (curve * x * x).sum()]]) + np.diag(_START_ROUNDS)
         coefficients += np.clip(np.linalg.solve(curvature, slope), -0.5, 0.5)
     return np.array([coefficients[0], max(coefficients[1], 0.1)])
 

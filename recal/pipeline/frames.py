@@ -1,7 +1,6 @@
 """Recalibrate or forecast DataFrames, with no database file and no Prefect."""
 
 import os
-import re
 import tempfile
 import warnings
 from collections.abc import Callable, Mapping
@@ -19,7 +18,8 @@ from recal.hubs.pull import own_file
 from recal.notes import Notes
 from recal.pipeline.steps import Steps
 from recal.pipeline.weekly import issue
-from recal.reading import counts, own
+from recal.reading.given import counts, own
+from recal.remedies import for_python
 from recal.settings import ALL_MODELS, Settings, change
 from recal.store import schema
 from recal.workers import Workers
@@ -83,7 +83,9 @@ def forecast(observations: Any, *, method: str = "pid", settings: Mapping[str, A
     with tempfile.TemporaryDirectory() as folder:
         file = _as_file("observations", observations, Path(folder))
         chosen = _settings(method, settings, model=None, counts=file.path)
-        return _issued(lambda _: counts.counts_snapshot([file], _HUB, chosen), chosen).drop(columns="model_id")
+        return _issued(lambda notes: counts.counts_snapshot([file], _HUB, chosen, notes), chosen).drop(
+            columns="model_id"
+        )
 
 
 def _settings(method: str, given: Mapping[str, Any] | None, **fixed: Any) -> Settings:
@@ -94,16 +96,13 @@ def _settings(method: str, given: Mapping[str, Any] | None, **fixed: Any) -> Set
 
 def _issued(read: Callable[[Notes], Snapshot], settings: Settings) -> pd.DataFrame:
     notes = Notes()
-    with sql.connect() as connection:
+    with sql.connect() as connection, for_python():
         schema.migrate(connection, comments=False)
-        try:
-            issue(connection, read(notes), settings, _HUB, notes, Steps(Workers(1)))
-        except RecalError as error:
-            raise RecalError(_for_python(str(error))) from None
+        issue(connection, read(notes), settings, _HUB, notes, Steps(Workers(1)))
         result = connection.execute(_RESULTS).df()
         task_ids = connection.execute("select target, name, value from recal_store.task_ids").df()
     for warning in notes.warnings:
-        warnings.warn(_for_python(warning), stacklevel=3)
+        warnings.warn(warning, stacklevel=3)
     result = result.rename(columns={"model": "model_id", "level": "output_type_id"}).assign(output_type="quantile")
     extras = {name: result["target"].map(rows.set_index("target")["value"]) for name, rows in task_ids.groupby("name")}
     order = ["model_id", "target", "reference_date", "location", "horizon", "output_type_id"]
@@ -151,16 +150,3 @@ def _plain(column: pd.Series) -> pd.Series:
     if column.dtype.kind in "iufM" and not isinstance(column.dtype, pd.SparseDtype):
         return column
     return column.astype(object).map(str, na_action="ignore").astype("string")
-
-
-def _for_python(message: str) -> str:
-    """Give a remedy in this function's terms, not the command line's."""
-    message = re.sub(r"\nNothing (from it )?was stored\.|, and run again", "", message)
-    for flag, setting in (
-        ("--column ", "columns"),
-        ("--where ", "where"),
-        (r"--set '?units\.", "units"),
-        (r"--set layout\.", "layout"),
-    ):
-        message = re.sub(rf"{flag}'?([^=]+)=([^\s,.']*)'?", rf'settings={{"{setting}": {{"\1": "\2"}}}}', message)
-    return message

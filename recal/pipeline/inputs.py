@@ -1,5 +1,6 @@
 """The three ways in: a hub, an analyst's own forecasts, or counts alone."""
 
+import re
 from pathlib import Path
 
 from recal.errors import RecalError
@@ -8,7 +9,7 @@ from recal.hubs.catalog import HUBS, Located, locate
 from recal.hubs.files import Snapshot
 from recal.hubs.pull import pull
 from recal.notes import Notes
-from recal.reading import counts, own
+from recal.reading.given import counts, own
 from recal.settings import OWN_MODEL, Settings
 
 
@@ -43,11 +44,21 @@ def _check_counts(settings: Settings) -> None:
         raise RecalError(f"Counts alone have one model, {OWN_MODEL}. Drop --model; --name keeps two sets apart.")
 
 
+def likely_name(settings: Settings) -> str:
+    """Return the name that a run's hub will have, without asking any server."""
+    if settings.name or settings.counts or settings.forecasts:
+        return name_of(None, settings)
+    if settings.hub not in HUBS and Path(settings.hub).expanduser().is_dir():
+        return Path(settings.hub).expanduser().resolve().name
+    known = (name for name, each in HUBS.items() if f"github.com/{each.repository}".lower() in settings.hub.lower())
+    return next(known, re.sub(r"://[^/]*@", "://", settings.hub))  # an address with a login is refused, and not kept
+
+
 def name_of(hub: Located | None, settings: Settings) -> str:
     return settings.name or (hub.name if hub else counts.HUB if settings.counts else own.HUB)
 
 
 def fetch(hub: Located | None, settings: Settings, notes: Notes) -> Snapshot:
     if settings.counts:
-        return counts.pull_counts(settings)
+        return counts.pull_counts(settings, notes)
     return pull(hub, settings, notes) if hub else own.pull_own(settings, notes)

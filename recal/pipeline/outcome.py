@@ -14,7 +14,7 @@ from recal.report.edition import Edition, Rendered, editions_up_to
 from recal.report.numbers import Units
 from recal.settings import OWN_MODEL, Settings
 from recal.situation.subjects import subject_of
-from recal.store import journal
+from recal.store import journal, undoing
 from recal.store.database import Draft
 from recal.store.freshness import pauses, stale_warnings
 from recal.store.selection import Result
@@ -75,6 +75,9 @@ def publish(draft: Draft, work: list[Work], settings: Settings, run: journal.Run
     failures = "\n".join(f"{model}: {error}" for model, error in notes.failed_models.items())
     run.finish("partial" if failures else "succeeded", failures or None)
     journal.save(connection, settings.db, run)
+    undoing.remember(
+        draft.before, connection, run.command, run.run_id, hub, f"the run of {hub} at {run.started_at[:19]} UTC"
+    )
     happening = list(_happening(connection, hub, {edition.target for edition in newest}, settings, simulated))
     draft.publish()
     return Outcome(settings.db, hub, simulated, notes, newest, happening)

@@ -96,4 +96,4 @@ def _nothing_to_forecast(observed: list[str], settings: Settings, notes: Notes) 
     cause = f"Nothing can be forecast{when}. {_NEEDS}" if observed else f"There are no observations{when}."
     if settings.since:
         cause += f" Rounds before since = {settings.since} were left out."
-    return RecalError("\n".join([cause, *notes.warnings, *notes.omissions_in_brief(), "Nothing was stored."]))
+    return RecalError("\n".join([cause, *notes.warnings, *notes.omissions_in_brief()]))

@@ -7,7 +7,8 @@ from datetime import date
 from recal import methods, sql
 from recal.errors import RecalError, shown, unknown
 from recal.notes import Notes
-from recal.reading.checks import check_series, is_near
+from recal.reading.checks.sense import check_series, is_near
+from recal.remedies import Setting, nothing_stored
 from recal.settings import ALL_MODELS, OWN_MODEL, Settings
 from recal.store import features, projections, recipes
 from recal.store.selection import Result, Series
@@ -79,8 +80,8 @@ def mark_issued(connection: sql.Connection, work: list[Work], run_id: str, notes
                 sql.run(connection, "members/lost", **keys, rounds=rounds, why=notes.lost_members)
     if notes.lost_members:
         notes.warn(
-            "The members (the hub's other models) could not be had, so new rounds were issued without them; "
-            f"--recompute would issue them again. {notes.lost_members}"
+            "The members (the hub's other models) could not be had, so new rounds were issued without them. The "
+            f"newest is issued again when they arrive. {notes.lost_members}"
         )
 
 
@@ -102,9 +103,8 @@ def _chosen(
             else:
                 raise RecalError(
                     f'The weeks of "{target}" end on {weekday} in the forecasts, but on {observed[0]} in the '
-                    "observations.\nNothing was stored. If a file dates its weeks by another day than the "
-                    "last, say which "
-                    "day they end on, as in --set layout.week_ends=saturday."
+                    f"observations.{nothing_stored()}If a file dates its weeks by another day than the last, say "
+                    f"which day they end on, as in {Setting('layout', 'week_ends', 'saturday')}."
                 )
     valid = sorted({series.target for series in chosen})
     for target in settings.targets:
@@ -136,7 +136,7 @@ def _nothing_to_do(
         if observed := _observed(connection, hub):
             cause += f" They are of {some(list(map(shown, observed)))}. Give matching ones with --observations FILE."
         elif settings.through and not notes.warnings:
-            cause += " If they have an as_of that is only the date of a download, ignore it with --column as_of="
+            cause += f" If their as_of is only the date of a download, ignore it with {Setting('columns', 'as_of', '')}"
     else:
         cause = f"{hub} has no usable weekly incidence quantile forecasts{when}."
     return RecalError("\n".join([cause, *notes.failed_models.values(), *notes.warnings, *notes.omissions_in_brief()]))

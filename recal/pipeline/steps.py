@@ -21,9 +21,9 @@ class Steps:
         return step(*arguments)
 
     def map(self, name: str, step: Callable[..., T], notes: Notes, jobs: list[Job], *more: list[Any]) -> list[T]:
-        self._hire(jobs)
+        self._start_workers_if_worth_it(jobs)
         return list(notes.counting(self.workers.map(step, jobs, *more), len(jobs), f"jobs of {name}"))
 
-    def _hire(self, jobs: list[Job]) -> None:
+    def _start_workers_if_worth_it(self, jobs: list[Job]) -> None:
         if sum(job.due.sum() for job in jobs) >= _ROUNDS_WORTH_A_POOL:
             self.workers.start()

@@ -4,7 +4,7 @@ from recal import methods, sql
 from recal.hubs.catalog import Located
 from recal.hubs.files import Snapshot
 from recal.notes import Notes
-from recal.pipeline import inputs, jobs, own_model, plan
+from recal.pipeline import inputs, jobs, own_model, plan, reopening
 from recal.pipeline.outcome import Outcome, publish
 from recal.pipeline.steps import Steps
 from recal.report import site
@@ -35,6 +35,7 @@ def issue(
 ) -> list[plan.Work]:
     """Store the snapshot and issue its due rounds. `recal.recalibrate` does this in a database in memory."""
     steps.run("store-hub", ingest, db, snapshot, settings, run_id, notes)
+    steps.run("reopen-round", reopening.reopen, db, snapshot, settings, run_id, notes)
     models = steps.run("forecast-own", own_model.forecast, db, snapshot, settings, notes)
     work = steps.run("plan-rounds", plan.plan, db, snapshot.hub, models, settings, run_id, notes)
     steps.run("project-history", plan.project, db, work, settings)
@@ -45,4 +46,5 @@ def issue(
         corrections = steps.map("correct-quantiles", methods.correct_quantiles, notes, batch, scorecasts)
         steps.run("save-results", jobs.save_results, db, owners, batch, scorecasts, corrections)
     plan.mark_issued(db, work, run_id, notes)
+    reopening.record_inputs(db, work)
     return work

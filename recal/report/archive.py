@@ -20,13 +20,18 @@ def draft(root: Path) -> Path:
     return root / _DRAFT
 
 
-def move(written: Path, folder: Path) -> None:
-    """Put a draft in place. A page there that it does not renew keeps its address, and is marked as out of date."""
+def move(written: Path, folder: Path, *, drop: bool = False) -> None:
+    """Put a draft in place. A page there that it does not renew keeps its address, and is marked as out of date.
+
+    With ``drop``, such a page showed what has been taken back, and is removed.
+    """
     folder.mkdir(parents=True, exist_ok=True)
     for old in folder.glob("*.html"):
         if not (written / old.name).exists():
             text = old.read_text(encoding="utf-8", errors="replace")
-            if _OUTDATED not in text and "Made with recal" in text:
+            if drop and "Made with recal" in text and _OUTDATED not in text:
+                old.unlink()
+            elif _OUTDATED not in text and "Made with recal" in text:
                 (written / old.name).write_text(text.replace("<main>", f"<main>\n{_OUTDATED}", 1), encoding="utf-8")
     for file in sorted(written.iterdir(), key=lambda file: (file.name == MANIFEST, file.name == "index.html")):
         file.replace(folder / file.name)  # what is linked to arrives before what links to it
@@ -52,3 +57,10 @@ def rounds(root: Path) -> list[list[dict[str, Any]]]:
         series.values(),
         key=lambda own: (own[0]["simulated"], -own[0]["reference_date"].toordinal(), own[0]["link"]),
     )
+
+
+def mark_withdrawn(root: Path, folder: Path) -> None:
+    """Mark every page of a round that is no longer issued."""
+    if (folder / MANIFEST).exists():
+        move(draft(root), folder)
+        (folder / MANIFEST).unlink()

@@ -1,5 +1,6 @@
 """What a round expects, as it knew it: all that the analyst's part of a page shows."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -10,6 +11,7 @@ import pandas as pd
 
 from recal import sql
 from recal.control.arrays import Floats
+from recal.hubs import config
 from recal.hubs.us_states import NATION, is_total
 from recal.report import headlines, thresholds
 from recal.report.edition import Edition
@@ -34,14 +36,19 @@ class Standing(NamedTuple):
 
     paused: date | None  # the hub's last round
     stale_on: date | None  # today, if this is the newest round for longer than it should be
+    open_until: date | None  # the hub's last day for submissions to this round, if that has not passed
 
 
 def standing_of(connection: sql.Connection, edition: Edition, settings: Settings, today: date) -> Standing:
-    [simulated] = sql.column(connection, "select simulated from hubs where hub = ?", edition.hub)
+    query = "select simulated, config from recal_store.hubs where hub = ?"
+    [(simulated, stored)] = connection.execute(query, [edition.hub]).fetchall()
     if simulated or (today - edition.reference_date).days <= settings.stale_days:
-        return Standing(None, None)
+        closes = (
+            None if edition.model == OWN_MODEL else config.submissions_close(json.loads(stored), edition.reference_date)
+        )
+        return Standing(None, None, closes if closes and today <= closes else None)
     paused = paused_since(connection, edition.hub, today, settings.stale_days)
-    return Standing(paused, None if paused else today)
+    return Standing(paused, None if paused else today, None)
 
 
 @dataclass(frozen=True)
@@ -53,6 +60,7 @@ class Outlook:
     observations: pd.DataFrame
     trends: pd.DataFrame
     doubts: pd.DataFrame
+    reissues: pd.DataFrame
     situations: dict[str, headlines.Row]  # by location
     lines: dict[str, list[thresholds.Line]]  # by location
     briefs: Mapping[str, str]  # the address of each location that gets pages
@@ -65,7 +73,7 @@ class Outlook:
     ) -> "Outlook":
         keys = edition._asdict()
         [about] = sql.records(sql.run(connection, "report/about", **keys))
-        names = ("locations", "quantiles", "observations", "trends", "doubts")
+        names = ("locations", "quantiles", "observations", "trends", "doubts", "reissues")
         frames = {name: sql.run(connection, f"report/{name}", **keys).df() for name in names}
         return cls(
             edition,

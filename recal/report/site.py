@@ -21,14 +21,19 @@ _STAMP = ".briefs-stamp"
 _ARTIFACT_COLUMNS = ["location_name", "target_end_date", "simulated", "trend", "median", "lower_95", "upper_95"]
 
 
-def render_rounds(settings: Settings, editions: Sequence[Edition], notes: Notes, again: bool = False) -> list[Rendered]:
-    """With ``again``, also those whose pages are there already."""
+def render_rounds(
+    settings: Settings, editions: Sequence[Edition], notes: Notes, *, again: bool = False, drop: bool = False
+) -> list[Rendered]:
+    """With ``again``, also those whose pages are there already. ``drop`` is as for `archive.move`."""
     root = settings.reports
     root.mkdir(parents=True, exist_ok=True)
     rendered = []
     with database.lock_at(root / ".lock"), database.read(settings.db) as connection:
         due = {}
         for edition in editions:
+            for day, *_ in sql.run(connection, "report/reissues", **edition._asdict()).fetchall():
+                if day > edition.reference_date:
+                    archive.mark_withdrawn(root, _folder(root, edition._replace(reference_date=day)))
             stamp, folder = _stamp(connection, [edition], settings), _folder(root, edition)
             if again or (archive.manifest(folder) or {}).get("stamp") != stamp or not (folder / "index.html").exists():
                 due[edition] = stamp
@@ -45,7 +50,7 @@ def render_rounds(settings: Settings, editions: Sequence[Edition], notes: Notes,
                         f"{edition.method} issued nothing for {edition.target} on {edition.reference_date}: no report."
                     )
                 else:
-                    rendered.append(_render(root, data, due[edition], settings))
+                    rendered.append(_render(root, data, due[edition], settings, drop))
         for hub in dict.fromkeys(edition.hub for edition in editions):
             if (count := len(places.of_hub(connection, hub, settings, settings.through))) > places.MOST_PAGES:
                 notes.warn(
@@ -55,7 +60,7 @@ def render_rounds(settings: Settings, editions: Sequence[Edition], notes: Notes,
     return rendered
 
 
-def render_briefs(settings: Settings, notes: Notes, again: bool = False) -> None:
+def render_briefs(settings: Settings, notes: Notes, *, again: bool = False, drop: bool = False) -> None:
     """Render the briefs and the home page, which cover every hub in the database."""
     root = settings.reports
     root.mkdir(parents=True, exist_ok=True)
@@ -77,7 +82,7 @@ def render_briefs(settings: Settings, notes: Notes, again: bool = False) -> None
             pages.write(
                 draft / name, "brief.html", brief=brief, cards=brief.cards, diseases=briefs.by_disease(brief.cards)
             )
-        archive.move(draft, root / briefs.FOLDER)
+        archive.move(draft, root / briefs.FOLDER, drop=drop)
         home = {"cards": cards, "diseases": briefs.by_disease(cards), "places": by_address, "series": series}
         pages.write(root / ".index.part", "home.html", **home)
         (root / ".index.part").replace(root / "index.html")
@@ -113,7 +118,7 @@ def _load(connection: sql.Connection, edition: Edition, settings: Settings) -> D
     return None if outlook.quantiles.empty else Data.load(connection, outlook)
 
 
-def _render(root: Path, data: Data, stamp: str, settings: Settings) -> Rendered:
+def _render(root: Path, data: Data, stamp: str, settings: Settings, drop: bool) -> Rendered:
     outlook, edition, draft = data.outlook, data.outlook.edition, archive.draft(root)
     warnings, cautions = sentences.warnings(outlook, settings.stale_days), sentences.cautions(data)
     common = {
@@ -137,7 +142,7 @@ def _render(root: Path, data: Data, stamp: str, settings: Settings) -> Rendered:
     }
     manifest = json.dumps(edition._asdict() | about | {"stamp": stamp}, default=str)
     (draft / archive.MANIFEST).write_text(manifest, encoding="utf-8")
-    archive.move(draft, folder := _folder(root, edition))
+    archive.move(draft, folder := _folder(root, edition), drop=drop)
 
     said = [f"{outlook.leading['location_name']}.", *words.two_sentences(outlook.leading, outlook.units)]
     lines = [f"{outlook.units.subject}, round of {edition.reference_date}", *warnings, *doubts, " ".join(said)]

@@ -53,7 +53,7 @@ def card(outlook: Outlook, code: str, curves: charts.Curves) -> dict[str, Any]:
         "own_label": outlook.own_label,
         "standing": standing(outlook),
         "paused": outlook.standing.paused,
-        "provisional": False,
+        "provisional": outlook.standing.open_until is not None,
         "notices": notices(outlook),
         "fresh_until": outlook.fresh_until,
         "place": place,
@@ -176,7 +176,7 @@ def alerts(outlook: Outlook) -> dict[str, list[str]]:
 
 
 def absence(outlook: Outlook, reason: str | None) -> str:
-    why = f": {REASONS[reason]}" if reason else ""
+    why = ": it was withdrawn" if reason == "withdrawn" else f": {REASONS[reason]}" if reason else ""
     return f"{outlook.units.subject}: no forecast in the round of {day(outlook.edition.reference_date)}{why}."
 
 
@@ -233,7 +233,15 @@ def standing(outlook: Outlook) -> str | None:
 def notices(outlook: Outlook) -> list[str]:
     """Return what a reader must know of a round, wherever it is shown."""
     own = f"This is {outlook.own_label}." if outlook.own_label and outlook.about["layout"] != "counts" else None
-    return list(filter(None, [own, standing(outlook)]))
+    said = list(filter(None, [own, standing(outlook)]))
+    if closes := outlook.standing.open_until:
+        said.append(f"Provisional: the hub takes forecasts for this round until {day(closes)}, so it may still change.")
+    for round_date, when, reason in outlook.reissues.itertuples(index=False):
+        if round_date.date() == outlook.edition.reference_date:
+            said.append(f"Reissued on {day(when)} at {when:%H:%M} UTC, because {reason}.")
+        else:
+            said.append(f"The round of {day(round_date)} was withdrawn on {day(when)}, so this is the one before.")
+    return said
 
 
 def doubts(outlook: Outlook, location: str | None = None) -> list[str]:

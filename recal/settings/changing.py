@@ -1,4 +1,7 @@
-"""How `recal.toml`, `--set` and the flags change the settings, and how each value is checked."""
+"""How `recal.toml`, `--set` and the flags change the settings, and how each value is checked.
+
+Pydantic could check them, but importing it would double the start of `recal sql`, and its messages name no remedy.
+"""
 
 import dataclasses
 import math
@@ -148,7 +151,7 @@ def _convert(name: str, value: Any, kind: Any) -> Any:
         return {key: _convert(f"{name}.{key}", item, get_args(kind)[1]) for key, item in _entries(value)}
     if (
         kind is str
-        and name.startswith(("where.", "columns.", "thresholds.location", "activity.location", "briefs"))
+        and name.startswith(("where.", "columns.", "places.", "thresholds.location", "activity.location", "briefs"))
         and not isinstance(value, list)
     ):
         return str(value)  # TOML reads 2025 as a number

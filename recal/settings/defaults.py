@@ -69,6 +69,10 @@ class LayoutSettings:
     file_targets: dict[str, str] = field(default_factory=dict)  # by pattern
     snapshots: bool | None = None  # whether dated copies of an observations file are its vintages
     week_ends: str | None = None
+    calendar: str | None = None  # of numbered weeks: mmwr or iso
+    date_order: str | None = None  # mdy, dmy or ymd
+    interval: float | None = None  # that bounds such as yhat_lower are of
+    same_day: bool = False  # a week without a vintage is known to a round dated on its last day
 
 
 @dataclass(frozen=True)
@@ -106,6 +110,7 @@ class Settings:
     columns: dict[str, str] = field(default_factory=dict)  # a file's name for each of ours
     where: dict[str, tuple[str, ...]] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)  # by target
+    places: dict[str, str] = field(default_factory=dict)  # a new spelling, and the stored code that it stands for
     through: date | None = None
     since: date | None = None  # the first round of recal's own forecast, on a first run
     stand_in: bool = False
@@ -117,6 +122,8 @@ class Settings:
     report: bool = True
     prefect: bool = True
     recompute: bool = False
+    revised: bool = False  # the observations do change most stored weeks
+    retry_minutes: tuple[float, ...] = (10.0, 30.0, 120.0)  # after a scheduled run fails on the network
     workers: int | None = None
     dask: str | None = None
     stale_days: int = 14

@@ -39,5 +39,11 @@ def subject_of(target: str, description: str) -> Subject:
     return Subject(name, disease or without_measure, None)
 
 
+def names_a_subject(text: str) -> bool:
+    """Tell whether a heading or a file's name speaks of a disease or a measure, and so is no place."""
+    words = " ".join(re.findall(r"[^\W_]+", text.lower()))
+    return _first(_DISEASES | _MEASURES, words) is not None
+
+
 def _first(table: dict[str, str], words: str) -> str | None:
     return next((name for pattern, name in table.items() if re.search(rf"\b({pattern})\b", words)), None)

@@ -84,10 +84,7 @@ class GitHub:
 
     def _download(self, url: str, path: str, place: Path, algorithm: str, expected: str) -> None:
         def verify(file: Path) -> None:
-            header = b"blob %d\0" % file.stat().st_size if algorithm == "sha1" else b""  # how Git names a blob
-            with file.open("rb") as content:
-                digest = hashlib.file_digest(content, lambda: hashlib.new(algorithm, header))
-            if digest.hexdigest() != expected:
+            if (git_sha(file) if algorithm == "sha1" else _digest(file, algorithm, b"")) != expected:
                 raise BadAnswerError("the content did not match its listed hash")
 
         self._client.get(url, lambda response: self._cache.save(body(response, path), path, place, verify))
@@ -129,6 +126,16 @@ class GitHub:
             url = f"{self._api}/repos/{self.repository}/git/trees/{quote(sha, safe='')}"
             self._trees[sha, recursive] = self._client.get(f"{url}?recursive=1" if recursive else url, _entries)
         return self._trees[sha, recursive]
+
+
+def git_sha(file: Path) -> str:
+    """Return the name that Git gives a file's content."""
+    return _digest(file, "sha1", b"blob %d\0" % file.stat().st_size)
+
+
+def _digest(file: Path, algorithm: str, header: bytes) -> str:
+    with file.open("rb") as content:
+        return hashlib.file_digest(content, lambda: hashlib.new(algorithm, header)).hexdigest()
 
 
 def _answer(response: requests.Response, key: str) -> tuple[Any, bool]:

@@ -1,4 +1,7 @@
-"""HTTP with bounded retries."""
+"""HTTP with bounded retries.
+
+urllib3's Retry ends once the headers are in. These also cover a body that is cut off, fails its hash or is an HTML page.
+"""
 
 import os
 import sys
@@ -10,7 +13,7 @@ from urllib.parse import urlsplit
 
 import requests
 
-from recal.errors import NotFoundError, RecalError
+from recal.errors import NetworkError, NotFoundError, RecalError, ThrottledError
 from recal.sources.limits import check_size
 
 T = TypeVar("T")
@@ -67,7 +70,7 @@ class Client:
             return
         except requests.RequestException as error:
             _check_certificate(url, error)
-            raise RecalError(f"Cannot reach {urlsplit(url).netloc}. {OFFLINE_REMEDY}") from None
+            raise NetworkError(f"Cannot reach {urlsplit(url).netloc}. {OFFLINE_REMEDY}") from None
 
     def get(self, url: str, read: Callable[[requests.Response], T], headers: Mapping[str, str] | None = None) -> T:
         """Return ``read(response)``, retrying faults that may pass, among them a `BadAnswerError` from ``read``."""
@@ -96,7 +99,7 @@ class Client:
                 print(f"Waiting {pause:.0f} s, as {cause}.", file=sys.stderr, flush=True)
             time.sleep(pause)
         token = " GITHUB_TOKEN raises GitHub's limit." if self._github and "rate limit" in cause else ""
-        raise RecalError(
+        raise (ThrottledError if "rate limit" in cause else NetworkError)(
             f"{url}: {cause}, in each of {attempt} attempts.\n"
             f"Nothing was stored. Run again later: files already downloaded are kept. Or use --hub FOLDER.{token}"
         )
@@ -128,7 +131,7 @@ def _check_status(url: str, response: requests.Response, github: bool) -> None:
         pause = _asked_pause(headers) if said else LONGEST_PAUSE
         if pause > LONGEST_PAUSE:
             until = datetime.fromtimestamp(time.time() + min(pause, 1e7), UTC)
-            raise RecalError(
+            raise ThrottledError(
                 f"{url}: the server's rate limit is used up until {until:%Y-%m-%d %H:%M} UTC.\n"
                 "Nothing was stored. Run again then, or set GITHUB_TOKEN for a higher limit on GitHub."
             )

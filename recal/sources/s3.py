@@ -11,13 +11,14 @@ import botocore.session
 from botocore import UNSIGNED, exceptions
 from botocore.config import Config
 
-from recal.errors import FileError, NotFoundError, RecalError, shown
+from recal.errors import FileError, NetworkError, NotFoundError, RecalError, shown
 from recal.sources import http
 from recal.sources.cache import Cache
 from recal.sources.limits import check_size
 from recal.sources.source import is_plain
 
 _ADDRESS = re.compile(r"s3://([a-z0-9][a-z0-9.-]{1,61}[a-z0-9])(?:/(.*?))?/?")
+_REGION = "us-east-1"  # where the hubverse keeps them, whatever the user's AWS settings say
 _CUT_OFF = (exceptions.IncompleteReadError, exceptions.ResponseStreamingError, exceptions.ReadTimeoutError)
 
 
@@ -37,9 +38,12 @@ class S3:
             read_timeout=read,
             retries=retries,
             max_pool_connections=16,
+            use_fips_endpoint=False,
+            use_dualstack_endpoint=False,
+            s3={"use_accelerate_endpoint": False},
         )
         with self._explaining():
-            self._client = botocore.session.get_session().create_client("s3", config=config)
+            self._client = botocore.session.get_session().create_client("s3", _REGION, config=config)
 
     def check(self) -> None:
         self.folders("")
@@ -62,6 +66,9 @@ class S3:
 
     def version(self, path: str) -> str:
         return str(self._objects[path]["ETag"])
+
+    def size(self, path: str) -> int:
+        return int(self._objects[path]["Size"])
 
     def fetch(self, path: str) -> Path:
         check_size(path, self._objects[path]["Size"])
@@ -104,4 +111,4 @@ class S3:
             if "CERTIFICATE_VERIFY_FAILED" in str(error):
                 raise RecalError(http.untrusted(self.address, "AWS_CA_BUNDLE")) from None
             cause = str(error).splitlines()[0].rstrip(".")
-            raise RecalError(f"Cannot read {self.address}: {cause}. {http.OFFLINE_REMEDY}") from None
+            raise NetworkError(f"Cannot read {self.address}: {cause}. {http.OFFLINE_REMEDY}") from None

@@ -4,10 +4,15 @@ from pathlib import Path
 from typing import Protocol
 
 
-class Source(Protocol):
-    """A folder or a server. Paths are relative to the hub's root, with forward slashes."""
-
+class Fetcher(Protocol):
     address: str
+
+    def fetch(self, path: str) -> Path:
+        """Return a local file with the content of ``path``."""
+
+
+class Source(Fetcher, Protocol):
+    """A folder or a server. Paths are relative to the hub's root, with forward slashes."""
 
     def check(self) -> None:
         """Fail within seconds if the source cannot be reached."""
@@ -20,9 +25,6 @@ class Source(Protocol):
 
     def version(self, path: str) -> str:
         """Return something that changes with a listed file's content, without fetching it; or "" if nothing does."""
-
-    def fetch(self, path: str) -> Path:
-        """Return a local file with the content of ``path``."""
 
 
 def is_plain(path: str) -> bool:

@@ -6,8 +6,8 @@ ever writes to the file itself, and writers take a lock of their own.
 
 import os
 import shutil
+import time
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
@@ -17,6 +17,8 @@ from filelock import FileLock, Timeout
 from recal import sql
 from recal.errors import RecalError
 from recal.store import schema
+
+_PAUSES = (0.2, 0.5, 1.0)  # seconds before trying a swap again: a virus scanner holds a new file for a moment
 
 
 def beside(db: Path, suffix: str) -> Path:
@@ -60,49 +62,75 @@ def is_being_written(db: Path) -> bool:
 class Draft:
     """A migrated copy of the database, thrown away unless published. Hold `writer_lock` meanwhile.
 
-    A read-only connection to the original keeps other programs from writing what the swap would lose.
+    A read-only connection to the original, `before`, keeps other programs from writing what the swap would lose.
     """
 
-    def __init__(self, db: Path) -> None:
-        self._db, self._path = db.resolve(), beside(db, "draft")
+    def __init__(self, db: Path, *, migrating: bool = False) -> None:
+        self._db, self._path, self._migrating = db.resolve(), beside(db, "draft"), migrating
 
     def __enter__(self) -> "Draft":
         self._discard()  # what a killed run left
+        if self._db.exists() and not self._migrating:
+            with _open(self._db) as stored:
+                is_current = schema.is_current(stored)
+            if not is_current:  # first and apart, so that the run can be taken back to a file of this format
+                _migrate(self._db)
         with ExitStack() as stack:
             stack.callback(self._discard)
             self._guard = stack.enter_context(ExitStack())
-            if self._db.exists():
-                self._guard.enter_context(_open(self._db))
-                # It stays open: closing any handle on a file gives up all of this process's locks on it.
-                with self._path.open("wb") as copy:
-                    shutil.copymode(self._db, self._path)
-                    shutil.copyfileobj(self._guard.enter_context(self._db.open("rb")), copy, 1 << 20)
-                # Most of the copy will not change, so it can go to the disk while the run works.
-                stack.enter_context(ThreadPoolExecutor(1)).submit(_sync, self._path)
-                if beside(self._db, "wal").exists():
-                    shutil.copy(beside(self._db, "wal"), beside(self._path, "wal"))
             self._copied = self._state()
+            self.before = self._copy() if self._db.exists() else None
             self.connection = stack.enter_context(sql.connect(self._path))
             schema.migrate(self.connection)
             self._stack = stack.pop_all()
         return self
 
+    def _copy(self) -> sql.Connection:
+        """Copy first and then open: closing any handle on a file gives up all of this process's locks on it, and Windows
+        lets DuckDB open no file to write that has another handle."""
+        try:
+            shutil.copy(self._db, self._path)
+        except PermissionError:  # on Windows, a writer's lock; opening it says so
+            _open(self._db).close()
+            raise
+        if beside(self._db, "wal").exists():
+            shutil.copy(beside(self._db, "wal"), beside(self._path, "wal"))
+        return self._guard.enter_context(_open(self._db))
+
     def publish(self) -> None:
         self.connection.execute("checkpoint")
         self.connection.close()
         _sync(self._path)
+        self._guard.close()  # Windows cannot replace a file that is open
         if self._state() != self._copied:
             raise RecalError(
                 f"Another program wrote {self._db} during this run. It was left as that made it. Run again."
             )
         if self._db.exists():
             _keep_access(self._db, self._path)
-        beside(self._db, "wal").unlink(missing_ok=True)
-        if os.name != "posix":  # elsewhere an open file cannot be replaced
-            self._guard.close()
-        self._path.replace(self._db)
+        self._swap()
         with suppress(OSError):  # not every system can sync a folder
             _sync(self._db.parent)
+
+    def _swap(self) -> None:
+        """The draft holds what was in the old file's log, which must go with that file, and stay if it does."""
+        log, aside = beside(self._db, "wal"), beside(self._path, "old-wal")
+        for pause in (*_PAUSES, None):
+            try:
+                if log.exists():
+                    log.replace(aside)
+                self._path.replace(self._db)
+                aside.unlink(missing_ok=True)
+                return
+            except PermissionError:
+                if aside.exists():
+                    aside.replace(log)
+                if pause is None:
+                    raise RecalError(
+                        f"{self._db} could not be replaced: on Windows, that is because another program has it open, "
+                        "even just to read.\nIt is as it was. Close that program and run again: downloads are kept."
+                    ) from None
+                time.sleep(pause)
 
     def __exit__(self, *_: object) -> None:
         self._stack.close()
@@ -152,9 +180,14 @@ def read(db: Path) -> sql.Connection:
     if schema.is_current(connection):
         return connection
     connection.close()
-    with writer_lock(db), Draft(db) as draft:
-        draft.publish()
+    with writer_lock(db):
+        _migrate(db)
     return _open(db)
+
+
+def _migrate(db: Path) -> None:
+    with Draft(db, migrating=True) as draft:
+        draft.publish()
 
 
 def _open(db: Path) -> sql.Connection:

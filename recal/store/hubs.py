@@ -8,6 +8,8 @@ from recal.errors import RecalError
 from recal.hubs.config import SIMULATED
 from recal.hubs.files import Snapshot, base_name
 from recal.settings import Settings, plain
+from recal.store import tables
+from recal.store.guards import ANOTHER_SERIES
 
 _BY_DEFAULT = {"forecasts": "the hub's", "where": {}}  # for a hub that was stored before these were recorded
 
@@ -33,7 +35,11 @@ def register(connection: sql.Connection, snapshot: Snapshot, settings: Settings,
                 f'The stored hub "{hub}" {conflict}.\nNothing was changed. Keep both with --name OTHER or another '
                 "--db, or pass --recompute to discard all of that hub's data and results and start again."
             )
-        sql.run(connection, "store/forget_hub", hub=hub, run_id=run_id, detail=f"it {conflict}")
+        for table in tables.of_hubs(connection):
+            tables.delete(connection, table, {"hub": hub})
+        connection.execute(
+            "insert into recal_store.changes values (?, ?, 'recomputed', ?, ?)", [run_id, hub, hub, f"it {conflict}"]
+        )
         stored = {}
     earlier = json.loads(stored.get("config", "{}"))  # it stands in for a file that is broken this week
     snapshot.config = {stem: found for stem, new in snapshot.config.items() if (found := new or earlier.get(stem))}
@@ -64,8 +70,8 @@ def check_same_model(snapshot: Snapshot, stored: dict[str, Any], settings: Setti
     ):
         raise RecalError(
             f"{snapshot.address} differs in all the {again} rounds that were stored from {stored['source']}.\n"
-            "Nothing was changed. If it is another model, name it with --model NAME. If it replaces that one, "
-            "pass --recompute."
+            f"Nothing was changed. {ANOTHER_SERIES}. If it is another model, name it with --model NAME. If it "
+            "replaces that one, pass --recompute."
         )
 
 
@@ -73,7 +79,9 @@ def _conflict(
     connection: sql.Connection, snapshot: Snapshot, stored: dict[str, Any], inputs: dict[str, Any]
 ) -> str | None:
     for name, old in (_BY_DEFAULT | json.loads(stored["inputs"])).items():
-        if old != inputs[name]:
+        if old != inputs[name] and not (
+            name == "where" and _only_adds_new_columns(connection, snapshot, old, inputs[name])
+        ):
             return f"was read with {name} = {old}, and this run has {name} = {inputs[name]}"
     if stored["source"] != snapshot.address and not (
         snapshot.own_forecasts or snapshot.is_counts
@@ -82,3 +90,16 @@ def _conflict(
         if {file.sha256 for file in snapshot.files()}.isdisjoint(hashes):
             return f"came from {stored['source']}, and has no forecast file in common with {snapshot.address}"
     return None
+
+
+def _only_adds_new_columns(
+    connection: sql.Connection, snapshot: Snapshot, old: dict[str, Any], new: dict[str, Any]
+) -> bool:
+    """A choice among the values of a column that no stored file had changes nothing that is stored."""
+    query = "select unnest(choices) from recal_store.readings where hub = ? and aspect = 'headings'"
+    headings = set(sql.column(connection, query, snapshot.hub))
+    return (
+        bool(headings)
+        and all(new.get(name) == values for name, values in old.items())
+        and headings.isdisjoint(new.keys() - old.keys())
+    )

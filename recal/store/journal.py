@@ -37,6 +37,7 @@ class Run:
     version: str = __version__
     warnings: str = "[]"
     new_rounds: int = 0
+    command: str = ""  # the runs of one command share it, and are taken back together
 
     def finish(self, status: str, message: str | None = None) -> None:
         self.status, self.message, self.finished_at = status, message, _now()
@@ -51,13 +52,13 @@ def unrecorded(db: Path) -> list[Run]:
 
 
 @contextmanager
-def recording(settings: Settings) -> Iterator[Run]:
+def recording(settings: Settings, name: str, command: str) -> Iterator[Run]:
     """Note a run's start, and its failure if it fails. Hold the writer's lock meanwhile."""
     earlier = unrecorded(settings.db)
     for killed in (run for run in earlier if run.status == "running"):
         killed.status, killed.message = "failed", INTERRUPTED
     hub = re.sub(r"://[^/]*@", "://", settings.hub)  # an address with a login is refused, and not kept either
-    run = Run(hub=settings.name or hub, settings=json.dumps(plain(settings) | {"hub": hub}))
+    run = Run(hub=name, command=command, settings=json.dumps(plain(settings) | {"hub": hub}))
     _write(settings.db, [*earlier, run])
     try:
         yield run

@@ -47,7 +47,9 @@ def add(connection: sql.Connection, hub: str, target: str, rounds: Sequence[date
     if found:
         sql.insert(connection, "projections", pd.concat(found).assign(hub=hub, target=target))
     if interruptions:
-        connection.register("found_interruptions", pd.DataFrame(interruptions, columns=["location", "reference_date", "week"]))
+        connection.register(
+            "found_interruptions", pd.DataFrame(interruptions, columns=["location", "reference_date", "week"])
+        )
         sql.run(connection, "projections/save_interruptions", hub=hub, target=target, rounds=due)
 
 

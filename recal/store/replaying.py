@@ -18,7 +18,7 @@ from recal.store import projections
 from recal.store.selection import Result
 
 
-class Target(NamedTuple):
+class TargetFacts(NamedTuple):
     unit: str
     multiplier: float
     ceiling: float  # as the size of a count
@@ -27,7 +27,7 @@ class Target(NamedTuple):
 
 
 class Replayed(NamedTuple):
-    """One round. Places index `Target.locations`, and sizes are those of counts."""
+    """One round. Places index `TargetFacts.locations`, and sizes are those of counts."""
 
     reference_date: date
     place: Ints  # for each issued forecast
@@ -40,15 +40,15 @@ class Replayed(NamedTuple):
     paths: Paths | None
 
 
-def target_of(connection: sql.Connection, hub: str, target: str) -> Target:
+def target_of(connection: sql.Connection, hub: str, target: str) -> TargetFacts:
     query = "select unit, multiplier, ceiling, description from recal_store.targets where hub = ? and target = ?"
     [(unit, multiplier, ceiling, description)] = connection.execute(query, [hub, target]).fetchall()
     locations = sql.run(connection, "report/locations", hub=hub).df()
-    return Target(unit, multiplier, (ceiling or np.inf) * multiplier, description, locations)
+    return TargetFacts(unit, multiplier, (ceiling or np.inf) * multiplier, description, locations)
 
 
 def replay(
-    connection: sql.Connection, result: Result, target: Target, rounds: Sequence[date], count: int = paths.COUNT
+    connection: sql.Connection, result: Result, target: TargetFacts, rounds: Sequence[date], count: int = paths.COUNT
 ) -> Iterator[Replayed]:
     """Yield the ``rounds``, which must have been projected. All queries are made before the first is yielded."""
     codes, keys = pd.Index(target.locations["location"]), result._asdict()

@@ -21,7 +21,7 @@ from recal.situation.paths import Paths
 from recal.situation.statements import Columns
 from recal.situation.subjects import subject_of
 from recal.store import projections, replaying
-from recal.store.replaying import Replayed, Target
+from recal.store.replaying import Replayed, TargetFacts
 from recal.store.selection import Result
 from recal.text import fingerprint
 
@@ -70,7 +70,7 @@ def _fill(connection: sql.Connection, row: tuple[Any, ...], settings: Settings) 
         sql.insert(connection, table, pd.DataFrame(columns).assign(**result._asdict()))
 
 
-def _lines(connection: sql.Connection, result: Result, target: Target, settings: Settings) -> Lines:
+def _lines(connection: sql.Connection, result: Result, target: TargetFacts, settings: Settings) -> Lines:
     places = target.locations
     cuts, sources = np.full((len(places), 4), np.nan), np.full(len(places), "its own past", dtype=object)
     query = "select name, value from recal_store.task_ids where hub = ? and target = ?"
@@ -94,7 +94,7 @@ def _lines(connection: sql.Connection, result: Result, target: Target, settings:
     return Lines(cuts, sources, thresholds)
 
 
-def _activity(now: Replayed, target: Target, against: Lines) -> Iterator[tuple[str, Ints, Columns]]:
+def _activity(now: Replayed, target: TargetFacts, against: Lines) -> Iterator[tuple[str, Ints, Columns]]:
     cuts = against.cut_points
     if np.isnan(cuts[now.place]).any():
         cuts = np.where(np.isnan(cuts), activity.from_past(now.past) / target.multiplier, cuts)
@@ -111,7 +111,7 @@ def _activity(now: Replayed, target: Target, against: Lines) -> Iterator[tuple[s
     yield "activity_chances", now.place[rows][known], keys | chances
 
 
-def _from_paths(now: Replayed, target: Target, against: Lines) -> Iterator[tuple[str, Ints, Columns]]:
+def _from_paths(now: Replayed, target: TargetFacts, against: Lines) -> Iterator[tuple[str, Ints, Columns]]:
     if now.paths is None:
         return
     paths, places = now.paths, now.with_paths
@@ -134,7 +134,7 @@ def _from_paths(now: Replayed, target: Target, against: Lines) -> Iterator[tuple
 
 def base_week(paths: Paths, reference_date: date) -> Ints:
     """Count from each place's latest report to the last week that had ended before the round."""
-    return ((np.datetime64(reference_date) - 1 - paths.latest_week).astype(int) // 7).astype(np.int64)
+    return np.maximum((np.datetime64(reference_date) - 1 - paths.latest_week).astype(np.int64) // 7, 0)
 
 
 def _where(kept: Any, places: Ints, columns: Columns) -> tuple[Ints, Columns]:

@@ -1,6 +1,6 @@
 -- One row: how a model's forecasts of a target meet its observations.
 with weeks as (
-    select location, target_end_date, min(known_after) as known_after, count(as_of) > 0 as dated, max(observation) as observation
+    select location, target_end_date, min(known_after) as known_after, count(as_of) = count(*) as dated, max(observation) as observation
     from recal_store.revisions
     where hub = $hub and target = $target
     group by all
@@ -23,6 +23,10 @@ select
     (select min(target_end_date) from weeks) as first_week,
     (select min(known_after) from weeks) as first_known,
     (select count(*) from weeks semi join forecasts using (target_end_date)) as outcomes,
+    (
+        select bool_and(target_end_date > reference_date) and count(*) filter (reference_date in (select target_end_date from weeks where known_after = target_end_date and not dated)) > count(*) / 2
+        from forecasts
+    ) as same_day,
     (select max(observation) from weeks) as largest,
     (select avg(cast(observation != floor(observation) as integer)) from weeks where observation > 0) as fractional,
     (select quantile_cont(observation, 0.9) from weeks) as large,

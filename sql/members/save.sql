@@ -15,6 +15,25 @@ where skipped is null and ($own or named_round between reference_date - 6 and re
 group by all
 having min(hash(quantiles)) = max(hash(quantiles));
 
+-- A member's forecast that arrives or changes after its round was issued is recorded.
+insert into recal_store.changes
+with late as (
+    select * from member_rows
+    where reference_date in (select reference_date from recal_store.rounds where hub = $hub and model = $model)
+),
+
+differing as (
+    select member, reference_date, target, location, horizon, cast(q[3] as float), cast(q[2] as float), cast(q[4] as float) from late
+    except
+    select member, reference_date, target, location, horizon, q3, q2, q4
+    from recal_store.members
+    where hub = $hub and reference_date in (select reference_date from late)
+)
+
+select $run_id, $hub, 'members changed', member, 'the round of ' || string_agg(reference_date, ', ' order by reference_date)
+from (select distinct member, reference_date from differing)
+group by member;
+
 delete from recal_store.members
 where hub = $hub and (member, reference_date) in (
     select (member, named_round) from member_batch where not $own

@@ -3,7 +3,7 @@ select
     title, layout, maintainer, source, simulated, observations_file, description, unit,
     newest_vintage is not null as has_vintages,
     (
-        select max(as_of) from observation_vintages where hub = $hub and target = $target and is_known(as_of, $reference_date)
+        select max(as_of) from recal_store.observations where hub = $hub and target = $target and is_known(as_of, $reference_date)
     ) as vintage,
     (
         select min(reference_date)

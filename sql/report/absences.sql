@@ -10,9 +10,16 @@ unforecast as (
     select location, reason
     from recal_store.unforecast
     where hub = $hub and target = $target and reference_date = $reference_date and $model = 'recal-history'
+),
+
+withdrawn as (
+    select distinct location, 'withdrawn' as reason
+    from recal_store.earlier_issues
+    where hub = $hub and model = $model and target = $target and method = $method and reference_date = $reference_date
 )
 
-select location, reason
+select location, coalesce(unforecast.reason, withdrawn.reason)
 from forecast
 full join unforecast using (location)
+full join withdrawn using (location)
 where last_round is distinct from $reference_date;

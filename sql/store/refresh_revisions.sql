@@ -1,4 +1,4 @@
--- Redo `revisions` from each target's earliest changed vintage on.
+-- Redo `revisions` from each target's earliest changed vintage on. For a target without vintages, see store/date_revisions.sql.
 create or replace temp table redo as
 select target, min(coalesce(as_of, date '0001-01-01')) as since
 from (
@@ -7,7 +7,8 @@ from (
     -- Release 0.1.0 took partial weeks for observations.
     select target, as_of from recal_store.revisions where hub = $hub and as_of < target_end_date
 )
-group by all;
+group by all
+having count(as_of) > 0;
 
 delete from recal_store.revisions as old
 using redo
@@ -30,3 +31,5 @@ from reports
 qualify
     observation is distinct from lag(observation) over (partition by target, location, target_end_date order by as_of)
     and fresh;
+
+drop table redo;

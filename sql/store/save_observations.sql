@@ -34,13 +34,24 @@ where
         from tidy_observations as new
         where
             (new.target, new.location, new.target_end_date) = (old.target, old.location, old.target_end_date)
-            and new.as_of is not distinct from old.as_of
+            and new.as_of is not distinct from old.as_of and (new.observation is not null or not $own or old.observation is null)
     );
 
 delete from recal_store.observations where rowid in (select row from replaced);
 
 insert into recal_store.observations
-select $hub, * from tidy_observations as new where in_changed_vintage(new.target, new.as_of);
+select $hub, *
+from tidy_observations as new
+where
+    in_changed_vintage(new.target, new.as_of)
+    -- A blank cell in a user's file erases nothing.
+    and (observation is not null or not $own or not exists (
+        select 1
+        from recal_store.observations as old
+        where
+            hub = $hub and (old.target, old.location, old.target_end_date) = (new.target, new.location, new.target_end_date)
+            and old.as_of is not distinct from new.as_of
+    ));
 
 create or replace temp table replaced as
 select * exclude (row)
@@ -62,4 +73,3 @@ from replaced
 group by target, as_of;
 
 drop table replaced;
-drop table staged;

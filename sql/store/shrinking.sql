@@ -5,7 +5,7 @@ with incoming as (
 
 stored as (
     select target, count(as_of) > 0 as dated, count(distinct target_end_date) as weeks
-    from recal_store.revisions
+    from recal_store.observations
     where hub = $hub
     group by all
 )

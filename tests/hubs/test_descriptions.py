@@ -8,7 +8,7 @@ import pytest
 
 from recal.hubs import catalog, ensemble
 from recal.hubs.files import HubFile
-from recal.reading.targets import with_targets
+from recal.reading.given.targets import with_targets
 from support import (
     FIRST,
     MODEL,

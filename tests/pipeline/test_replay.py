@@ -164,7 +164,7 @@ def test_hubs_share_a_database_but_not_a_name(recal, hub):
 def test_one_models_failure_does_not_stop_the_others(recal, hub, monkeypatch):
     write_hubverse(hub, *frames(bias=0.1, levels=(0.1, 0.5, 0.9)), model="Good-model")
     with monkeypatch.context() as patch:
-        patch.setattr("recal.reading.forecasts.MAX_LEVELS", 3)
+        patch.setattr("recal.reading.rows.forecasts.MAX_LEVELS", 3)
         assert "FAILED Test-ensemble" in recal("run", "--hub", hub, "--model", "all", fails=True)
     assert set(issued().model) == {"Good-model"}
     assert query("from runs").status.tolist() == ["partial"]

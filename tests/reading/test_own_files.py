@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from recal import RecalError, recalibrate
 from recal.hubs.description import Description
 from recal.hubs.layout import HUBVERSE
-from recal.reading.columns import Matcher
-from recal.reading.weeks import read_weeks
+from recal.reading.cells.columns import Matcher
+from recal.reading.cells.weeks import read_weeks
 from support import DB, FIRST, TARGET, WEEK, final, frames, issued, query, save, write_hubverse
 
 FLAGS = ["--forecasts", "f.csv", "--observations", "o.csv"]

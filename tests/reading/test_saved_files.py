@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from recal import RecalError
-from recal.reading import staging
-from recal.reading.spellings import date_reader, number_reader
+from recal.reading.cells.spellings import date_reader, number_reader
+from recal.reading.rows import staging
 from recal.sources import limits
 from support import DB, PLACES, assert_same, edit_line, forecast_file, frames, issued, query, write_hubverse
 

@@ -18,6 +18,8 @@ _MEDIAN = FITTED_LEVELS.index(0.5)
 _FURTHEST = 4.0  # spreads: no member counts as further off
 _LARGEST_ERROR = 8.0  # spreads: and a data dump as this far
 _USUAL_DEVIATION = 0.6  # spreads
+_PER_SPREAD = 3
+_FEATURE_LIMIT = 2.5  # as in sql/features/features.sql
 _NEWCOMER = 1.25  # the relative loss that a record starts from, with the weight of one round
 
 
@@ -87,10 +89,16 @@ def _shares(weight: Floats, distance: Floats, location: Ints, places: int) -> Fl
 
 
 def _disagreement(share: Floats, apart: Floats, location: Ints, places: int) -> Floats:
-    """Set the medians' mean deviation against the usual, counting only as far as over two share the weight."""
+    """Return ``clip(3 (deviation - 0.6), ±2.5) * max(1 - 2 / n, 0)``, a feature of about the size of the others.
+
+    The deviation is the weighted mean distance of the members' medians from their mean, in spreads. ``n`` is the
+    effective number of models, 1 over the sum of their squared shares: two or fewer say nothing of disagreement.
+    """
     deviation = np.bincount(location, share * np.abs(np.nan_to_num(apart)), places)
-    concentration = np.bincount(location, share**2, places) + (1 - np.bincount(location, share, places)) ** 2
-    return np.clip(3 * (deviation - _USUAL_DEVIATION), -2.5, 2.5) * np.maximum(1 - 2 * concentration, 0)
+    base_share = 1 - np.bincount(location, share, places)
+    squared_shares = np.bincount(location, share**2, places) + base_share**2
+    unusual = np.clip(_PER_SPREAD * (deviation - _USUAL_DEVIATION), -_FEATURE_LIMIT, _FEATURE_LIMIT)
+    return unusual * np.maximum(1 - 2 * squared_shares, 0)
 
 
 def _sums(values: Floats, location: Ints, places: int) -> Floats:

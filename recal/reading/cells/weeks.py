@@ -1,0 +1,107 @@
+"""Numbered weeks, such as 202449 and 2024-W49. MMWR weeks end on Saturday, and ISO weeks on Sunday.
+
+The two calendars give their 53rd week to different years, and from then on their numbers are a week apart.
+"""
+
+import re
+from collections.abc import Collection, Mapping
+from datetime import date, timedelta
+
+from epiweeks import Week, Year
+
+from recal.errors import shown
+from recal.remedies import Setting
+
+NAMES = {"mmwr": "MMWR weeks", "iso": "ISO weeks"}
+Labels = Mapping[str, tuple[int, int]]  # each cell's year and week
+_WEEK = re.compile(
+    r"(?:ew|mmwr)?\s*((?:19|20)\d\d)(?:[-_/ ]?(?:e?w|week)[-_ ]?(\d\d?)|[-_/ ]?(\d\d))(?:\.0)?", re.IGNORECASE
+)
+_SYSTEMS = {"mmwr": "cdc", "iso": "iso"}  # as epiweeks names them
+_BY_LAST_DAY = {6: "mmwr", 7: "iso"}
+
+
+def labels_in(cells: Collection[str], heading: str) -> Labels:
+    """Return the cells that are numbered weeks; none unless most are."""
+    labels = {cell: (int(match[1]), int(match[2] or match[3])) for cell in cells if (match := _WEEK.fullmatch(cell))}
+    if 2 * len(labels) <= sum(map(bool, cells)):
+        return {}
+    # Months look just the same, but stop at 12 and start again.
+    years, weeks = (set(part) for part in zip(*labels.values(), strict=True))
+    return {} if len(years) > 1 and max(weeks) == 12 and "week" not in heading else labels
+
+
+def named_in(heading: str) -> str | None:
+    return "iso" if "iso" in heading else "mmwr" if "mmwr" in heading or "epi" in heading else None
+
+
+def other_than(calendar: str) -> str:
+    return "iso" if calendar == "mmwr" else "mmwr"
+
+
+def likeliest(labels: Labels, last_day: int | None, newest: date | None) -> str:
+    """Go by the day that weeks end on, or else by a W; but take the other calendar if only that leaves no hole."""
+    spelt = "iso" if any(re.search(r"\d-?W\d", cell) for cell in labels) else "mmwr"
+    calendar = _BY_LAST_DAY.get(last_day or 0, spelt)
+    if any(week == 53 for _, week in labels.values()):
+        return (
+            calendar
+            if last_day
+            else min(NAMES, key=lambda each: (fault_in(labels, each, None) is not None, each != spelt))
+        )
+    return (
+        other_than(calendar)
+        if _hole(labels, calendar, newest) and not _hole(labels, other_than(calendar), newest)
+        else calendar
+    )
+
+
+def _weeks_in(year: int, calendar: str) -> int:
+    return int(Year(year, _SYSTEMS[calendar]).totalweeks())
+
+
+def _hole(labels: Labels, calendar: str, newest: date | None) -> str | None:
+    """Return the cell of a week 1 that comes straight after week 52, in a year to which the calendar gives 53."""
+    numbers = set(labels.values())
+    if newest:
+        stored = Week.fromdate(newest - timedelta(days=3), _SYSTEMS[calendar])
+        numbers.add((stored.year, stored.week))
+    for cell, (year, week) in labels.items():
+        if (
+            week == 1
+            and (year - 1, 52) in numbers
+            and (year - 1, 53) not in numbers
+            and _weeks_in(year - 1, calendar) == 53
+        ):
+            return cell
+    return None
+
+
+def fault_in(labels: Labels, calendar: str, newest: date | None) -> tuple[str, str, str] | None:
+    """Return a cell that does not fit the calendar, the cause and a remedy."""
+    name, other = NAMES[calendar].removesuffix("s"), Setting("layout", "calendar", other_than(calendar))
+    for cell, (year, week) in labels.items():
+        if week == 53 and _weeks_in(year, calendar) == 52:
+            cause = f"the week is {shown(cell)}, and {year} has no {name} 53"
+            if _weeks_in(year - 1, calendar) == 53:
+                end = Week(year - 1, 53, _SYSTEMS[calendar]).enddate()
+                return cell, f"{cause}. The week ending {end} is {year - 1}'s", f"Give those rows the year {year - 1}"
+            return cell, cause, f"Correct it, or if these are {NAMES[other_than(calendar)]}, say so with {other}"
+    if newest and (hole := _hole(labels, calendar, newest)):
+        cause = f"{shown(hole)} follows week 52, but that year has an {name} 53"
+        return (
+            hole,
+            cause,
+            f"Add that week, blank if need be; or if these are {NAMES[other_than(calendar)]}, say so with {other}",
+        )
+    return None
+
+
+def last_days(labels: Labels, calendar: str, last_day: int | None) -> dict[str, str]:
+    """Date each week by its end; or, if other weeks end on the other calendar's day, by the nearest such."""
+    days = {}
+    for cell, (year, week) in labels.items():
+        if 1 <= week <= _weeks_in(year, calendar):
+            end = Week(year, week, _SYSTEMS[calendar]).enddate()
+            days[cell] = (end + timedelta(days=last_day - end.isoweekday() if last_day in (6, 7) else 0)).isoformat()
+    return days

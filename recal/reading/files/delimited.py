@@ -1,0 +1,128 @@
+"""Delimited text as people save it: any common encoding and delimiter, a title, blank rows, a loose header."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from itertools import islice
+
+from recal.errors import FileError
+from recal.hubs.files import HubFile
+from recal.reading.cells.columns import Matcher
+from recal.reading.files.unpacking import HEADER_WITHIN
+
+_DELIMITERS = ",;\t|"
+_NOTE = re.compile(r"[*†‡§#]+ ?[^\W\d]+ \w|(foot)?notes?:|(data )?sources?:|data (as of|are|is) ", re.IGNORECASE)
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("recal.windows-1252", _as_windows_1252)  # byte by byte, so that UTF-8 beside it stays right
+
+
+def clean_header(file: HubFile, matcher: Matcher) -> tuple[str, ...] | None:
+    """Return the header if the file starts as a machine would write it: comma-separated UTF-8, header first."""
+    with file.path.open("rb") as stream:
+        line = stream.readline(1 << 16)
+    try:
+        header = tuple(next(csv.reader([line.decode()])))
+        matcher.find(file, header)
+    except (UnicodeError, csv.Error, FileError, StopIteration):
+        return None
+    return header
+
+
+class Delimited:
+    def __init__(self, file: HubFile, matcher: Matcher) -> None:
+        self._file = file
+        self.footnotes: set[int] = set()  # the lines of those that have been passed over
+        self._encoding, self.guessed_encoding = _encoding(file)
+        with self._open() as stream:
+            top = list(islice(io.StringIO(stream.read(1 << 16).replace("\0", ""), newline=""), HEADER_WITHIN))
+        if not "".join(top).strip():
+            raise FileError.at(file.name, None, "it is empty", "Restore or remove it")
+        if re.match(r'\s*(\[\s*)?\{\s*"', "".join(top)):
+            raise FileError.at(file.name, None, "it is JSON", "Save the table as CSV, Parquet or .xlsx")
+        candidates = [
+            (line, delimiter, next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), []))
+            for line, text in enumerate(top, start=1)
+            for delimiter in _DELIMITERS
+        ]
+        self.header_line, self.delimiter, self.header = max(
+            candidates, key=lambda candidate: (len(matcher.look(candidate[2]).positions), len(candidate[2]) > 1)
+        )
+
+    def rows(
+        self, positions: Sequence[int], ragged: Callable[[FileError], object] | None = None
+    ) -> Iterator[tuple[int, list[str]]]:
+        """Yield each record's line number and its trimmed cells at ``positions``.
+
+        A record of the wrong length is raised, or else given to ``ragged`` and passed over.
+        """
+        width, line, needed = len(self.header), self.header_line, max(positions) + 1
+        with self._open() as stream:
+            try:
+                body = islice(stream, self.header_line, None)
+                reader = csv.reader(body, delimiter=self.delimiter, skipinitialspace=True)
+                for cells in reader:
+                    start, line = line + 1, self.header_line + reader.line_num
+                    if not "".join(cells).strip(" \t\xa0\x1a") or cells == self.header:
+                        continue
+                    if line == start and _is_note(cells):
+                        self.footnotes.add(start)
+                        continue
+                    if len(cells) >= needed and not "".join(cells[width:]).strip():
+                        yield start, [cells[position].strip() for position in positions]
+                        continue
+                    cause = f"it has {len(cells)} cells where the header has {width}"
+                    error = FileError.at(self._file.name, self._file.place(start), cause)
+                    if ragged is None or line > start:  # an unclosed quote swallows the lines that follow
+                        raise error
+                    ragged(error)
+            except csv.Error as error:
+                cause = f"the text cannot be read as CSV from about here ({error})"
+                raise FileError.at(self._file.name, self._file.place(line + 1), cause) from None
+
+    def _open(self) -> io.TextIOWrapper:
+        errors = "recal.windows-1252" if self._encoding == "utf-8-sig" else "replace"
+        return self._file.path.open(encoding=self._encoding, errors=errors, newline="")
+
+
+def _is_note(cells: list[str]) -> bool:
+    """Tell a footnote from a row: it starts as one does, or is a phrase with no date or number, alone on its line."""
+    first = cells[0].strip()
+    if _NOTE.match(first):
+        return True
+    return (
+        not "".join(cells[1:]).strip()
+        and len(re.findall(r"[^\W\d_]{2,}", first)) >= 3
+        and not re.search(r"[,;\t|]\s*\d", first)
+    )
+
+
+def _encoding(file: HubFile) -> tuple[str, bool]:
+    """Return the encoding, and whether some bytes do not fit it."""
+    with file.path.open("rb") as stream:
+        block = stream.read(1 << 20)
+        for mark, encoding in _MARKS:
+            if block.startswith(mark):
+                return encoding, False
+        if block[:200].count(0) > len(block[:200]) // 4:
+            return "utf-16-be" if block[0] == 0 else "utf-16-le", False
+        decoder = codecs.getincrementaldecoder("utf-8")()
+        with suppress(UnicodeError):
+            while block:
+                decoder.decode(block)
+                block = stream.read(1 << 20)
+    return "utf-8-sig", bool(block)

@@ -1,0 +1,46 @@
+"""Whether a user's files date a week by its last day, as recal does, or by its first."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from recal.hubs.description import WEEKDAYS, Description
+from recal.hubs.files import HubFile
+from recal.notes import Notes
+from recal.reading.cells.columns import Matcher
+from recal.reading.given.peeking import dates_in, header_of
+from recal.remedies import Setting
+
+_STARTS = re.compile(r"start|begin|commenc|week_of")
+_ENDS = re.compile(r"end|truth_date")
+_SUNDAY, _MONDAY = 6, 0
+_PEEK = 2000  # rows
+
+
+def settled(description: Description, tables: Sequence[tuple[HubFile, Matcher]], notes: Notes) -> Description:
+    """State the weeks' last day where a heading shows that dates are first days. Where nothing shows, say so."""
+    if description.week_ends:
+        return description
+    dated = []
+    for file, matcher in tables:
+        header, weekdays = (
+            header_of(file, matcher),
+            {day.weekday() for day in dates_in(file, matcher, "target_end_date", _PEEK)},
+        )
+        if len(weekdays) == 1:
+            dated.append((header.names[header.positions["target_end_date"]], weekdays.pop()))
+    for heading, weekday in dated:
+        if _STARTS.search(heading) or (heading == "time_value" and weekday == _SUNDAY):  # Delphi's weeks
+            last, other = WEEKDAYS[weekday - 1], Setting("layout", "week_ends", WEEKDAYS[weekday])
+            notes.chose(
+                f"Took {heading} for the first day of a week that ends on {last.title()}. {other} says otherwise."
+            )
+            return replace(description, stated=replace(description.stated, week_ends=last))
+    if dated and all(weekday in (_SUNDAY, _MONDAY) and not _ENDS.search(heading) for heading, weekday in dated):
+        weekday = dated[0][1]
+        first, last = (Setting("layout", "week_ends", WEEKDAYS[day]) for day in (weekday - 1, weekday))
+        notes.warn(
+            f"The weeks are dated by {WEEKDAYS[weekday].title()}s, which were taken as their last days. If they are first "
+            f"days, say so with {first} and --recompute; {last} confirms this reading."
+        )
+    return description

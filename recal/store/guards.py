@@ -1,0 +1,51 @@
+"""A user's file never destroys what is stored. Each check stops the run before `tidy_observations` is saved."""
+
+import calendar
+from collections.abc import Iterable
+
+from recal import sql
+from recal.errors import FileError, RecalError, shown
+from recal.hubs.description import WEEKDAYS
+from recal.hubs.files import HubFile
+from recal.reading import memory
+from recal.reading.cells.columns import listed_in
+from recal.reading.rows.staging import Reading
+from recal.remedies import Setting
+from recal.settings import Settings
+from recal.text import plain_name, some
+
+ANOTHER_SERIES = f"If it is another disease or measure, name it with {Setting('targets', None, 'NAME')}"
+
+
+def check_observations(connection: sql.Connection, hub: str, file: HubFile, settings: Settings) -> None:
+    for target, dated in sql.run(connection, "store/shrinking", hub=hub).fetchall():
+        cause = (
+            f"the stored observations of {shown(target)} have {'an' if dated else 'no'} as_of, unlike these few weeks"
+        )
+        remedy = f"{'Add' if dated else 'Drop'} that column, or give the whole series to replace them"
+        raise FileError.at(file.name, None, cause, remedy)
+    if settings.recompute:
+        return
+    for target, before, now in sql.run(connection, "store/other_weekday", hub=hub).fetchall():
+        days = [calendar.day_name[day - 1] for day in (now, before)]
+        cause = f"the weeks of {shown(target)} would end on {days[0]}, and the stored ones end on {days[1]}"
+        remedy = f"Go on as before with {Setting('layout', 'week_ends', WEEKDAYS[before - 1])}, or start again with --recompute"
+        raise FileError.at(file.name, None, cause, remedy)
+    for target, changed, stored in (
+        [] if settings.revised else sql.run(connection, "store/overwritten", hub=hub).fetchall()
+    ):
+        cause = f"it would change {changed:,} of the {stored:,} settled values of {shown(target)}, so it looks like another series"
+        raise FileError.at(file.name, None, cause, f"{ANOTHER_SERIES}. If it revises that one, pass --revised")
+
+
+def check_stated_columns(reading: Reading, settings: Settings, roles: Iterable[str]) -> None:
+    """A name that no file has is a slip, or a column that has gone. Going on without it would read something else."""
+    by_role = [reading.memory.current(role, "headings") for role in roles]
+    if not all(by_role):  # a source that an earlier release read, and that has not changed since
+        return
+    headings = set[str]().union(*by_role, reading.memory.current(memory.MEMBERS, "headings"))
+    for flag, stated in (("--column", settings.columns.values()), ("--where", settings.where)):
+        for name in (one for text in stated if text not in ("", "model_id") for one in listed_in(text, headings)):
+            if plain_name(name) not in headings:
+                theirs = some([shown(heading) for heading in sorted(headings)], 20)
+                raise RecalError(f"{flag} names the column {shown(name)}, which no file has. They have {theirs}.")

@@ -1,0 +1,2 @@
+-- Rows with a problem have been noted, and go no further.
+update staged set skipped = 'faulty rows', problem = null where problem.cause is not null;
