@@ -38,9 +38,10 @@ def legacy(data: Path) -> list[object]:
     return ["--hub", data / "legacy-hub", "--observations", data / "jhu-vintages.parquet"]
 
 
-def run(db: Path, *flags: object, command: Sequence[str] = RECAL) -> Cost:
-    """Run `recal run` as a process, with no Prefect and no report."""
-    command = [*command, "run", "--no-prefect", "--no-report", "--db", str(db), *map(str, flags)]
+def run(db: Path, *flags: object, command: Sequence[str] = RECAL, reports: Path | None = None) -> Cost:
+    """Run `recal run` as a process, with no Prefect, and with no report unless ``reports`` is given."""
+    report = ["--reports", str(reports)] if reports else ["--no-report"]
+    command = [*command, "run", "--no-prefect", *report, "--db", str(db), *map(str, flags)]
     start, peak = time.perf_counter(), 0
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
         watched = psutil.Process(process.pid)

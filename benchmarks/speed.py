@@ -8,17 +8,15 @@ import subprocess
 import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import date
 from pathlib import Path
 from typing import Any
 from unittest import mock
 
 import duckdb
 import numpy as np
-from matplotlib import pyplot, rc_context
 from sklearn.linear_model import QuantileRegressor
 
-from benchmarks import common, whole_hubs
+from benchmarks import common, releases, whole_hubs
 from benchmarks.common import REPEATS, Row, timed
 from recal.control.solver import objective, solve
 from recal.flows.start import start
@@ -27,15 +25,9 @@ from recal.hubs.catalog import locate
 from recal.hubs.pull import pull
 from recal.methods.pid import scorecaster
 from recal.notes import Notes
-from recal.report import charts, figures, location, overview, site
-from recal.report.data import Data
-from recal.report.edition import editions_up_to
-from recal.report.outlook import Outlook
 from recal.settings import Settings
 from recal.store import database
 from recal.store.ingest import ingest
-from recal.store.selection import select
-from recal.workers import Workers
 
 SAMPLE_EVERY = 67  # shares no factor with the five levels, so the sample has them all
 COUNTY_LEVELS = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)
@@ -43,13 +35,8 @@ COUNTY_LEVELS = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)
 
 def backfill(data: Path, scratch: Path) -> Iterator[Row]:
     flags = [*common.legacy(data), "--target", "inc death"]
-    common.run(scratch / "almost.duckdb", *flags, "--through", "2023-02-27")
-    whole, one = [], []
-    for repeat in range(REPEATS):
-        whole.append(common.run(scratch / f"whole{repeat}.duckdb", *flags))
-        shutil.copy(scratch / "almost.duckdb", scratch / "one.duckdb")
-        one.append(common.run(scratch / "one.duckdb", *flags))
-    seconds, added = common.typical(whole), common.typical(one)
+    whole = [common.run(scratch / f"whole{repeat}.duckdb", *flags) for repeat in range(REPEATS)]
+    seconds = common.typical(whole)
     memory = max(cost.megabytes for cost in whole)
 
     count, times, errors = _cold_fits(data, scratch)
@@ -58,7 +45,6 @@ def backfill(data: Path, scratch: Path) -> Iterator[Row]:
     yield ("Legacy deaths backfill, against its regressions fitted cold", measured)
     yield ("Its objectives, against those fits", f"within {max(errors):.0e}")
     yield ("Its peak memory", f"{memory:,.0f} MB")
-    yield ("Adding one round", f"{added:.1f} s: {added / seconds:.0%} of the backfill")
 
 
 def _cold_fits(data: Path, scratch: Path) -> tuple[int, list[float], list[float]]:
@@ -109,42 +95,12 @@ def reading(data: Path, scratch: Path) -> Iterator[Row]:
     yield ("Reading `covid-hub`, against a bare DuckDB load", measured)
 
 
-def report(data: Path, scratch: Path) -> Iterator[Row]:
-    settings = Settings(db=scratch / "report.duckdb", reports=scratch / "reports")
-    common.run(settings.db, "--hub", data / "covid-hub", "--target", "wk inc covid hosp")
-    with database.read(settings.db) as connection:
-        editions = editions_up_to(connection, select(connection), None)
-        shown = Data.load(connection, Outlook.load(connection, editions[0], settings, date.today()))
-    places, units = location.places(shown, {}), shown.outlook.units
-
-    def ours() -> None:
-        with Workers() as workers:
-            site.render_rounds(settings, editions, workers, Notes())
-
-    def afresh() -> None:
-        with rc_context(figures.STYLE), mock.patch.object(overview, "Figure", pyplot.figure):
-            overview.record_figures(shown)
-            for place in places.each:
-                figures.FanChart(pyplot.figure(), units, places.sheet.weeks).draw(place.fan)
-                for _ in ("its page", "its brief"):
-                    charts.OutlookChart(pyplot.figure(), places.sheet).draw(place.curves)
-                for side, prefix in location.SIDES.items():
-                    assert place.record is not None
-                    y, lower, upper = (place.record[name] for name in ("observed", f"{prefix}lower", f"{prefix}upper"))
-                    chart = figures.RecordChart(pyplot.figure(), units, places.record_weeks, 0.8)
-                    chart.draw(side, y, lower, upper, figures.top_of(*place.record.values()))
-                pyplot.close("all")
-
-    pyplot.switch_backend("agg")
-    rendered, drawn = timed(ours), timed(afresh)
-    size = sum(path.stat().st_size for path in settings.reports.rglob("*")) / 1e6
-    work = f"A whole report ({len(places.each)} locations), against drawing its figures afresh with pyplot"
-    yield (work, f"{rendered:.1f} s against {drawn:.1f} s: {rendered / drawn:.0%}")
-    yield ("Its size", f"{size:.1f} MB")
-
+def imports(data: Path, scratch: Path) -> Iterator[Row]:
+    db = scratch / "imports.duckdb"
+    common.run(db, "--hub", data / "covid-hub", "--method", "p", "--no-members")
     heavy = set()
     for command in (["--help"], ["sql", "from runs"], ["status"]):
-        flags = [*command, "--db", str(settings.db)] if command != ["--help"] else command
+        flags = [*command, "--db", str(db)] if command != ["--help"] else command
         traced = subprocess.run(
             [*common.RECAL, *flags], env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}, capture_output=True
         )
@@ -201,10 +157,11 @@ PARTS = {
     for part in (
         whole_hubs.members,
         whole_hubs.more_members,
-        whole_hubs.all_models,
+        releases.backfill_and_counts,
+        releases.week,
         backfill,
         reading,
-        report,
+        imports,
         scaling,
         truth,
     )

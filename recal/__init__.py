@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from recal.control.series import series_intervals
     from recal.pipeline.frames import forecast, recalibrate
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = ["RecalError", "forecast", "recalibrate", "series_intervals"]
 
 _HOMES = {

@@ -66,7 +66,7 @@ def _week(table: WeeklyTable, random: np.random.Generator) -> Examples | None:
 
 def _places(count: int, random: np.random.Generator) -> NDArray[np.intp]:
     """Many users have one place, or a few."""
-    wanted = random.choice([1, random.integers(2, 12), count], p=[0.2, 0.15, 0.65])
+    wanted = random.choice([1, int(random.integers(2, 12)), count], p=[0.2, 0.15, 0.65])
     return random.permutation(count)[:wanted]
 
 

@@ -10,7 +10,7 @@ from recal import __version__, settings
 from recal.errors import RecalError
 from recal.settings import Settings
 
-DEFAULT_CRON = "0 7 * * 3,5"  # most ensembles land on Thursday, and the rest by Tuesday
+DEFAULT_CRON = "0 7 * * 3,5"  # most ensembles land on Thursday; Wednesday catches the late ones
 DEFAULT_TIMEZONE = "America/New_York"
 
 _SHARED: dict[str, dict[str, Any]] = {
@@ -140,8 +140,8 @@ def settings_from(options: argparse.Namespace) -> Settings:
     file = settings.load(options.config)
     whole = reduce(settings.change, given, file)
     if flags["counts"]:  # the file's own way in, and its model, are not meant
-        unset = {"forecasts": None, "observations": flags["observations"] and Path(flags["observations"])}
-        return dataclasses.replace(whole, hubs=(), model=flags["model"], **unset)
+        observations = Path(flags["observations"]) if flags["observations"] else None
+        return dataclasses.replace(whole, hubs=(), model=flags["model"], forecasts=None, observations=observations)
     if flags["forecasts"]:
         return dataclasses.replace(whole, hubs=(), counts=None)
     if not named and any("hub" in each for each in given) and whole.hubs == file.hubs:

@@ -62,7 +62,7 @@ def compare(
     for series, methods in groupby(sorted(results), key=lambda result: result[:3]):
         keys = dict(zip(_SERIES, (*series, simulated[series[0]]), strict=True))
         records = {result.method: Record.load(connection, result, through) for result in methods}
-        own = [Result(*series, method) for method in records if series[1] == OWN_MODEL]
+        own = [Result(series[0], series[1], series[2], method) for method in records if series[1] == OWN_MODEL]
         flat = {result.method: records[result.method].against_flat(connection, result, through) for result in own}
         records["base"] = max(records.values(), key=lambda record: record.scores["levels"].sum())
         for method in sorted(records, key=lambda method: (method != "base", method != "pid", method)):

@@ -33,10 +33,10 @@ def describe(
     *,
     alone: bool,
 ) -> dict[str, Any]:
-    """Return what can be known of the fields in the hub's ``schema``. Unless ``alone``, the name tells the base models apart."""
+    """Return what is known of the fields in the hub's ``schema``. Unless ``alone``, the name includes the base's."""
     label = "SIMULATED DATA. " if hub["simulated"] else ""
     name = method if alone else f"{method}_{re.sub(r'[^A-Za-z0-9]', '', model)}"[: _ABBREVIATION - 5]
-    fields = {
+    fields: dict[str, Any] = {
         "team_name": "recal",
         "team_abbr": "recal",
         "model_name": f"{label}{model}, recalibrated ({method})",
@@ -63,7 +63,11 @@ def describe(
             "methods": f"{label}A neural network trained on past epidemics, corrected by recal's {method} method.",
         }
     known = schema.get("properties", {})
-    if_asked = {"data_sources": fields["data_inputs"], "local_fit_jointly": True, "team_model_designation": "other"}
+    if_asked: dict[str, Any] = {
+        "data_sources": fields["data_inputs"],
+        "local_fit_jointly": True,
+        "team_model_designation": "other",
+    }
     fields |= {key: value for key, value in if_asked.items() if key in known}
     if schema.get("additionalProperties") is False:
         fields = {key: value for key, value in fields.items() if key in known}

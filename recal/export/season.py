@@ -31,7 +31,7 @@ def names_for(target: str) -> dict[str, str]:
 
 
 def tasks_for(target: str, config: Mapping[str, Any]) -> dict[str, list[Task]]:
-    found = {
+    found: dict[str, list[Task]] = {
         kind: [task for task in model_tasks(config) if name in allowed(task, "target")]
         for kind, name in names_for(target).items()
     }
@@ -71,7 +71,7 @@ def _rows(
         if "week" in open_tasks:
             weeks = (season - paths.latest_week[:, None]).astype(int) // 7
             chances = (peaks.week[:, None] == weeks[..., None]).mean(axis=2) + _ANY_WEEK / len(season)
-            yield rows("week", "pmf", season, reached * chances / chances.sum(axis=1, keepdims=True))
+            yield rows("week", "pmf", list(season), reached * chances / chances.sum(axis=1, keepdims=True))
         if "height" in open_tasks and (levels := _ids(open_tasks["height"], "quantile")):
             heights = quantiles_of(peaks.height, tuple(levels)).T / target.multiplier
             yield rows("height", "quantile", levels, reached * (heights.round() if target.unit == "count" else heights))

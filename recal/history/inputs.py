@@ -153,8 +153,7 @@ def _companion(own: Cleaned, companions: Floats, behind: Ints, say: Floats) -> N
         changes = np.clip(np.nan_to_num(np.diff(np.log(other + cleaning.floor_of(other)[:, None]))), -1, 1)
         known = own.reported[:, 1 - COMPANION_WEEKS :] & ~np.isnan(other[:, 1:]) & current[:, None]
         # Over two weeks, so that a shared wave counts for more than each one's noise.
-        fortnights = [each[:, 1:] + each[:, :-1] for each in (ours, changes)]
-        alike = correlation(*fortnights, known[:, 1:])
+        alike = correlation(ours[:, 1:] + ours[:, :-1], changes[:, 1:] + changes[:, :-1], known[:, 1:])
         if (overall := mean_of(alike, say * current)) > best:
             leading = correlation(ours[:, 1:], changes[:, :-1], known[:, 1:])
             following = correlation(ours[:, :-1], changes[:, 1:], known[:, 1:])

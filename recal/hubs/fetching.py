@@ -59,7 +59,7 @@ def fetch_members(
         pool.shutdown(wait=False, cancel_futures=True)
     if failed:
         notes.warn(
-            f"Files of {some(sorted(failed))} could not be had, and will be tried at the next run. {min(failed.values())}"
+            f"Files of {some(sorted(failed))} could not be had. The next run tries again. {min(failed.values())}"
         )
     notes.left_out += [item for item in fetched if isinstance(item, LeftOut)]
     return [item for item in fetched if isinstance(item, HubFile)]

@@ -72,6 +72,18 @@ def simulate(
     return Simulation(ensemble, reported, locations, _members(random, ensemble, reported, members))
 
 
+def counts(places: int, weeks: int, seed: int = 0) -> pd.DataFrame:
+    """Simulate a file for --counts: weekly cases in that many districts, up to the week before `_FIRST_ROUND`."""
+    random = np.random.default_rng(seed)
+    mean = _waves(random, weeks, places) * random.lognormal(3.5, 1.0, places)
+    cases = random.poisson(mean * random.lognormal(0, 0.08, mean.shape))
+    axes: dict[str, object] = {
+        "week_ending": _FIRST_ROUND + 7 * np.arange(-weeks, 0),
+        "location": [f"District {number}" for number in range(1, places + 1)],
+    }
+    return _long(axes, "count", cases).assign(target="simulated fever")
+
+
 def write_hub(folder: Path, hub: Simulation, name: str = "Simulated demonstration hub") -> None:
     for inner in ("target-data", "auxiliary-data", "hub-config"):
         (folder / inner).mkdir(parents=True, exist_ok=True)

@@ -1,7 +1,7 @@
 """The flat forecast, which recal's own is judged against where there is no ensemble.
 
 It says that the latest week will stay, give or take what the place's weeks have changed by before:
-``log(y + floor)`` is Laplace, centred on the latest week, with the mean size of the last two years' changes as its scale.
+``log(y + floor)`` is Laplace, centred on the latest week. Its scale is the mean size of two years' changes.
 """
 
 import numpy as np

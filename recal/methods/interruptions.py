@@ -9,7 +9,7 @@ _STEADY = 6  # sound weeks that a collapse must follow, none of which fell by mo
 _ORDINARY_FALL = 0.4
 _LEAST = 30.0  # counts: fewer can fall so far by chance
 _COLLAPSED, _STILL_DOWN, _BACKLOG = 0.25, 0.5, 1.6  # of the last sound week
-_LONGEST = 8  # weeks: a low that lasts longer is the new level
+_LONGEST = 8  # weeks: a low that lasts longer was no interruption, but the new level
 
 
 def interrupted(values: Floats) -> Bools:
@@ -29,6 +29,7 @@ def interrupted(values: Floats) -> Bools:
         enough = np.where(down > 0, _BACKLOG, np.maximum(0.7 * (missing + 1), 1.8))
         backlog = watched & (down + missing > 0) & (now > enough * usual)
         marked[:, week] = low | backlog
+        marked[(down == _LONGEST) & ~backlog & (now < _STILL_DOWN * usual), : week + 1] = False
 
         sound = ~np.isnan(now) & ~marked[:, week]
         steady = np.where(sound, np.where(now >= (1 - _ORDINARY_FALL) * usual, steady + 1, 0), steady)

@@ -5,7 +5,7 @@ Axes are rounds, locations and levels, in that order. NaN marks what a round did
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -147,7 +147,8 @@ class Correction(NamedTuple):
 
     @classmethod
     def empty(cls, job: Job) -> "Correction":
-        return cls(**{name: job.zeros() for name in cls._fields} | {"saturated": job.zeros() > 0})
+        parts: dict[str, Any] = {name: job.zeros() for name in cls._fields}
+        return cls(**parts | {"saturated": job.zeros() > 0})
 
     def put(
         self, place: int, panel: Panel, unclipped: Floats, p: Floats, i: Floats, d: Floats, saturated: Bools

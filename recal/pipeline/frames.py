@@ -91,7 +91,8 @@ def forecast(observations: Any, *, method: str = "pid", settings: Mapping[str, A
 def _settings(method: str, given: Mapping[str, Any] | None, **fixed: Any) -> Settings:
     methods.named(method)
     always: dict[str, Any] = {"methods": (method,), "through": None, "name": _HUB, "counts": None, "stand_in": False}
-    return replace(change(Settings(), given or {}), **always | {"counties": "counts" not in fixed} | fixed)
+    always["counties"] = "counts" not in fixed
+    return replace(change(Settings(), given or {}), **always | fixed)
 
 
 def _issued(read: Callable[[Notes], Snapshot], settings: Settings) -> pd.DataFrame:

@@ -46,7 +46,7 @@ def reopen(connection: sql.Connection, snapshot: Snapshot, settings: Settings, r
 def _drop_withdrawn_round(
     connection: sql.Connection, snapshot: Snapshot, model: str, through: date, run_id: str, notes: Notes
 ) -> None:
-    """A file that is there and cannot be read has not been withdrawn, nor has the whole of a model that has no file left."""
+    """A file that cannot be read has not been withdrawn, nor has the whole of a model that has no file left."""
     present = [*(file.name for file in snapshot.forecasts[model]), *(item.path for item in notes.left_out)]
     keys = {"hub": snapshot.hub, "model": model}
     gone = sql.run(connection, "reopen/gone", **keys, present=present, through=through).fetchall()

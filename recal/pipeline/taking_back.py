@@ -78,7 +78,9 @@ def _resolved(connection: sql.Connection, asked: dict[str, object]) -> dict[str,
     if keys["hub"] not in hubs:
         raise unknown("stored hub", keys["hub"], hubs)
     if "location" in keys:
-        query = "select location from locations where hub = $1 and lower($2) in (lower(location), lower(location_name), lower(abbreviation))"
+        query = """
+            select location from locations
+            where hub = $1 and lower($2) in (lower(location), lower(location_name), lower(abbreviation))"""
         if len(codes := sql.column(connection, query, keys["hub"], keys["location"])) == 1:
             keys["location"] = codes[0]
     return keys

@@ -13,9 +13,9 @@ from recal.reading.rows.staging import Reading, Staging
 def read_forecasts(
     reading: Reading, files: Sequence[HubFile], model: forecasts.Model, through: date
 ) -> list[forecasts.Read]:
-    """Fill `tidy_forecasts`: a row a level, with no duplicates, in order, and with 0.1 and 0.9 where they can be had."""
+    """Fill `tidy_forecasts`: a row a level, each once and in order, and with 0.1 and 0.9 where they can be had."""
     sql.run(reading.connection, "read/forecasts/tidy_forecasts")
-    rounds = []
+    rounds: list[forecasts.Read] = []
     for batch in forecasts.batches(files):
         staging = choosing.stage(reading, batch, reading.description.layout.forecasts, follow=False)
         forecasts.check_dates(staging, model, through)

@@ -69,7 +69,7 @@ def outlook_chart(outlook: Outlook, code: str, curves: Curves) -> str:
     axes.value_labels(units, grid=bool(np.isnan(cuts[0])))
     axes.week_labels()
 
-    keys = [("Reported", _BLACK, None, 1.5), ("Forecast", _BLUE, None, 1.5)]
+    keys: list[tuple[str, str, str | None, float]] = [("Reported", _BLACK, None, 1.5), ("Forecast", _BLUE, None, 1.5)]
     for back, (label, dashes) in _SEASONS.items():
         if not np.isnan(series[str(back)]).all():
             axes.line(series[str(back)], _PALE, dashes=dashes)

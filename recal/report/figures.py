@@ -48,7 +48,7 @@ def fan(curves: Curves, units: Units, label: str) -> str:
 
 
 def record(weeks: Days, sizes: list[Floats], most: float, side: str, units: Units, nominal: float, label: str) -> str:
-    """One side of the paper's Figure 1: trailing coverage above, and below, the ``sizes``: observed, lower and upper."""
+    """One side of the paper's Figure 1: trailing coverage, above the ``sizes``: observed, lower and upper."""
     (observed, lower, upper), drawing = sizes, _labelled(300, label)
     above = Axes(drawing, weeks, 1.0, (50, 8, WIDTH - 6, 72))
     above.rule(nominal, COLOURS["observed"], DOTTED)

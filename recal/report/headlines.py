@@ -72,7 +72,8 @@ def peak(row: Row, units: Units) -> str:
         said = f"The highest so far was {so_far}. The chance that it stays so is {chance(row['chance_peaked'])}."
     else:
         height = units.between(row["peak_height_lower_80"], row["peak_height_upper_80"])
-        said = f"Its week is {_peak_weeks(row)}, and its height {height}. The chance that it has passed is {chance(row['chance_peaked'])}."
+        passed = chance(row["chance_peaked"])
+        said = f"Its week is {_peak_weeks(row)}, and its height {height}. The chance that it has passed is {passed}."
     if row["chance_of_second_wave"] >= _WORTH_A_WORD:
         odds = chance(row["chance_of_second_wave"])
         said += f" A second rise within {SECOND_WAVE_WITHIN} weeks has a chance of {odds}."

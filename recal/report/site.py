@@ -54,7 +54,7 @@ def render_rounds(
         for hub in dict.fromkeys(edition.hub for edition in editions):
             if (count := len(places.of_hub(connection, hub, settings, settings.through))) > places.MOST_PAGES:
                 notes.warn(
-                    f"{hub} has {count:,} places, and {places.MOST_PAGES} get pages: those that the setting briefs or a "
+                    f"{hub} has {count:,} places, and {places.MOST_PAGES} get pages: those the setting briefs or a "
                     "threshold names, and then the largest. Counts, alerts and forecasts.csv cover them all."
                 )
     return rendered

@@ -143,7 +143,8 @@ def about_line(line: Line, units: Units) -> str:
     if paths:
         any_week = f" The chance in any week to {short_day(paths['last_week'])} is {chance(paths['chance_any_week'])}."
     if likely := line.first_likely:
-        return f"{name} is likely to be passed in the week ending {day(likely.week)}: the chance is {likely.text}.{any_week}"
+        week = day(likely.week)
+        return f"{name} is likely to be passed in the week ending {week}: the chance is {likely.text}.{any_week}"
     if paths:
         return f"{name} is {'' if line.is_likely else 'not '}likely to be passed.{any_week}"
     return (
@@ -154,7 +155,8 @@ def about_line(line: Line, units: Units) -> str:
 
 def _clearing(paths: Row) -> str:
     first, middle, last = (paths[f"cleared_week{side}"] for side in ("_lower", "", "_upper"))
-    again = f"The chance of being above it in any week to {short_day(paths['last_week'])} is {chance(paths['chance_any_week'])}."
+    last_week = short_day(paths["last_week"])
+    again = f"The chance of being above it in any week to {last_week} is {chance(paths['chance_any_week'])}."
     if middle is None:
         return f"{again} Two weeks running below it are not likely within 20 weeks."
     span = f"{short_day(first)} to {short_day(last)}" if last else f"{short_day(first)} at the earliest"

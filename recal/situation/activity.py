@@ -59,7 +59,7 @@ def from_past(past: Floats) -> Floats:
 def chance_above(values: Floats, levels: Floats, line: Floats) -> Floats:
     """Return each forecast's chance of passing its ``line``.
 
-    Between two levels it is a straight line, as in the SQL macro. Beyond the outer ones it falls off as a normal's does.
+    Between two levels it is a straight line, as in the SQL macro. Beyond them it falls off as a normal's does.
     """
     rows, below, above = np.arange(len(values)), values <= line[:, None], values > line[:, None]
     left, right = len(levels) - 1 - below[:, ::-1].argmax(axis=1), above.argmax(axis=1)

@@ -22,7 +22,7 @@ LATEST = AGES - 1  # the latest reported week's place among a path's weeks
 Samples = NDArray[np.float32]
 _SEED = 20
 _OUTERMOST = 0.0002  # a level beyond that of any path
-_FADE = 0.8  # what is left of an issued week's correction one week further on
+_FADE = 0.6  # what is left of an issued week's correction one week further on
 _REVISION_TAIL = 0.5  # a revision is sinh(0.5 z) / 0.5 of its usual size: most are small, and a few are large
 
 

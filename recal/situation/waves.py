@@ -28,7 +28,8 @@ def current(paths: Paths) -> tuple[Bools, Ints]:
     """
     cleaned = cleaning.clean(paths.past[:, -2 * LOOKED_BACK :])
     smooth, enough = cleaning.smoothed(cleaned.log)[:, -LOOKED_BACK:], np.log(RISE) + cleaned.noise
-    active, (start, low_week) = np.zeros(len(smooth), dtype=bool), np.full((2, len(smooth)), 1 - LOOKED_BACK)
+    active = np.zeros(len(smooth), dtype=bool)
+    start = low_week = np.full(len(smooth), 1 - LOOKED_BACK)
     base = peak = low = smooth[:, 0]  # the low is the least since the peak
     for week, now in zip(range(1 - LOOKED_BACK, 1), smooth.T, strict=True):
         low_week, low = np.where(now <= low, week, low_week), np.minimum(low, now)
@@ -44,7 +45,7 @@ def current(paths: Paths) -> tuple[Bools, Ints]:
 
 
 def peaks(paths: Paths, first: Ints, last: Ints) -> Peaks:
-    """Find each path's highest week from ``first`` to ``last``, both counted from the latest. A tie goes to the earlier."""
+    """Find each path's highest week from ``first`` to ``last``, counted from the latest. The earlier wins a tie."""
     older_weeks = np.arange(1 - paths.past.shape[1], 1 - AGES)
     within = (first[:, None] <= older_weeks) & (older_weeks <= last[:, None])
     older = np.where(within, np.nan_to_num(paths.past[:, :-AGES], nan=-1), -1)

@@ -1,6 +1,6 @@
 """HTTP with bounded retries.
 
-urllib3's Retry ends once the headers are in. These also cover a body that is cut off, fails its hash or is an HTML page.
+urllib3's Retry ends once the headers are in. These also cover a body that is cut off, fails its hash or is HTML.
 """
 
 import os

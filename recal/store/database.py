@@ -86,7 +86,7 @@ class Draft:
         return self
 
     def _copy(self) -> sql.Connection:
-        """Copy first and then open: closing any handle on a file gives up all of this process's locks on it, and Windows
+        """Copy first and then open: closing any handle on a file gives up this process's locks on it, and Windows
         lets DuckDB open no file to write that has another handle."""
         try:
             shutil.copy(self._db, self._path)

@@ -29,12 +29,14 @@ def check_observations(connection: sql.Connection, hub: str, file: HubFile, sett
     for target, before, now in sql.run(connection, "store/other_weekday", hub=hub).fetchall():
         days = [calendar.day_name[day - 1] for day in (now, before)]
         cause = f"the weeks of {shown(target)} would end on {days[0]}, and the stored ones end on {days[1]}"
-        remedy = f"Go on as before with {Setting('layout', 'week_ends', WEEKDAYS[before - 1])}, or start again with --recompute"
+        as_before = Setting("layout", "week_ends", WEEKDAYS[before - 1])
+        remedy = f"Go on as before with {as_before}, or start again with --recompute"
         raise FileError.at(file.name, None, cause, remedy)
     for target, changed, stored in (
         [] if settings.revised else sql.run(connection, "store/overwritten", hub=hub).fetchall()
     ):
-        cause = f"it would change {changed:,} of the {stored:,} settled values of {shown(target)}, so it looks like another series"
+        most = f"{changed:,} of the {stored:,} settled values of {shown(target)}"
+        cause = f"it would change {most}, so it looks like another series"
         raise FileError.at(file.name, None, cause, f"{ANOTHER_SERIES}. If it revises that one, pass --revised")
 
 

@@ -150,7 +150,7 @@ def _describe(reading: Reading, snapshot: Snapshot) -> None:
 
 
 def _units_by_value(reading: Reading) -> dict[str, str]:
-    """Return the units that only the values show: a percent sign, or counts alone that are not whole. They stay once set."""
+    """Return the units that only values show: a percent sign, or counts that are not whole. They stay once set."""
     connection, hub = reading.connection, reading.hub
     units = {target: unit for unit in ("rate", "percent") for target in reading.memory.recall(memory.HUB, unit)}
     stored = sql.column(connection, "select target from recal_store.targets where hub = ?", hub)

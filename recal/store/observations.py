@@ -25,7 +25,7 @@ def store_observations(reading: Reading, snapshot: Snapshot, stored: dict[str, A
     files = _of_counts(reading, snapshot, settings) if settings.counts else _with_defaults(reading, snapshot, settings)
     if not files or (reading.usual_week_end is None and not snapshot.is_counts):
         return  # with no forecast, that is the fault to name
-    how = [description.columns, description.week_ends, sorted(reading.task_ids.items())]
+    how: list[object] = [description.columns, description.week_ends, sorted(reading.task_ids.items())]
     how += filter(None, [description.stated.calendar, description.days_early, settings.places])
     digest = hashlib.sha256(
         json.dumps([how, [(f.sha256, f.constants, f.defaults) for f in files]]).encode()

@@ -55,7 +55,7 @@ def from_counts(arrived: Sequence[Arrival]) -> list[Round]:
 
 
 def first_replayed(rounds: Sequence[Round]) -> date:
-    """Go back at least `REPLAYED` rounds, in whole years from the first, so that next week's backfill starts here too."""
+    """Go back `REPLAYED` rounds or more, in whole years from the first: next week's backfill starts there too."""
     spare_years = max(len(rounds) - REPLAYED, 0) // 52
     return rounds[52 * spare_years].reference_date
 

@@ -28,7 +28,8 @@ def warn_of_renames(reading: Reading) -> None:
     [(gone, new)] = sql.run(reading.connection, "store/turnover", hub=reading.hub, counts=reading.is_counts).fetchall()
     if gone and new:
         reading.notes.warn(
-            f"{some(list(map(shown, gone)))} {'has' if len(gone) == 1 else 'have'} gone, and {some(list(map(shown, new)))} "
+            f"{some(list(map(shown, gone)))} {'has' if len(gone) == 1 else 'have'} gone, "
+            f"and {some(list(map(shown, new)))} "
             f"{'has' if len(new) == 1 else 'have'} no record. If one place was renamed, join them with "
             f"{Setting('places', new[0], gone[0])}"
         )

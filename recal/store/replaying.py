@@ -64,7 +64,7 @@ def replay(
     expected = np.ma.filled(forecasts["latest_expected"], np.nan) * target.multiplier
 
     for now in settled_rounds(observed, np.unique(days), weeks=activity.LOOKED_BACK):
-        rows, day = np.flatnonzero(days == now.reference_date), now.reference_date.item()
+        rows, day = np.flatnonzero(days == now.reference_date), date.fromisoformat(str(now.reference_date))
         given = ~np.isnan(all_values[rows]).all(axis=0)
         place, end, levels, values = places[rows], ends[rows], all_levels[given], all_values[rows][:, given]
         past, doubt = np.full((len(codes), activity.LOOKED_BACK), np.nan), np.zeros((len(codes), AGES))

@@ -40,7 +40,7 @@ class Lines:
 
 
 def fill(connection: sql.Connection, settings: Settings, hub: str | None = None) -> None:
-    """Add what is missing, from what each round knew. New thresholds or cut-points are applied to earlier rounds too."""
+    """Add what is missing, from what each round knew. New thresholds or cut-points apply to earlier rounds too."""
     chosen = plain(settings)
     own = [[each["target"], each] for each in (*chosen["thresholds"], *chosen["activity"])]
     targets = sorted({target for target, _ in own})

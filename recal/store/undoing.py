@@ -1,7 +1,7 @@
 """Keep what a run replaced, so that `recal undo` can put it back.
 
 A copy of the file would double the disk. Instead a hub's rows are grouped by table and date, and only the groups that a
-run changed are kept. A usual week only adds groups, so it keeps nothing but their dates. A user's tables are never touched.
+run changed are kept. A usual week only adds groups, and keeps just their dates. A user's tables are never touched.
 """
 
 import io
@@ -55,7 +55,9 @@ def undo(connection: sql.Connection) -> list[Step]:
         raise RecalError(f"There is nothing to take back. Only the last {KEPT} commands that changed anything can be.")
     columns = tables.of_hubs(connection)
     for step in steps:
-        query = "select table_name, days, arrow_rows from recal_store.undo_rows where step = ? order by arrow_rows is not null"
+        query = """
+            select table_name, days, arrow_rows from recal_store.undo_rows
+            where step = ? order by arrow_rows is not null"""
         for table, days, piece in connection.execute(query, [step.step]).fetchall():
             if piece is not None:
                 connection.register("kept_rows", pyarrow.ipc.open_stream(piece).read_all())
@@ -76,7 +78,9 @@ def _day(columns: list[str]) -> str:
 
 def _digests(connection: sql.Connection, table: str, columns: list[str], hub: str) -> dict[str, int]:
     name = next((name for name in _DATES if name in columns), "null")
-    grouped = f"select {name} as day, sum(hash(*columns(* exclude (hub)))) as digest from recal_store.{table} where hub = ? group by 1"
+    grouped = f"""
+        select {name} as day, sum(hash(*columns(* exclude (hub)))) as digest
+        from recal_store.{table} where hub = ? group by 1"""
     return dict(
         connection.execute(f"select coalesce(cast(day as varchar), ''), digest from ({grouped})", [hub]).fetchall()
     )

@@ -94,11 +94,13 @@ def test_a_vintage_of_the_rounds_own_day_is_not_yet_known(recal):
 
 
 def test_chances_that_are_too_sure_are_calibrated(recal):
-    """A base five times too narrow, whose feedback is switched off. Read off it, "declining" would rise one time in 7."""
+    """A base five times too narrow, with no feedback. Read off it, "declining" would rise one time in 7."""
     run(recal, *frames(50, MANY, confidence=5), "--set", "pid.rate=0")
     judged = """from trends
-        join (select location, target_end_date, observation as later from observations) using (location, target_end_date)
-        join (select location, target_end_date as latest_week, observation from observations) using (location, latest_week)
+        join (select location, target_end_date, observation as later from observations)
+            using (location, target_end_date)
+        join (select location, target_end_date as latest_week, observation from observations)
+            using (location, latest_week)
         where reference_date > '2025-06-01'"""
     rows = query(judged, "hub.duckdb")
     sure = rows[(rows.chance_of_rise - 0.5).abs() > 0.4]

@@ -12,7 +12,7 @@ from recal import RecalError, recalibrate
 from recal.hubs.description import Description
 from recal.hubs.layout import HUBVERSE
 from recal.reading.cells.columns import Matcher
-from recal.reading.cells.weeks import read_weeks
+from recal.reading.cells.weeks import labels_in, last_days, likeliest, named_in
 from support import DB, FIRST, TARGET, WEEK, final, frames, issued, query, save, write_hubverse
 
 FLAGS = ["--forecasts", "f.csv", "--observations", "o.csv"]
@@ -231,19 +231,24 @@ def test_weeks_dated_by_their_first_day_are_moved_only_when_asked(recal, expecte
     assert values() == expected
 
 
+def dated(cells, heading, last_day):
+    labels = labels_in(cells, heading)
+    return last_days(labels, named_in(heading) or likeliest(labels, last_day, None), last_day)
+
+
 @given(st.dates(pd.Timestamp("1995-01-01").date(), pd.Timestamp("2090-01-01").date()))
 def test_an_iso_week_is_read_as_its_sunday(day):
     cell = "{}-W{:02}".format(*day.isocalendar())
-    assert read_weeks([cell], "week", None, None)[0] == {cell: str(day + pd.Timedelta(days=7 - day.isoweekday()))}
+    assert dated([cell], "week", None) == {cell: str(day + pd.Timedelta(days=7 - day.isoweekday()))}
 
 
 def test_the_two_kinds_of_week_are_told_apart():
     def first(cell, heading, usual):
-        return read_weeks([cell], heading, None, usual)[0][cell]
+        return dated([cell], heading, usual)[cell]
 
     assert first("202601", "date", None) == first("2026-W01", "mmwr_week", 7) == "2026-01-10"
     assert first("202601", "date", 7) == first("202601", "iso_week", None) == "2026-01-04"
-    assert read_weeks(["2024-11", "2024-12", "2025-01"], "date", None, 6)[0] == {}  # months
+    assert dated(["2024-11", "2024-12", "2025-01"], "date", 6) == {}  # months
 
 
 def test_accents_match_however_they_are_encoded_and_an_empty_file_is_named(recal, expected):

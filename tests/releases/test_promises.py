@@ -65,7 +65,8 @@ def test_it_takes_new_rounds_and_its_old_values_stay(recal, before, release):
     assert "2 new rounds (pid), 2 new rounds (multiqt)" in said
     assert (said.count("new recipe"), "new recipe" in recal("run")) == (1, False)
     recipes = query(
-        "select list(recipe order by reference_date) as r from rounds where method = 'pid' and hub = 'hub' group by target"
+        "select list(recipe order by reference_date) as r from rounds "
+        "where method = 'pid' and hub = 'hub' group by target"
     ).r
     assert [list(each) for each in recipes] == [[{1: 1, 6: 2}[release]] * 14 + [METHODS["pid"].recipe] * 2] * 2
     assert query("from features").upper_tail.notna().all()

@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 
 from recal.flows import cli
 from recal.report import figures
-from recal.report.briefs import address
 from recal.report.numbers import Units
+from recal.report.places import address
 from support import FIRST, TARGET, WEEK, final, frames, query, write_hubverse
 
 

@@ -24,7 +24,7 @@ def distance(panel: Panel, quantiles: Floats) -> Floats:
 
 
 def share(errors: Floats, pulls: Floats, settings: PidSettings) -> float:
-    """Return the share of ``pulls`` that would best have met ``errors``, both of shape (earlier rounds, places, levels).
+    """Return the share of ``pulls`` that best meets ``errors``, each of shape (earlier rounds, places, levels).
 
     With ``n`` the rounds that could be scored, older ones counting less, it is
     ``(n best + 6 history_start) / (n + 6)``.

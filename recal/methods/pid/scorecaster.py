@@ -1,7 +1,7 @@
 """D: predict each level's score, ``s = (z - z_level) / spread``.
 
 It is the members' shift, plus a share of the way from there to the history model, plus one regression over all
-locations' past for what those leave. That regression starts from a prior, and is trusted only as far as its record goes.
+locations' past for what those leave. That regression starts from a prior, and is trusted as far as its record goes.
 """
 
 from typing import NamedTuple

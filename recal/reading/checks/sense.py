@@ -39,7 +39,8 @@ def check_series(connection: sql.Connection, hub: str, model: str, target: str, 
     scales = list(() if model == OWN_MODEL else _scales(ratios, facts["rounds"][-1])) or list(_steps(steps))
     interrupted = sql.run(connection, "checks/interrupted", **keys, reference_date=facts["rounds"][-1]).fetchall()
     # An interruption explains why a place's forecast and its reports are far apart.
-    scales = [each for each in scales if not {*(each.locations or [None])} <= {row[0] for row in interrupted}]
+    explained = {row[0] for row in interrupted}
+    scales = [each for each in scales if not (each.locations and explained.issuperset(each.locations))]
     found = [
         *scales,
         *_interruptions(interrupted),
@@ -180,7 +181,7 @@ def _same_day(facts: dict[str, Any]) -> Iterator[Finding]:
         yield Finding(
             "same day",
             "each round is dated by the last day of an observed week, and so does not use that week. If the forecasts "
-            f"were made from it, say so with {Setting('layout', 'same_day', True)} (and --recompute, for earlier rounds).",
+            f"were made from it, say so with {Setting('layout', 'same_day', True)} (and --recompute, for past ones).",
         )
 
 

@@ -38,9 +38,9 @@ def settled(description: Description, tables: Sequence[tuple[HubFile, Matcher]],
             return replace(description, stated=replace(description.stated, week_ends=last))
     if dated and all(weekday in (_SUNDAY, _MONDAY) and not _ENDS.search(heading) for heading, weekday in dated):
         weekday = dated[0][1]
-        first, last = (Setting("layout", "week_ends", WEEKDAYS[day]) for day in (weekday - 1, weekday))
+        as_first, as_last = (Setting("layout", "week_ends", WEEKDAYS[day]) for day in (weekday - 1, weekday))
         notes.warn(
-            f"The weeks are dated by {WEEKDAYS[weekday].title()}s, which were taken as their last days. If they are first "
-            f"days, say so with {first} and --recompute; {last} confirms this reading."
+            f"The weeks are dated by {WEEKDAYS[weekday].title()}s, which were taken as their last days. If they are "
+            f"first days, say so with {as_first} and --recompute; {as_last} confirms this reading."
         )
     return description

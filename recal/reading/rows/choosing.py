@@ -75,7 +75,7 @@ def follow_task_ids(staging: Staging) -> None:
 
 
 def code_places(staging: Staging, *, adopt: bool) -> None:
-    """Make the table `codes`, which joins the rows to keep to their locations. Those that a hub does not list are faults.
+    """Make the table `codes`, which joins the rows to keep to their locations. Unlisted ones are faults.
 
     With ``adopt``, a hub that lists none takes these.
     """

@@ -216,7 +216,8 @@ class Staging:
             heading = found.names[at]
             stated = (name := reading.description.columns.get(ours)) == heading
             if file.own and not stated and name in reading.memory.recall(self._role, f"{ours} column"):
-                cause = f"--column names the column {shown(name)}, which no file has any more. It has {some(list(map(shown, found.names)), 20)}"
+                present = some(list(map(shown, found.names)), 20)
+                cause = f"--column names the column {shown(name)}, which no file has any more. It has {present}"
                 raise FileError.at(
                     file.name, None, cause, f"Name the right one with {Setting('columns', ours, 'NAME')}"
                 )
