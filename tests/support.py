@@ -1,15 +1,18 @@
 """Made-up hubs for the tests, in both layouts, and ways to read the results."""
 
+import shlex
 import socket
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from pathlib import Path
 from statistics import NormalDist
 
 import duckdb
 import numpy as np
 import pandas as pd
+import requests
 
 ROOT = Path(__file__).parent.parent
 DB = Path("data/recal.duckdb")
@@ -49,6 +52,15 @@ def frames(rounds=12, locations=tuple(PLACES), horizons=(0, 1), levels=LEVELS, b
         pd.DataFrame(forecasts, columns=columns.split()),
         pd.DataFrame(observations, columns=["target_end_date", "location", "target", "observation", "as_of"]),
     )
+
+
+def counts(weeks=40, places=("North", "South", "East"), last="2025-03-01", size=300, seed=0):
+    """Return a file's rows for --counts: a wave every 30 weeks, with a little noise."""
+    random = np.random.default_rng(seed)
+    days = pd.date_range(end=last, periods=weeks, freq="7D")
+    wave = size * np.exp(np.sin(2 * np.pi * (days - FIRST).days.to_numpy() / 210))
+    rows = [pd.DataFrame({"date": days, "location": place, "count": random.poisson(wave)}) for place in places]
+    return pd.concat(rows, ignore_index=True)
 
 
 def write_hubverse(folder, forecasts, observations, model=MODEL, places=PLACES):
@@ -122,6 +134,26 @@ def assert_same(left, right):
 
 def process(*arguments, **options):
     return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=300, **options)
+
+
+@contextmanager
+def running(*command, **options):
+    with subprocess.Popen(list(map(str, command)), **options) as started:
+        try:
+            yield started
+        finally:
+            started.terminate()
+
+
+def prefect_lists(port, kind, field):
+    try:
+        return [row[field] for row in requests.post(f"http://127.0.0.1:{port}/api/{kind}/filter", timeout=20).json()]
+    except (requests.RequestException, TypeError):
+        return []
+
+
+def commands_in(page, start):
+    return [shlex.split(line)[1:] for line in (ROOT / page).read_text().splitlines() if line.startswith(start)]
 
 
 def free_port():

@@ -43,6 +43,12 @@ def test_imports_run_one_way_and_only_flows_know_prefect():
                         assert rank[rest[0]] < rank[own], f"{path} imports {rest[0]}"
 
 
+def test_no_two_classes_share_a_name():
+    source = [path for folder in ("recal", "flows", "training", "benchmarks") for path in (ROOT / folder).rglob("*.py")]
+    names = [name for path in source for name in re.findall(r"^class (\w+)", path.read_text(), re.MULTILINE)]
+    assert len(names) == len(set(names)) > 50
+
+
 def test_the_wheel_holds_every_source_file_inside_one_package(tmp_path):
     folders = {"recal": "recal", "flows": "recal/flows", "sql": "recal/sql"}
     for name in folders:

@@ -5,8 +5,8 @@ import numpy as np
 from recal.control.arrays import Bools, Floats
 
 LOOKED_BACK = 20  # weeks
-_STEADY = 6  # sound weeks that a collapse must follow, none of which fell by more than...
-_ORDINARY_FALL = 0.4
+_STEADY = 6  # sound weeks that a collapse must follow, each an ordinary change from the one before
+_ORDINARY_FALL, _ORDINARY_RISE = 0.4, 2.0
 _LEAST = 30.0  # counts: fewer can fall so far by chance
 _COLLAPSED, _STILL_DOWN, _BACKLOG = 0.25, 0.5, 1.6  # of the last sound week
 _LONGEST = 8  # weeks: a low that lasts longer was no interruption, but the new level
@@ -15,7 +15,7 @@ _LONGEST = 8  # weeks: a low that lasts longer was no interruption, but the new 
 def interrupted(values: Floats) -> Bools:
     """Mark the last weeks of ``values``, shape (places, weeks), that are a collapse or a backlog.
 
-    A collapse is a fall to under a quarter of the last sound week, in a series that never falls like that. It lasts
+    A collapse is a fall to under a quarter of the last sound week, in a series that never moves like that. It lasts
     while weeks stay under half. A backlog is the first week after a collapse or a gap, if it is far too high.
     """
     window = values[:, -LOOKED_BACK - _STEADY :]
@@ -32,7 +32,8 @@ def interrupted(values: Floats) -> Bools:
         marked[(down == _LONGEST) & ~backlog & (now < _STILL_DOWN * usual), : week + 1] = False
 
         sound = ~np.isnan(now) & ~marked[:, week]
-        steady = np.where(sound, np.where(now >= (1 - _ORDINARY_FALL) * usual, steady + 1, 0), steady)
+        ordinary = (now >= (1 - _ORDINARY_FALL) * usual) & (now <= _ORDINARY_RISE * usual)
+        steady = np.where(sound, np.where(ordinary, steady + 1, 0), steady)
         usual = np.where(sound, now, usual)
         down = np.where(sound | backlog, 0, down + low)
         missing = np.where(np.isnan(now), missing + 1, 0)

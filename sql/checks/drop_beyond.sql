@@ -1,5 +1,6 @@
 -- Drop a model's forecasts whose median lies beyond the ceiling, or (for no model) such observations.
 -- One row of the result is a file that had some.
+-- Leaves: beyond
 create or replace temp table beyond as
 select location, reference_date, horizon
 from recal_store.forecasts

@@ -1,4 +1,5 @@
 -- What the checks of scale share: a target's observations, and the noise of its small counts.
+-- Leaves: observed
 create or replace temp table observed as
 select location, target_end_date, arg_max(observation, coalesce(as_of, known_after)) as observation, min(known_after) as known_after
 from recal_store.revisions

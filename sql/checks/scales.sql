@@ -1,5 +1,6 @@
 -- One row is a location and round: its nearest forecast over what was observed in the four weeks to then.
 -- The ratio is 1 if the forecast lies within their range, and leaves room for the noise of small counts.
+-- Reads: observed
 with nearest as (
     select
         location, reference_date, min(target_end_date) as week,

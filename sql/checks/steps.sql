@@ -1,4 +1,5 @@
 -- One row is a week at which most locations' observations take one large, lasting step.
+-- Reads: observed
 with sides as (
     select
         target_end_date,

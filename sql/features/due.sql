@@ -1,4 +1,5 @@
 -- The rounds that have no features yet; or all, if a feature is newer than they are. The result names those features.
+-- Leaves: due, featured, unfilled
 create or replace temp table unfilled as
 select feature from recal_store.unfilled_features where hub = $hub and model = $model and target = $target;
 

@@ -6,6 +6,8 @@
 --
 -- Everything comes from `known`, the observations as they stood at the round, and from forecasts made by then.
 -- Values are on the root scale, and most features are in spreads of the forecast.
+-- Reads: due
+-- Leaves: fresh_features
 
 -- Rounding hides the order in which threads added up a mean, so results do not depend on the core count.
 create or replace temp macro clipped(x) as case when x is not null then round(least(greatest(x, -2.5), 2.5), 6) end;

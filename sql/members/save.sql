@@ -1,5 +1,7 @@
 -- Store the staged forecasts of members. A hub's file counts only for the round that it is named for: rows of an
 -- earlier round came too late. A forecast that is given twice, with other values, is dropped.
+-- Reads: codes, staged
+-- Leaves: member_batch, member_rows
 create or replace temp table member_batch as
 select
     unnest(range(len($paths))) as file, unnest(cast($members as varchar[])) as member,

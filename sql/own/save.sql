@@ -1,4 +1,5 @@
 -- Store `own_rows`, a row a forecast with its flat rival, and `own_cells`, a row a level of one.
+-- Reads: own_cells, own_rows
 insert into recal_store.flat_forecasts
 select $hub, $target, location, reference_date, horizon, latest, floor, scale from own_rows;
 

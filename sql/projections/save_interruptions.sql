@@ -1,4 +1,5 @@
 -- Store `found_interruptions`, each with its value as the round knew it.
+-- Reads: found_interruptions
 delete from recal_store.interruptions where hub = $hub and target = $target and list_contains($rounds, reference_date);
 
 insert into recal_store.interruptions

@@ -1,4 +1,5 @@
 -- Number the rounds, locations and levels of one horizon's forecasts. The other files here index by these tables.
+-- Leaves: panel_forecasts, panel_levels, panel_locations, panel_rounds
 create or replace temp table panel_forecasts as
 select location, reference_date, target_end_date, level, value, interpolated
 from recal_store.forecasts

@@ -1,4 +1,5 @@
 -- One row is a level of a base forecast.
+-- Reads: panel_forecasts, panel_levels, panel_locations, panel_rounds
 select round_index, location_index, level_index, value, interpolated
 from panel_forecasts
 join panel_rounds using (reference_date)

@@ -1,4 +1,5 @@
 -- The scorecaster as last fitted before a date: the next fit starts from it.
+-- Reads: panel_rounds
 select level, feature, coalesce(fitted, coefficient)
 from recal_store.coefficients
 where

@@ -1,4 +1,6 @@
 -- One row is another model's forecast for a round, location and week of the panel. The names are in `panel_members`.
+-- Reads: panel_locations, panel_rounds
+-- Leaves: panel_members
 create or replace temp table panel_members as
 select member, row_number() over (order by member) - 1 as member_index
 from (select distinct member from recal_store.member_files where hub = $hub and member != $model);

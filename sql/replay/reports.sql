@@ -1,4 +1,5 @@
 -- One row is a value of a forecast's outcome, with the first round that could know it.
+-- Reads: panel_locations, panel_rounds
 with dated as (
     select
         later.round_index as first_round, made.round_index, location_index,

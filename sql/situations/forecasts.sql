@@ -1,4 +1,5 @@
 -- One row is an issued forecast of one of $rounds. The table numbers them for situations/quantiles.sql.
+-- Leaves: situated_rows
 create or replace temp table situated_rows as
 select
     reference_date, location, horizon, target_end_date, latest_expected,

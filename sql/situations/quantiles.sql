@@ -1,4 +1,5 @@
 -- One row is a level of one of the forecasts that situations/forecasts.sql numbered.
+-- Reads: situated_rows
 select row, cast(level as double) as level, value
 from recal_store.issued
 join situated_rows using (reference_date, location, horizon)

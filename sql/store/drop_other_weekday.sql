@@ -1,4 +1,5 @@
 -- Make way for observations whose weeks end on another day than the stored ones: the two cannot stand together.
+-- Reads: tidy_observations
 create or replace temp table misdated as
 select rowid as row, *
 from recal_store.observations as old

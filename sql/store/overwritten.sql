@@ -1,5 +1,6 @@
 -- One row is a target of which the incoming observations would change most stored values, in the places that they
 -- cover: how many, and of how many. The newest three weeks do not count, as they are revised all the time.
+-- Reads: tidy_observations
 with stored as (
     select target, location, target_end_date, observation, as_of
     from observations

@@ -1,4 +1,5 @@
 -- Redo `revisions` from each target's earliest changed vintage on. For a target without vintages, see store/date_revisions.sql.
+-- Reads: changed_vintages
 create or replace temp table redo as
 select target, min(coalesce(as_of, date '0001-01-01')) as since
 from (

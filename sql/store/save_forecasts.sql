@@ -1,5 +1,7 @@
 -- Store tidy_forecasts. A hub's file replaces its rounds of each target that it has; a user's own, just those
 -- forecasts. The result counts the rounds that had been stored, and those of them that have changed.
+-- Reads: tidy_forecasts
+-- Leaves: again, before, blank_levels, only_file, read_files, rewritten
 create or replace temp table read_files as
 select
     unnest(cast($rounds as date[])) as reference_date,

@@ -1,4 +1,6 @@
 -- Describe a hub's targets and locations. A location that its table has dropped keeps its population.
+-- Reads: described_locations, described_targets
+-- Leaves: merged, new_units
 
 -- Features are on a scale that the unit sets, so a new unit has them computed again.
 create or replace temp table new_units as

@@ -1,6 +1,8 @@
 -- Bring the stored observations up to tidy_observations, touching only the vintages that differ. A vintage that
 -- the source no longer has is kept. So is a week that it no longer has, if the vintage is undated or the user's own:
 -- a file may hold just the newest week. Whatever is replaced goes to replaced_observations.
+-- Reads: known_vintages, tidy_observations
+-- Leaves: changed_vintages
 create or replace temp table changed_vintages as
 with incoming as (
     select target, as_of, vintage_digest(location, target_end_date, observation) as digest

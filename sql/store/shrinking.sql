@@ -1,4 +1,5 @@
 -- A target whose stored observations would give way to far fewer, because one has vintages and the other has not.
+-- Reads: tidy_observations
 with incoming as (
     select target, count(as_of) > 0 as dated, count(distinct target_end_date) as weeks from tidy_observations group by all
 ),

@@ -1,4 +1,5 @@
 -- Number one series' issued forecasts, and their rounds, locations and weeks. The other files here index by these.
+-- Leaves: trend_places, trend_rows, trend_weeks
 create or replace temp table trend_rows as
 select
     *,

@@ -1,4 +1,5 @@
 -- One row is an issued forecast.
+-- Reads: trend_places, trend_rows, trend_weeks
 select round, place as location, coalesce(week, 0) as week
 from trend_rows
 join trend_places using (location)

@@ -1,4 +1,5 @@
 -- One row is a week's first report or a revision of it, in the order in which they became known.
+-- Reads: trend_places, trend_weeks
 select known_after, week, place as location, observation as value
 from recal_store.revisions
 join trend_places using (location)

@@ -1,4 +1,5 @@
 -- Store the trends that were found. Where reporting is interrupted, there is none.
+-- Reads: found_trends, trend_rows, trend_weeks
 insert into recal_store.trends
 select
     $hub, $model, $target, $method, location, reference_date, horizon, forecast.target_end_date, latest.target_end_date,

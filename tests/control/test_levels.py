@@ -4,7 +4,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.isotonic import isotonic_regression
 
-from recal.control.levels import interpolate, keep_apart, normal_quantile, order, smooth, split
+from recal.control.levels import (
+    HUB_LEVELS,
+    even_out,
+    interpolate,
+    keep_apart,
+    keep_off,
+    normal_quantile,
+    order,
+    smooth,
+    split,
+)
 
 
 @given(st.lists(st.one_of(st.floats(-100, 100), st.just(np.nan)), min_size=1, max_size=12))
@@ -49,3 +59,22 @@ def test_smoothing_is_a_projection_that_keeps_shifts_and_widenings(values):
     once = smooth(values[None], SEVEN, every)
     np.testing.assert_allclose(smooth(once + 3 - 2 * z, SEVEN, every), once + 3 - 2 * z, atol=1e-5)
     assert np.linalg.matrix_rank(np.vstack([once, z**0, z, z * np.abs(z)]), tol=1e-6) == 3
+
+
+@given(st.lists(st.floats(0.01, 50), min_size=23, max_size=23))
+def test_evening_out_only_widens_keeps_the_median_and_leaves_no_spike(gaps):
+    levels, moved = np.array(HUB_LEVELS), np.cumsum(gaps)[None]
+    z = normal_quantile(levels)
+    [even] = even_out(moved, z[None], levels, 2.0)
+    assert even[11] == pytest.approx(moved[0, 11])
+    assert (np.diff(even) >= np.diff(moved[0]) - 1e-9).all()
+    assert np.abs(np.diff(np.log(np.diff(even) / np.diff(z)))).max() <= np.log(2) + 1e-6
+
+
+@given(st.floats(1, 100), st.floats(0.1, 200))
+def test_levels_are_kept_off_the_floor_in_order_and_the_upper_half_is_untouched(median, spread):
+    levels = np.array(HUB_LEVELS)
+    values = median + spread * normal_quantile(levels)
+    [bent] = keep_off(values[None], levels, 0.0, 0.3)
+    assert (np.diff(bent, prepend=0) > 0).all()
+    assert (bent[11:] == values[11:]).all()

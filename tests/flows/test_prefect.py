@@ -4,16 +4,31 @@ import os
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 import pytest
 import requests
 from distributed import Client
 
+from fake_github import FakeGitHub, serving
 from recal.flows.prefect_setup import apply_defaults
 from recal.store.database import writer_lock
-from support import COMMAND, DB, assert_same, frames, free_port, issued, process, wait_for, write_hubverse
+from support import (
+    COMMAND,
+    DB,
+    assert_same,
+    frames,
+    free_port,
+    issued,
+    prefect_lists,
+    process,
+    query,
+    running,
+    wait_for,
+    write_hubverse,
+)
 
 TASKS = {
     "pull-hub",
@@ -26,27 +41,11 @@ TASKS = {
 }
 
 
-@contextmanager
-def running(*command, **options):
-    with subprocess.Popen(list(map(str, command)), **options) as started:
-        try:
-            yield started
-        finally:
-            started.terminate()
-
-
 @pytest.mark.slow
 def test_the_schedule_fires_and_leaves_tasks_artifacts_and_a_report(recal, hub):
     port = free_port()
 
-    def listed(kind, field):
-        try:
-            return [
-                row[field] for row in requests.post(f"http://127.0.0.1:{port}/api/{kind}/filter", timeout=20).json()
-            ]
-        except (requests.RequestException, TypeError):
-            return []
-
+    listed = partial(prefect_lists, port)
     with running(*COMMAND, "schedule", "--hub", hub, "--cron", "* * * * *", "--timezone", "UTC", "--port", port):
         wait_for(lambda: "table" in listed("artifacts", "type"), 300)
         wait_for(lambda: {name.rpartition("-")[0] for name in listed("task_runs", "name")} >= TASKS)
@@ -145,3 +144,67 @@ def test_a_users_prefect_settings_win(monkeypatch, file, text):
     apply_defaults()
     assert "PREFECT_SERVER_EPHEMERAL_ENABLED" not in os.environ
     assert os.environ["PREFECT_SERVER_ANALYTICS_ENABLED"] == "false"
+
+
+def test_an_unattended_run_tries_again_after_a_network_failure(hub):
+    from recal.flows.weekly import weekly
+
+    server = FakeGitHub(hub.absolute())
+    server.faults["commits/main"] = [(500, {})] * 4
+    quick = {"prefect": False, "report": False, "workers": 1, "retry_minutes": [0]}
+    with serving(server.handler()) as address:
+        assert "12 new rounds" in weekly.fn(hub=f"{address}/owner/hub", methods=["p"], settings=quick)[0]
+    assert server.faults["commits/main"] == []
+
+
+DEPLOY = """
+from prefect import flow
+import sys
+weekly = flow.from_source(sys.argv[1], entrypoint="deployed.py:weekly")
+for name, variables in (("bare", {}), ("one", {"working_dir": sys.argv[2]}), ("two", {"working_dir": sys.argv[2]})):
+    parameters = {"hub": sys.argv[3], "methods": ["p"], "settings": {"name": name, "workers": 1, "report": False}}
+    weekly.deploy(name, work_pool_name="pool", job_variables=variables, parameters=parameters, interval=3600)
+"""
+
+
+@pytest.mark.slow
+def test_a_work_pool_refuses_its_temporary_folder_and_two_deployments_share_a_database(hub, monkeypatch):
+    from prefect.workers.process import ProcessWorker
+
+    port, prefect = free_port(), [sys.executable, "-m", "prefect"]
+    api, quiet = f"http://127.0.0.1:{port}/api", {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    for name, value in {
+        "PREFECT_API_URL": api,
+        "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
+        "DO_NOT_TRACK": "1",
+    }.items():
+        monkeypatch.setenv(name, value)
+    for folder in ("code", "kept"):
+        Path(folder).mkdir()
+    Path("code/deployed.py").write_text("from recal.flows.weekly import weekly\n")
+
+    def post(path, **body):
+        try:
+            return requests.post(f"{api}/{path}", json=body, timeout=20).json()
+        except requests.RequestException:
+            return None
+
+    def states():
+        return {run["name"]: run["state_type"] for run in post("flow_runs/filter") or []}
+
+    with running(*prefect, "server", "start", "--port", port, "--no-ui", **quiet):
+        wait_for(lambda: post("work_pools/filter") == [])
+        template = ProcessWorker.get_default_base_job_template()
+        post("work_pools/", name="pool", type="process", base_job_template=template)
+        folders = [Path(name).absolute() for name in ("code", "kept", hub)]
+        subprocess.run([sys.executable, "-c", DEPLOY, *folders], check=True, stdout=subprocess.DEVNULL)
+        for deployment in post("deployments/filter"):  # all are due at once
+            post(f"deployments/{deployment['id']}/create_flow_run", name=deployment["name"])
+        with running(*prefect, "worker", "start", "--pool", "pool", "--type", "process", **quiet):
+            wait_for(lambda: {states()[name] for name in ("bare", "one", "two")} <= {"COMPLETED", "FAILED"}, 240)
+        assert [states()[name] for name in ("bare", "one", "two")] == ["FAILED", "COMPLETED", "COMPLETED"]
+        logged = [row["message"] for row in post("logs/filter")]
+    assert any('job_variables={"working_dir"' in message for message in logged)
+    assert any(str(folders[1] / DB) in message for message in logged)
+    assert sum("12 new rounds (p)" in message for message in logged) == 2
+    assert sorted(query("from hubs", folders[1] / DB).hub) == ["one", "two"]

@@ -63,8 +63,11 @@ def european_hub():
 
 def test_a_hub_of_other_conventions_gives_the_same_values_and_exports_in_its_own(recal):
     hub, plain = european_hub()
-    assert "dated snapshots in target-data/ECDC/snapshots/ and target-data/WHO/snapshots/" in recal("run", "--hub", hub)
-    recal("run", "--hub", plain, "--db", "plain.duckdb")
+    dateless = ["--set", "pid.history=false"]  # the history model looks at the day of the year
+    assert "dated snapshots in target-data/ECDC/snapshots/ and target-data/WHO/snapshots/" in recal(
+        "run", "--hub", hub, *dateless
+    )
+    recal("run", "--hub", plain, "--db", "plain.duckdb", *dateless)
     assert issued().value.equals(issued("plain.duckdb").value)
     assert (set(issued().horizon), set(issued().reference_date.dt.day_name())) == ({2, 3}, {"Wednesday"})
     recal("export", "--out", "out")

@@ -38,7 +38,9 @@ def assert_sane(rows, ceiling=np.inf):
 
 @pytest.mark.parametrize("seed", [0, 1])
 def test_a_calibrated_forecaster_is_left_almost_alone(seed):
-    assert judged(*frames(80, MANY, seed=seed))[0] == pytest.approx(1, abs=0.02)
+    data = frames(80, MANY, seed=seed)
+    assert judged(*data, settings={"pid": {"history": False}})[0] == pytest.approx(1, abs=0.02)
+    assert judged(*data, skip=40)[0] == pytest.approx(1, abs=0.02)  # once the history model has given up its share
 
 
 @pytest.mark.parametrize("flaw", [{"bias": -0.3}, {"bias": 0.3}, {"confidence": 3}])

@@ -84,8 +84,9 @@ def test_an_unreadable_file_is_left_out_until_it_is_mended_and_the_report_says_s
     def page(*flags):
         return html.unescape(Path(recal("report", *flags).removeprefix("Report: ").strip()).read_text())
 
-    assert f"the whole of model-output/Test-ensemble/{forecast_file(hub).name}" in page()
-    assert "Left out" not in page("--round", FIRST.date())
+    assert query("from left_out").path.tolist() == [f"model-output/Test-ensemble/{forecast_file(hub).name}"]
+    assert "could not be read, and were left out" in page()
+    assert "were left out" not in page("--round", FIRST.date())
     forecast_file(hub).write_bytes(good)
     assert "1 new round" in recal("run", "--hub", hub)
     assert query("from left_out").empty

@@ -1,6 +1,5 @@
 """Data that make no sense are said to, before anything is issued; and a real wave is not."""
 
-import html
 import os
 from datetime import date, timedelta
 from pathlib import Path
@@ -76,7 +75,7 @@ def test_a_finding_reaches_the_summary_the_view_and_the_report(recal):
     forecasts, observations = frames()
     assert "1/20" in recal("run", "--hub", write_hubverse(Path("hub"), forecasts, scaled(observations, 0.05)))
     assert query("from findings").kind.tolist() == ["scale"]
-    assert "1/20" in html.unescape(Path(recal("report").removeprefix("Report: ").strip()).read_text())
+    assert "may not be in the same unit" in Path(recal("report").removeprefix("Report: ").strip()).read_text()
 
 
 def test_percentages_declared_as_proportions_stop_until_the_unit_is_given(recal):
@@ -152,6 +151,7 @@ def test_codes_that_differ_in_case_are_one_place(recal):
     [
         ("1 2 3 4", "1 2 3 4"),
         ("01 02", "01 02"),
+        (" ".join(map(str, range(1, 14))),) * 2,
         ("10 11 12 13", "10 11 12 13"),
         (" ".join(map(str, range(1, 21))),) * 2,
         ("Washington Jefferson Lincoln", "Washington Jefferson Lincoln"),
@@ -162,7 +162,7 @@ def test_codes_that_differ_in_case_are_one_place(recal):
     ],
 )
 def test_only_a_set_of_states_is_taken_for_states(spelt, names):
-    locations = Locations({}, [], [], counties=False)
+    locations = Locations({}, [], [], {}, counties=False)
     locations.adopt(spelt.split())
     described = [locations.describe(locations.code(spelling)) for spelling in spelt.split()]
     assert [place.location_name for place in described] == names.split()
@@ -170,7 +170,7 @@ def test_only_a_set_of_states_is_taken_for_states(spelt, names):
 
 
 def test_a_table_of_local_names_overrules_codes_that_look_like_states():
-    locations = Locations({"6": Listed("North"), "48": Listed("Washington")}, [], [], counties=False)
+    locations = Locations({"6": Listed("North"), "48": Listed("Washington")}, [], [], {}, counties=False)
     assert (locations.match("Washington"), locations.describe("6").abbreviation) == ("48", None)
 
 

@@ -89,7 +89,7 @@ def test_every_shape_gives_the_same_values(recal, expected, shape):
 )
 def test_a_header_as_a_whole_settles_its_levels(headings, levels):
     found = Matcher(HUBVERSE.forecasts, Description()).look(headings.split())
-    assert found.levels == dict(enumerate(levels))
+    assert found.wide.levels == dict(enumerate(levels))
 
 
 @pytest.mark.parametrize("kind", ["csv.gz", "ms.parquet", "us.parquet", "ns.parquet", "xlsx"])

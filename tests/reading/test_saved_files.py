@@ -114,7 +114,7 @@ def test_saturdays_are_read_right_or_refused(weeks, form):
     days = [date.fromordinal(date(2015, 1, 3).toordinal() + 7 * week) for week in weeks]
     cells = [day.strftime(form) for day in days]
     try:
-        read = date_reader("f.csv", {"date": enumerate(cells)}, ["date"], None)
+        read, _ = date_reader("f.csv", {"date": enumerate(cells)}, ["date"], None, None)
     except RecalError:
         assert form[1] in "dm"
     else:
@@ -130,7 +130,7 @@ def test_only_a_truly_ambiguous_date_is_refused(recal, hub):
     recal("run", "--hub", hub, "--observations", "own.csv")
     Path("own.csv").write_text(text.replace("01/03", "02/05"))
     assert 'own.csv, line 2: the date "02/05/2025" is ambiguous' in recal(
-        "run", "--hub", hub, "--observations", "own.csv", fails=True
+        "run", "--hub", hub, "--observations", "own.csv", "--db", "new.duckdb", fails=True
     )
 
 

@@ -6,13 +6,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from matplotlib import rc_context
-from matplotlib.figure import Figure
 
 from recal.flows import cli
 from recal.report import figures
 from recal.report.numbers import Units
 from recal.report.places import address
+from recal.report.svg import value_ticks
 from support import FIRST, TARGET, WEEK, final, frames, query, write_hubverse
 
 
@@ -54,15 +53,16 @@ def test_warnings_are_shown(recal):
     assert all(warning in text for warning in ("Too little history", "No vintages", "Stale observations", "Stale feed"))
 
 
-@pytest.mark.parametrize(("factor", "concerned"), [(1, ["california"]), (100, ["california", "texas"])])
-def test_a_place_is_shown_the_findings_that_concern_it(recal, factor, concerned):
+@pytest.mark.parametrize(("factor", "in_another_unit"), [(1, False), (100, True)])
+def test_a_place_is_shown_the_findings_that_concern_it(recal, factor, in_another_unit):
     forecasts, observations = frames(6, locations=("06", "48"))
     observations = observations.query("location != '06'").assign(observation=lambda rows: rows.observation * factor)
-    assert "1 forecast location has no observations" in front_page(recal, forecasts, observations)
-    assert "1 forecast location has no observations" in Path("reports/index.html").read_text()
+    front_page(recal, forecasts, observations)
     for name, code in (("california", "06"), ("texas", "48")):
         for page in (Path(f"reports/places/{name}.html"), *Path("reports").glob(f"*/*/location-{code}.html")):
-            assert ("Check the data" in page.read_text()) == (name in concerned), page
+            assert ("California reports no" in page.read_text()) == (name == "california"), page
+            assert ("may not be in the same unit" in page.read_text()) == in_another_unit, page
+    assert not any("--observations" in page.read_text() for page in Path("reports").rglob("*.html"))
 
 
 @pytest.mark.parametrize("levels", [(0.5,), (0.25, 0.75), (0.025, 0.5, 0.975)])
@@ -85,18 +85,6 @@ def test_trailing_coverage_by_hand():
     observed = np.array([1, 1, 9, 1, 1, np.nan, 1, 1, 1, 1, 1, 1, 1])
     coverage = figures.trailing_coverage(observed, np.zeros(13), np.full(13, 2))
     np.testing.assert_allclose(coverage[[3, 4, 5, 11, 12]], [np.nan, 4 / 5, np.nan, 8 / 9, 1])
-
-
-def test_a_reused_chart_keeps_nothing_of_the_last_location():
-    weeks, values = 20_000 + 7.0 * np.arange(12), np.arange(12.0)
-
-    def last_of(*sizes):
-        chart = figures.RecordChart(Figure(), Units("count", ""), weeks, 0.8)
-        images = [chart.draw("base", values * size, values, values + 2, 12 * size) for size in sizes]
-        return re.sub(r' id="\w+"', "", base64.b64decode(images[-1].partition(",")[2]).decode())
-
-    with rc_context(figures.STYLE):
-        assert last_of(900, 1) == last_of(1) != last_of(900)
 
 
 def test_a_brief_gathers_the_hubs_and_says_what_happened(recal):
@@ -144,7 +132,7 @@ def test_thresholds_are_drawn_listed_and_never_silently_lost(recal, hub, capsys)
     assert 'in "Atlantis" fits nothing' in capsys.readouterr().out
     assert "Likely to be passed in Texas." in next(Path("reports").glob("*/*/index.html")).read_text()
     brief = Path("reports/places/texas.html").read_text()
-    assert "Low (1) is likely to be passed in the week ending 11 Jan 2025: the chance is over 97.5%" in brief
+    assert "Low (1) has been passed." in brief
     assert "High (180,000) is not likely" in brief
     chart = base64.b64decode(re.search(r'base64,([^"]+)', brief)[1]).decode()
     assert all(label in chart for label in ("Low: 1", "High: 180,000 (above this chart)", "Texas"))
@@ -159,12 +147,9 @@ def test_tiny_counts_get_no_trend_on_the_page(recal):
     assert "No trend can be told for any of the 4 locations" in text
 
 
-@pytest.mark.parametrize(("top", "labels"), [(80_000, ["0", "20,000"]), (120_000, ["0", "25k"]), (2e6, ["0", "0.5M"])])
+@pytest.mark.parametrize(("top", "labels"), [(80_000, ["0", "20,000"]), (120_000, ["0", "50k"]), (2e6, ["0", "0.5M"])])
 def test_an_axis_is_written_one_way_throughout(top, labels):
-    axes = Figure().subplots()
-    figures.value_axis(axes, Units("count", "cases"))
-    axes.set_ylim(0, top)
-    assert [label.get_text() for label in axes.get_yticklabels()][:2] == labels
+    assert [label for _, label in value_ticks(top, Units("count", "cases"))][:2] == labels
 
 
 def test_two_rounds_in_one_week_both_count(recal):

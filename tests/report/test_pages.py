@@ -7,10 +7,11 @@ from urllib.parse import unquote, urlsplit
 
 import pandas as pd
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import sync_playwright
 
 from recal.hubs.us_states import STATES
-from support import MODEL, PLACES, frames, query, write_hubverse
+from support import MODEL, PLACES, TARGET, frames, query, write_hubverse
 
 MARKUP = '=<img src=x onerror="document.title=1"><b>$\\x$ & {{ 7 }}'
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
@@ -57,7 +58,7 @@ def test_links_lead_somewhere_and_figures_load_on_a_phone(page, finished):
 def test_the_table_sorts_and_switches(page, finished):
     open_newest(page, finished / "reports")
     rows = query("from latest_round where method = 'pid' and interval_level = 0.5", finished / "db.duckdb")
-    names, heading = page.locator("#forecasts tbody tr:visible th"), page.locator("[data-column='5']")
+    names, heading = page.locator("#forecasts tbody tr:visible th"), page.locator("[data-column='6']")
     heading.click()
     expected = rows.query("horizon == 1").sort_values("median").location_name.tolist()
     assert names.all_inner_texts() == expected[::-1]
@@ -65,7 +66,7 @@ def test_the_table_sorts_and_switches(page, finished):
     assert names.all_inner_texts() == expected
     page.select_option("#horizon", "0")
     page.select_option("#scale", "rate")
-    shown = page.locator("#forecasts tbody tr:visible td:nth-child(6)").all_inner_texts()
+    shown = page.locator("#forecasts tbody tr:visible td:nth-child(7)").all_inner_texts()
     assert list(map(float, shown)) == pytest.approx(sorted(rows.query("horizon == 0")["median"] / 20), rel=0.05)
 
 
@@ -140,3 +141,21 @@ def test_a_brief_of_six_targets_prints_on_two_pages(page, recal):
     page.goto(Path("reports/places/texas.html").absolute().as_uri())
     assert page.locator(".card").count() == 6
     assert len(re.findall(rb"/Type /Page\b", page.pdf(format="Letter"))) <= 2
+
+
+@pytest.mark.slow
+def test_every_kind_of_page_passes_wcag_a_and_aa(page, recal):
+    hub = write_hubverse(Path("hub"), *frames(10, list(STATES)[:51]), places=None)
+    Path("recal.toml").write_text(f"[[activity]]\ntarget = '{TARGET}'\nvalues = [300, 700, 1500, 3000]")
+    recal("run", "--hub", hub)
+    recal("report", "--workers", 1)
+    reports, rules = Path("reports").absolute(), ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"]
+    pages = [reports / "index.html", reports / "places/texas.html"]
+    pages += [next(reports.glob(f"*/*/{name}.html")) for name in ("index", "location-48")]
+    for width in (360, 1200):
+        page.set_viewport_size({"width": width, "height": 800})
+        for path in pages:
+            page.goto(path.as_uri())
+            assert path.name != "index.html" or page.locator(".tiles a").count() > 50
+            found = Axe().run(page, options={"runOnly": rules, "preload": False}).response["violations"]
+            assert [(rule["id"], rule["nodes"][0]["html"]) for rule in found] == [], path

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import duckdb
+import psutil
 import pytest
 
 from recal import RecalError, sql
@@ -19,6 +20,10 @@ RELEASED_MIGRATIONS = {
     "004_members": "bc0405ed2043610c",
     "005_trends": "dcd4f971323545e4",
     "006_whole_hubs": "c705e6c8959ec1c0",
+    "007_history": "7b77d2c8b8f93bef",
+    "008_own_forecasts": "75645f2441bc97e8",
+    "009_situations": "fe5cd1c6229cff6d",
+    "010_reading_and_reissues": "68f82b8717934820",
 }
 
 
@@ -65,7 +70,7 @@ def test_a_file_that_cannot_be_used_is_refused_untouched(recal, hub, damage, mes
 def test_every_view_and_column_has_a_comment(finished):
     columns = query("from duckdb_columns() where not internal and schema_name = 'main'", finished / "db.duckdb")
     views = query("from duckdb_views() where not internal", finished / "db.duckdb")
-    assert len(views) == len(sql.names("views")) - 1  # chance_above is a macro
+    assert len(views) == len(sql.names("views")) - 2  # as_of and chance_above are macros
     assert (columns.comment.str.len() > 10).all()
     assert (views.comment.str.len() > 10).all()
 
@@ -136,3 +141,42 @@ def test_the_swap_keeps_owner_group_and_mode(recal, hub):
 
 def test_a_name_that_duckdb_would_confuse_is_refused(recal, hub):
     assert "another name" in recal("run", "--hub", hub, "--db", "Recal_Store.v2.duckdb", fails=True)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="lists open files through /proc")
+def test_no_handle_is_open_on_a_file_when_it_is_opened_or_swapped(recal, hub, monkeypatch):
+    """Windows refuses both."""
+    recal("run", "--hub", hub, "--through", "2025-03-01", "--method", "p")
+    checked, held = [], []
+
+    def watched(call, count):
+        def check(*arguments, **options):
+            files = {file.path for file in psutil.Process().open_files()}
+            paths = [str(Path(path).resolve()) for path in arguments[:count] if path and ".duckdb" in str(path)]
+            checked.extend(paths)
+            held.extend(files.intersection(paths))
+            return call(*arguments, **options)
+
+        return check
+
+    monkeypatch.setattr(duckdb, "connect", watched(duckdb.connect, 1))
+    monkeypatch.setattr(os, "replace", watched(os.replace, 2))
+    recal("run", "--hub", hub, "--method", "p")
+    assert {Path(path).suffix for path in checked} >= {".duckdb", ".draft"}
+    assert held == []
+
+
+def test_a_reader_that_blocks_the_swap_is_named_and_nothing_is_lost(recal, hub, monkeypatch):
+    recal("run", "--hub", hub, "--through", "2025-03-01", "--method", "p")
+    before, replace = DB.read_bytes(), os.replace
+
+    def as_on_windows(source, target):
+        if Path(target).name == DB.name:
+            raise PermissionError(13, "Access is denied")
+        replace(source, target)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "replace", as_on_windows)
+        assert "Close" in recal("run", "--hub", hub, "--method", "p", fails=True)
+    assert DB.read_bytes() == before
+    assert "3 new rounds" in recal("run", "--hub", hub, "--method", "p")

@@ -37,7 +37,7 @@ def test_a_new_default_is_announced_once_and_old_rounds_stay(recal, hub, new_def
     assert rates.tolist() == [str(PidSettings.rate)] * 8 + ["0.2"] * 4
     page = Path(recal("report").removeprefix("Report: ").strip()).read_text()
     assert "changed with the round of 1 Mar 2025" in page
-    assert "--recompute" in page
+    assert "--recompute" not in page  # that is for the operator
 
 
 def test_a_new_recipe_learns_from_the_whole_past(recal, hub, monkeypatch):

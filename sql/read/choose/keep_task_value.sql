@@ -1,4 +1,6 @@
 -- Skip a target's rows that are for another value of a task id than the forecasts are.
+-- Reads: staged
+-- Leaves: staged
 update staged
 set skipped = $reason
 where

@@ -1,4 +1,5 @@
 -- One row is an extra column that tells apart most of the rows which repeat another's keys with another value.
+-- Reads: staged
 with repeated as (
     select list(extras) as cells
     from staged

@@ -1,5 +1,6 @@
 -- Whether the kept forecasts each stand in one run of rising levels and values, as nearly all files have them; and
 -- whether they all have 0.1 and 0.9. It needs no sorting, and so spares most files the far slower checks.
+-- Reads: codes, staged
 with rows as (
     select
         hash(target, location, reference_date, horizon) as forecast, level, value,

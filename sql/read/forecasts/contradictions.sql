@@ -1,4 +1,6 @@
 -- Mark the rows whose dates were found to contradict the others.
+-- Reads: contradictions, staged
+-- Leaves: staged
 update staged
 set problem = fault(cause, target_end_date, remedy := remedy)
 from contradictions as found

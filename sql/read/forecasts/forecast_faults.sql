@@ -1,4 +1,5 @@
 -- One row is a kind of fault in a file. A null fault needs mending but no warning: an exact repeat, or rounding noise.
+-- Reads: kept
 with repeats as (
     select
         *, level = lag(level) over forecast as repeated, value - lag(value) over forecast as change,

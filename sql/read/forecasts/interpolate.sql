@@ -1,5 +1,7 @@
 -- Add 0.1 and 0.9 to tidy_forecasts where a kept forecast lacks them but has a level on each side: linear in the
 -- normal quantile of the level. Nothing is extrapolated.
+-- Reads: kept, tidy_forecasts
+-- Leaves: tidy_forecasts
 insert into tidy_forecasts
 with normal as (
     select cast(unnest($levels) as decimal(7, 6)) as level, unnest(cast($z as double[])) as z

@@ -1,4 +1,6 @@
 -- Keep the later of duplicate rows, then sort each forecast's values along its levels.
+-- Reads: kept
+-- Leaves: kept, repaired
 create or replace temp table repaired as
 with single as (
     select target, location, reference_date, horizon, target_end_date, level, arg_max(value, row) as value

@@ -1,4 +1,6 @@
 -- Put off the rounds after $through. One row is then a file: its rounds, whether it has later ones, and any faults.
+-- Reads: staged
+-- Leaves: staged
 update staged set skipped = 'rows of later rounds' where skipped is null and reference_date > $through;
 
 select

@@ -1,4 +1,5 @@
 -- One row is a level of a forecast, from any layout.
+-- Leaves: tidy_forecasts
 create or replace temp table tidy_forecasts (
     target varchar,
     location varchar,

@@ -1,5 +1,6 @@
 -- One row is a source's offer for a target: its locations, how many forecast weeks it has a value for, whether it
 -- has vintages, and how far it typically lies from the forecasts. A week of daily values needs all seven.
+-- Reads: codes, file_sources, staged
 with wanted as (
     select target, location, target_end_date, arg_min(value, (abs(level - 0.5), target_end_date - reference_date)) as middle
     from recal_store.forecasts

@@ -1,5 +1,7 @@
 -- An undated file beside dated snapshots is the newest of them again, unless it has a later week. Then it is a
 -- vintage of its own, as long after that week as the snapshots were at most, of late.
+-- Reads: file_sources, staged
+-- Leaves: latest_files, staged
 create or replace temp table latest_files as
 with files as (
     select source, target, file, max(as_of) as as_of, max(target_end_date) as newest_week

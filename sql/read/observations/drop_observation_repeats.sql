@@ -1,4 +1,6 @@
 -- Keep the later of duplicate rows; they are never summed. The result counts those that conflict, and gives the first.
+-- Reads: kept_observations, staged
+-- Leaves: repeats, staged
 create or replace temp table repeats as
 select
     list(row) as rows,

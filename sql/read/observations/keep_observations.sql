@@ -1,5 +1,7 @@
 -- The staged observations that were known before $through. A vintage whose digest is in `known_vintages` is
 -- stored already, just as it is here, and goes no further. These are views, because the rows can be millions.
+-- Reads: codes, known_vintages, staged
+-- Leaves: coded, cutoff, fresh, kept_observations
 create or replace temp table cutoff as select coalesce(cast($through as date), date '9999-01-01') as day, cast($early as integer) as early;
 
 create or replace temp view coded as

@@ -1,4 +1,6 @@
 -- Skip the rows of the sources that were not chosen for their target.
+-- Reads: file_sources, staged
+-- Leaves: staged
 update staged
 set skipped = 'rows of other sources'
 where skipped is null and not exists (

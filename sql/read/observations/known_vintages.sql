@@ -1,4 +1,5 @@
 -- Stored and incoming vintages are compared by this, whatever the order of their rows.
+-- Leaves: known_vintages
 create or replace temp macro vintage_digest(place, week, value) as sum(hash(place, week, value));
 
 -- One row is a stored vintage of a target, with a digest of its rows.

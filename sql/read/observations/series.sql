@@ -1,5 +1,7 @@
 -- One row of `series` is an observed target. It is daily if most of its dates fall off its commonest weekday.
 -- Its weeks end on the stated day; or else on its own, or for daily values on the forecasts' or on Saturday.
+-- Reads: staged
+-- Leaves: series
 create or replace temp table series as
 with days as (
     select target, target_end_date, count(*) as rows, count(as_of) as dated

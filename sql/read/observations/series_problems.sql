@@ -1,4 +1,6 @@
 -- Mark the rows that do not fit their series.
+-- Reads: series, staged
+-- Leaves: staged
 update staged
 set problem = case
     when list_contains(cast($shares as varchar[]), staged.target)

@@ -1,4 +1,6 @@
 -- Date each week by its last day. Without vintages, skip what is not over: it is partial, or a placeholder.
+-- Reads: series, staged
+-- Leaves: staged
 update staged
 set target_end_date = week_end(target_end_date, last_day)
 from series

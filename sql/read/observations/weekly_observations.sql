@@ -1,5 +1,7 @@
 -- One row of tidy_observations is a week in a vintage. Days are summed into weeks, and a week
 -- counts only with all seven. The result has each daily target's whole weeks, broken weeks, days left over and places.
+-- Reads: kept_observations, series
+-- Leaves: summed, tidy_observations
 create or replace temp table summed as
 select
     target, location,

@@ -1,5 +1,7 @@
 -- Stage hubverse model output. Only quantile rows with a horizon are checked: other rows hold text or NA.
 -- $given lists the columns that the files have. Any two of the round, the horizon and the week give the third.
+-- Reads: raw, staged
+-- Leaves: staged
 insert into staged by name
 with typed as (
     select

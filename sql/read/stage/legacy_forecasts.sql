@@ -1,4 +1,6 @@
 -- Stage legacy forecasts. A round is the Monday on or after forecast_date, and "1 wk ahead" ends that Saturday.
+-- Reads: raw, staged
+-- Leaves: staged
 insert into staged by name
 with typed as (
     select

@@ -1,4 +1,6 @@
 -- Stage a time series or a truth file. A blank or suppressed observation stays null: it gives no feedback, and is never zero.
+-- Reads: raw, staged
+-- Leaves: staged
 insert into staged by name
 with typed as (
     select

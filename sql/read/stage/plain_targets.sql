@@ -1,4 +1,6 @@
 -- Make one target of spellings that differ only in their kind or amount of space, or in how an accent is encoded.
+-- Reads: staged
+-- Leaves: staged, target_spellings
 create or replace temp table target_spellings as select distinct target as spelling from staged;
 
 update staged

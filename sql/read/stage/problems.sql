@@ -1,4 +1,5 @@
 -- One row is a kind of problem in a file, with its first row and how many have it.
+-- Reads: staged
 with found as (
     select
         file,

@@ -1,6 +1,8 @@
 -- One row is a whole forecast, with `quantiles` at the scorecaster's five levels: all that is kept of a member.
 -- A level that it lacks is interpolated if there is one on each side. It is checked as a row at the median would be,
 -- with a null level or value if any of its rows has a bad one.
+-- Reads: cells
+-- Leaves: raw
 
 -- Within 1% of the normal quantile (Tukey's lambda distribution).
 create or replace temp macro nearly_normal(level) as 4.91 * (pow(level, 0.14) - pow(1 - level, 0.14));

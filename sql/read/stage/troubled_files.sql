@@ -1,4 +1,5 @@
 -- The files in which a row breaks a rule, and a user's own that hold nothing but samples.
+-- Reads: staged
 select file
 from staged
 group by file
