@@ -20,6 +20,9 @@ select
     $hub, $target, location, $reference_date,
     case
         when newest - latest > 7 * $most_behind or cast($reference_date as date) - latest > $stale_days then 'stale'
+        when location in (
+            select location from interruptions where hub = $hub and target = $target and reference_date = $reference_date
+        ) then 'stale'
         when weeks < $least_weeks then 'short'
         else 'sparse'
     end

@@ -157,16 +157,6 @@ def test_an_unattended_run_tries_again_after_a_network_failure(hub):
     assert server.faults["commits/main"] == []
 
 
-DEPLOY = """
-from prefect import flow
-import sys
-weekly = flow.from_source(sys.argv[1], entrypoint="deployed.py:weekly")
-for name, variables in (("bare", {}), ("one", {"working_dir": sys.argv[2]}), ("two", {"working_dir": sys.argv[2]})):
-    parameters = {"hub": sys.argv[3], "methods": ["p"], "settings": {"name": name, "workers": 1, "report": False}}
-    weekly.deploy(name, work_pool_name="pool", job_variables=variables, parameters=parameters, interval=3600)
-"""
-
-
 @pytest.mark.slow
 def test_a_work_pool_refuses_its_temporary_folder_and_two_deployments_share_a_database(hub, monkeypatch):
     from prefect.workers.process import ProcessWorker
@@ -179,9 +169,7 @@ def test_a_work_pool_refuses_its_temporary_folder_and_two_deployments_share_a_da
         "DO_NOT_TRACK": "1",
     }.items():
         monkeypatch.setenv(name, value)
-    for folder in ("code", "kept"):
-        Path(folder).mkdir()
-    Path("code/deployed.py").write_text("from recal.flows.weekly import weekly\n")
+    (kept := Path("kept").absolute()).mkdir()
 
     def post(path, **body):
         try:
@@ -196,15 +184,22 @@ def test_a_work_pool_refuses_its_temporary_folder_and_two_deployments_share_a_da
         wait_for(lambda: post("work_pools/filter") == [])
         template = ProcessWorker.get_default_base_job_template()
         post("work_pools/", name="pool", type="process", base_job_template=template)
-        folders = [Path(name).absolute() for name in ("code", "kept", hub)]
-        subprocess.run([sys.executable, "-c", DEPLOY, *folders], check=True, stdout=subprocess.DEVNULL)
-        for deployment in post("deployments/filter"):  # all are due at once
-            post(f"deployments/{deployment['id']}/create_flow_run", name=deployment["name"])
+        where = {"flow_id": post("flows/", name="recal")["id"], "entrypoint": "recal.flows.weekly.weekly"}
+        for name in ("bare", "one", "two"):
+            made = post(
+                "deployments/",
+                **where,
+                name=name,
+                work_pool_name="pool",
+                job_variables={} if name == "bare" else {"working_dir": str(kept)},
+                parameters={"hub": str(hub.absolute()), "methods": ["p"], "settings": {"name": name, "report": False}},
+            )
+            post(f"deployments/{made['id']}/create_flow_run", name=name)  # all are due at once
         with running(*prefect, "worker", "start", "--pool", "pool", "--type", "process", **quiet):
             wait_for(lambda: {states()[name] for name in ("bare", "one", "two")} <= {"COMPLETED", "FAILED"}, 240)
         assert [states()[name] for name in ("bare", "one", "two")] == ["FAILED", "COMPLETED", "COMPLETED"]
         logged = [row["message"] for row in post("logs/filter")]
     assert any('job_variables={"working_dir"' in message for message in logged)
-    assert any(str(folders[1] / DB) in message for message in logged)
+    assert any(str(kept / DB) in message for message in logged)
     assert sum("12 new rounds (p)" in message for message in logged) == 2
-    assert sorted(query("from hubs", folders[1] / DB).hub) == ["one", "two"]
+    assert sorted(query("from hubs", kept / DB).hub) == ["one", "two"]

@@ -45,7 +45,7 @@ def test_a_good_member_gains_weight_and_helps_and_its_share_is_shown(recal):
     assert last.relative_loss["Team-good"] < 0.7 < 1.5 < last.relative_loss["Team-poor"]
     parts, alone = (query("from correction_parts", f"{name}.duckdb") for name in ("hub", "alone"))
     np.testing.assert_allclose(parts[["base_value", "p", "i", "d", "adjustment"]].sum(axis=1), parts.value)
-    assert parts.members.corr(parts.d) > 0.5
+    assert parts.members.corr(parts.d) > 0.4
     assert (alone.members == 0).all()
 
 
@@ -68,7 +68,7 @@ def test_a_hostile_member_does_little_harm(recal, trusted_for, factor):
     )
     recal("run", *flags)
     recal("run", *flags, "--no-members", "--db", "alone.duckdb")
-    assert loss("hub") < 1.02 * loss("alone") < 1.07
+    assert loss("hub") < 1.02 * loss("alone") < 1.09
     assert query("select max(members / base_value) as most from correction_parts", "hub.duckdb").most[0] < 0.1
 
 

@@ -46,7 +46,7 @@ def test_week_by_week_equals_a_backfill_and_python(recal):
 def test_a_round_is_the_same_whatever_comes_after_it():
     rows = counts(24)
     cut = rows.date.max() - 5 * WEEK
-    ours, other = (package.forecast(each) for each in (rows, rows.assign(count=rows["count"].mask(rows.date > cut, 9))))
+    ours, other = (package.forecast(each) for each in (rows, rows.assign(count=rows["count"] + 90 * (rows.date > cut))))
     earlier = ours.target_end_date - ours.horizon * WEEK <= cut
     assert_same(ours[earlier], other[earlier])
     assert (ours.value != other.value)[~earlier].mean() > 0.9
@@ -69,6 +69,13 @@ def test_what_cannot_be_forecast_is_named_and_the_rest_is_done(recal):
     assert "needs 6 reported weeks" in run(recal, counts(4), "--db", "short.duckdb", fails=True)
 
 
+def test_a_place_whose_reporting_has_long_collapsed_is_given_that_reason(recal):
+    rows = counts(20, ("Fine", "Down"))
+    down = (rows.location == "Down") & (rows.date > rows.date.max() - 5 * WEEK)
+    said = run(recal, rows.assign(count=rows["count"].mask(down, 0)), "--method", "p")
+    assert "not forecast for Down: there is no recent report, or none that looks sound" in said
+
+
 def test_daily_counts_give_the_forecast_of_their_weeks():
     weekly = counts(10, ("North",))
     days = [weekly.assign(date=weekly.date - pd.Timedelta(days=back)) for back in range(7)]
@@ -76,7 +83,7 @@ def test_daily_counts_give_the_forecast_of_their_weeks():
 
 
 def test_the_documented_commands_read_the_cdcs_downloads(recal):
-    rows = counts(10, ("TX", "CA"))
+    rows = counts(10, ["AL", "AK", "AZ", "AR", "CA", "CO", "CT", "DE", "FL", "GA", "TX", "USA"])
     admissions = {
         f"Total {name} Admissions": rows["count"] * n for n, name in enumerate(("RSV", "Influenza", "COVID-19"), 1)
     }
@@ -92,7 +99,7 @@ def test_the_documented_commands_read_the_cdcs_downloads(recal):
     recal(*first)
     totals = query("select target, sum(observation) as total from observations group by 1").set_index("target").total
     assert sorted(totals) == sorted(column.sum() for column in admissions.values())
-    assert set(query("from latest_round").location_name) == {"Texas", "California"}
+    assert set(query("from latest_round").location_name) > {"Texas", "California", "United States"}
     recal(*second, "--db", "visits.duckdb")
     assert set(query("from targets", "visits.duckdb").unit) == {"percent"}
     assert {"Harris", "Travis"} <= set(query("from latest_round", "visits.duckdb").location_name)

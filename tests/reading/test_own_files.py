@@ -246,7 +246,8 @@ def test_the_two_kinds_of_week_are_told_apart():
     def first(cell, heading, usual):
         return dated([cell], heading, usual)[cell]
 
-    assert first("202601", "date", None) == first("2026-W01", "mmwr_week", 7) == "2026-01-10"
+    assert first("202601", "date", None) == first("2026-W01", "mmwr_week", None) == "2026-01-10"
+    assert first("2026-W01", "mmwr_week", 7) == "2026-01-11"  # the nearest Sunday
     assert first("202601", "date", 7) == first("202601", "iso_week", None) == "2026-01-04"
     assert dated(["2024-11", "2024-12", "2025-01"], "date", 6) == {}  # months
 

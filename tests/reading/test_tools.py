@@ -84,5 +84,5 @@ def test_iso_weeks_that_cross_a_week_53_are_not_read_as_mmwr(recal):
 
 def test_members_that_match_no_forecast_are_named(recal, hub):
     forecasts, observations = frames()
-    write_hubverse(hub, forecasts.assign(target="wk inc another"), observations, model="Team-a")
-    assert "match" in recal("run", "--hub", hub).partition("Warning")[2]
+    write_hubverse(hub, forecasts.assign(horizon=forecasts.horizon + 1), observations, model="Team-a")
+    assert "No forecast of Team-a matches" in recal("run", "--hub", hub)

@@ -156,6 +156,6 @@ def test_every_kind_of_page_passes_wcag_a_and_aa(page, recal):
         page.set_viewport_size({"width": width, "height": 800})
         for path in pages:
             page.goto(path.as_uri())
-            assert path.name != "index.html" or page.locator(".tiles a").count() > 50
+            assert path != pages[2] or page.locator(".tiles a").count() > 50
             found = Axe().run(page, options={"runOnly": rules, "preload": False}).response["violations"]
             assert [(rule["id"], rule["nodes"][0]["html"]) for rule in found] == [], path

@@ -35,7 +35,9 @@ def drawn(past, medians, spread=0.1):
 def test_paths_keep_the_issued_quantiles_and_are_reproducible(medians, spread):
     found, values = drawn([100], medians, spread)
     weeks = found.values[0, paths.LATEST + 1 :][: len(medians)]
-    np.testing.assert_allclose((weeks[:, None] < values[..., None]).mean(axis=2), LEVELS + 0 * values, atol=0.003)
+    below, up_to = ((weeks[:, None] <= values[..., None] * near).mean(axis=2) for near in (0.9999, 1.0001))
+    assert (below <= LEVELS + 1 / paths.COUNT).all()
+    assert (up_to >= LEVELS - 1 / paths.COUNT).all()
     assert np.array_equal(found.values, drawn([100], medians, spread)[0].values)
 
 
@@ -116,7 +118,7 @@ def test_interrupted_reporting_is_named_gives_no_trend_and_teaches_nothing(recal
     down = (rows.location == "48") & (rows.target_end_date >= FIRST + 11 * WEEK)
     for name, left in (("zeros", 0), ("few", 3)):
         hub = write_hubverse(Path(name), forecasts, rows.assign(observation=rows.observation.mask(down, left)))
-        assert "interrupted in Texas" in recal("run", "--hub", hub, "--db", f"{name}.duckdb")
+        assert 'interrupted in "Texas"' in recal("run", "--hub", hub, "--db", f"{name}.duckdb")
     others = "select location, reference_date, horizon, level, value from recalibrated_quantiles where location != '48' order by all"
     assert_same(query(others, "zeros.duckdb"), query(others, "few.duckdb"))
     last = query("from trends qualify reference_date = max(reference_date) over ()", "zeros.duckdb")

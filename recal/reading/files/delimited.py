@@ -106,7 +106,7 @@ def _is_note(cells: list[str]) -> bool:
         return True
     return (
         not "".join(cells[1:]).strip()
-        and len(re.findall(r"[^\W\d_]{2,}", first)) >= 3
+        and len(re.findall(r"[^\W\d_]{2,}", first)) >= (1 if first.startswith(tuple("*†‡§")) else 3)
         and not re.search(r"[,;\t|]\s*\d", first)
     )
 
