@@ -95,3 +95,21 @@ def test_a_generated_admin_has_just_the_fields_of_its_schema_and_stays_simulated
     required = {"schema_version", "name", "maintainer", "contact", "repository", "file_format", "timezone"}
     assert json.loads(Path("out/hub-config/admin.json").read_text()).keys() == {*required, "citation"}
     assert "SIMULATED" in recal("check", "--hub", "out")
+
+
+def test_metadata_that_can_be_known_is_written_and_the_rest_is_named_at_once(recal, hub):
+    fields = ["team_model_designation", "data_sources", "team_funding", "repo_url"]
+    schema = {"required": fields, "properties": {name: {"type": "string"} for name in fields}}
+    (hub / "hub-config").mkdir()
+    (hub / "hub-config/model-metadata-schema.json").write_text(json.dumps(schema))
+    recal("run", "--hub", hub, "--method", "p")
+    said = recal("export", "--out", hub, fails=True)
+    assert [name for name in fields if name in said] == fields[2:]
+
+
+@pytest.mark.backtest
+@pytest.mark.parametrize("name", ["metrocast", "respicast"])
+def test_a_real_hub_exports_to_a_new_folder(recal, real_data, name):
+    recal("run", "--hub", real_data / "other-hubs" / name, "--method", "p")
+    recal("export", "--out", "out")
+    assert len(list(Path("out/model-output").glob("*/*"))) == query("from rounds").reference_date.nunique()

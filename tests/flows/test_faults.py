@@ -46,6 +46,7 @@ def last_good(three_weeks_behind):
     return DB.read_bytes(), pages()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "step",
     [
@@ -82,6 +83,7 @@ def test_a_failed_write_leaves_everything_whole(last_good, room):
     assert not list(DB.parent.glob("*draft*"))
 
 
+@pytest.mark.slow
 def test_an_open_reader_does_not_stop_a_run_but_a_writer_is_named(last_good):
     with duckdb.connect(DB):
         assert "open for writing" in process(*RUN).stderr
@@ -107,6 +109,7 @@ def test_a_second_run_says_why_it_stops_and_a_killed_download_resumes(recal, hub
     assert sum("2025-01-04" in path for path in server.downloads()) == 1
 
 
+@pytest.mark.slow
 def test_two_cores_give_the_results_of_one(recal):
     write_hubverse(Path("hub"), *frames(30, locations=[f"L{n}" for n in range(20)], bias=0.2), places=None)
     assert process(*RUN, "--no-report", "--workers", 2, "--db", "two.duckdb").returncode == 0

@@ -29,6 +29,7 @@ def test_recent_rounds_count_for_more():
     assert share(errors, lately, PidSettings()) > 0.8 > 0.2 > share(errors, -lately, PidSettings())
 
 
+@pytest.mark.slow
 def test_its_share_follows_its_record_and_its_part_is_shown(recal):
     """The good base knows each week's true mean. The poor one is far too high."""
     for name, bias in (("good", 0), ("poor", 0.8)):

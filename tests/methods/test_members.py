@@ -59,6 +59,7 @@ def test_the_first_shift_by_hand(recal):
     np.testing.assert_allclose(moved, 1.25**-8 / (1 + 1.25**-8), rtol=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("trusted_for", "factor"), [(0, 1e6), (0, 1.6), (20, 1.6)])
 def test_a_hostile_member_does_little_harm(recal, trusted_for, factor):
     forecasts, observations, good = data(30)
@@ -98,6 +99,7 @@ def test_a_members_recent_record_counts_for_more_than_its_old_one(recal):
     assert late.recent_rounds == pytest.approx((0.5 ** (np.arange(2, 24) / 12)).sum())
 
 
+@pytest.mark.slow
 def test_catching_up_equals_a_backfill(recal):
     forecasts, observations, good = data(14)
     flags = hub_of(

@@ -150,6 +150,7 @@ def one_forecast(tmp_path_factory):
     return folder / "one.duckdb"
 
 
+@pytest.mark.backtest
 @pytest.mark.parametrize(("hub", "target"), [("covid", "wk inc covid hosp"), ("flu", "wk inc flu hosp")])
 def test_the_chances_are_reliable_on_real_admissions(recal, real_data, hub, target):
     recal("run", "--hub", real_data / "whole-hubs" / hub, "--target", target)

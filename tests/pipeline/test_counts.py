@@ -31,6 +31,7 @@ def run(recal, rows, *flags, **options):
     return recal("run", "--counts", FILE, *flags, **options)
 
 
+@pytest.mark.slow
 def test_week_by_week_equals_a_backfill_and_python(recal):
     rows = counts(20)
     last = rows.date.max()

@@ -41,6 +41,7 @@ def test_bad_input_names_the_row_or_the_column():
         recalibrate(forecasts, observations)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("convert", [pl.from_pandas, pa.Table.from_pandas, lambda rows: rows.set_index("location")])
 def test_other_tables_time_zones_and_unused_columns_change_nothing(convert):
     forecasts, observations = frames(5)

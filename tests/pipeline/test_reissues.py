@@ -26,6 +26,7 @@ CHANGES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("change", CHANGES)
 def test_a_change_to_the_newest_round_gives_what_a_first_run_would(recal, change):
     hub = write_hubverse(Path("hub"), *frames(5))

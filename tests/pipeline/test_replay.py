@@ -59,6 +59,7 @@ def test_changing_or_deleting_the_future_leaves_a_round_identical(recal, vintage
     assert_same(whole, changed)
 
 
+@pytest.mark.slow
 def test_catching_up_equals_one_backfill(recal):
     hub = write_hubverse(Path("hub"), *frames(16, bias=-0.3))
     for week in (0, 1, 2, 9, 13, 14):
@@ -81,6 +82,7 @@ def test_a_run_with_nothing_new_changes_nothing(recal, hub):
     assert_same(query("from observations order by all"), observed)
 
 
+@pytest.mark.slow
 def test_a_rewritten_past_is_recorded_and_only_recompute_follows_it(recal, hub):
     recal("run", "--hub", hub)
     before = issued()
@@ -133,6 +135,7 @@ def test_a_round_that_arrives_late_is_issued_without_moving_later_ones(recal, hu
     assert_same(issued(where=f"reference_date != '{late.name[:10]}'"), before)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
@@ -151,6 +154,7 @@ def test_changed_settings_never_mix(recal, hub, flags, message):
     assert len(issued()) == len(frames()[0])
 
 
+@pytest.mark.slow
 def test_hubs_share_a_database_but_not_a_name(recal, hub):
     recal("run", "--hub", hub)
     before = issued()

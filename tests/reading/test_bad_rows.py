@@ -33,6 +33,7 @@ def spoil(path, old, new):
     path.write_text("\n".join([*lines[:2], "", *lines[2:4], re.sub(old, new, lines[4], count=1), *lines[5:]]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [*BAD, (",01,", ",Atlantis,", "matches none of the hub's"), ("^2025-01-18", "2025-01-11", "a file of its own")],
@@ -51,6 +52,7 @@ def test_a_hubs_bad_row_is_left_out_and_recorded(recal, hub, old, new, cause):
     assert sorted(issued().base_value) == sorted(frames(3)[0].value.drop(2 * 56 + 3))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("old", "new", "cause"), BAD)
 def test_the_users_bad_row_stops_the_run_and_nothing_stored_is_lost(recal, hub, old, new, cause):
     save(frames(3)[0], path := Path("mine.csv"))

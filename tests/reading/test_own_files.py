@@ -92,6 +92,7 @@ def test_a_header_as_a_whole_settles_its_levels(headings, levels):
     assert found.wide.levels == dict(enumerate(levels))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["csv.gz", "ms.parquet", "us.parquet", "ns.parquet", "xlsx"])
 def test_every_kind_of_file_gives_the_same_values(recal, expected, kind):
     forecasts, observations = data()

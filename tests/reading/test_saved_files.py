@@ -66,6 +66,7 @@ def hub():
     return write_hubverse(Path("hub"), *frames(3))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", VARIANTS)
 def test_a_resaved_hub_reads_the_same(recal, hub, name):
     recal("run", "--hub", hub)

@@ -21,6 +21,7 @@ TOOLS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tool", TOOLS)
 def test_a_tools_output_gives_its_quantiles(recal, tool):
     save(pd.DataFrame(TOOLS[tool], index=range(101 if tool == "samples in rows" else 1)), Path("f.csv"))

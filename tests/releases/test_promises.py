@@ -60,6 +60,7 @@ def test_the_database_opens_with_every_view_column_and_row(recal, before, releas
         assert now(view, old).equals(old), view
 
 
+@pytest.mark.slow
 def test_it_takes_new_rounds_and_its_old_values_stay(recal, before, release):
     said = recal("run")
     assert "2 new rounds (pid), 2 new rounds (multiqt)" in said
@@ -78,10 +79,12 @@ def test_it_takes_new_rounds_and_its_old_values_stay(recal, before, release):
     assert "--recompute" not in page
 
 
+@pytest.mark.slow
 def test_a_setting_that_its_user_changed_is_still_held_to(recal, before):
     assert "multiqt.rate was 0.2 and is now 0.1" in recal("run", "--set", "multiqt.rate=0.1", fails=True)
 
 
+@pytest.mark.slow
 def test_its_commands_run(before, release):
     lines = [line for line in kept(release, "commands.txt").read_text().splitlines() if not line.startswith("#")]
     for line in lines:
@@ -93,10 +96,12 @@ def test_its_commands_run(before, release):
     assert all(Path(made).exists() for made in ("scores.csv", "exported/model-output/recal-pid", "reports/index.html"))
 
 
+@pytest.mark.slow
 def test_its_program_runs(before, release):
     assert len(runpy.run_path(str(kept(release, "program.py")))["result"]) == 16 * 2 * 4 * 2 * 7
 
 
+@pytest.mark.slow
 def test_its_deployment_runs_and_agrees_with_a_run_by_hand(recal, before):
     from recal.flows.scheduled import scheduled
 

@@ -20,6 +20,7 @@ def front_page(recal, forecasts, observations, *flags):
     return html.unescape(Path(recal("report").removeprefix("Report: ").strip()).read_text())
 
 
+@pytest.mark.slow
 def test_a_past_round_renders_as_it_stood(recal, hub):
     recal("run", "--hub", hub)
     recal("run", "--hub", hub, "--through", "2025-02-22", "--db", "then.duckdb")
@@ -66,6 +67,7 @@ def test_a_place_is_shown_the_findings_that_concern_it(recal, factor, in_another
     assert not any("--observations" in page.read_text() for page in Path("reports").rglob("*.html"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("levels", [(0.5,), (0.25, 0.75), (0.025, 0.5, 0.975)])
 @pytest.mark.parametrize("rounds", [1, 5])
 def test_thin_forecasts_still_render(recal, levels, rounds):

@@ -42,6 +42,7 @@ def open_newest(page, reports):
     page.get_by_text("Newest report").click()
 
 
+@pytest.mark.slow
 def test_links_lead_somewhere_and_figures_load_on_a_phone(page, finished):
     page.set_viewport_size({"width": 360, "height": 700})
     paths = list((finished / "reports").rglob("*.html"))

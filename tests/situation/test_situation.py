@@ -119,7 +119,7 @@ def test_interrupted_reporting_is_named_gives_no_trend_and_teaches_nothing(recal
     for name, left in (("zeros", 0), ("few", 3)):
         hub = write_hubverse(Path(name), forecasts, rows.assign(observation=rows.observation.mask(down, left)))
         assert 'interrupted in "Texas"' in recal("run", "--hub", hub, "--db", f"{name}.duckdb")
-    others = "select location, reference_date, horizon, level, value from recalibrated_quantiles where location != '48' order by all"
+    others = "select * exclude (hub) from recalibrated_quantiles where location != '48' order by all"
     assert_same(query(others, "zeros.duckdb"), query(others, "few.duckdb"))
     last = query("from trends qualify reference_date = max(reference_date) over ()", "zeros.duckdb")
     assert set(last[last.trend.isna()].location) == {"48"}

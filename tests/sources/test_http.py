@@ -67,6 +67,7 @@ def test_legacy_truth_comes_through_lfs(recal, server):
     assert_as_from_folder(recal, server.folder)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_fault_is_retried_within_bounds_and_the_pull_resumes(recal, server, monkeypatch, fault):
     if fault == "slow":

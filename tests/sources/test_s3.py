@@ -47,6 +47,7 @@ def mirrored(endpoint, monkeypatch, tmp_path):
     return hub, bucket
 
 
+@pytest.mark.slow
 def test_a_bucket_is_a_hub(recal, mirrored):
     hub, bucket = mirrored
     assert "Read 12 changed files of theirs" in recal("run", "--hub", f"s3://{bucket}")
@@ -77,6 +78,7 @@ def test_members_come_from_the_mirror_and_a_stopped_pull_resumes(recal, mirrored
     assert set(query("from member_weights").member) == {"Team-a", "Team-b"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("state", ["gone", "empty", "lagging", "outdated"])
 def test_what_a_mirror_lacks_comes_from_github(recal, mirrored, state):
     hub, bucket = mirrored

@@ -46,6 +46,7 @@ def test_an_older_file_is_migrated_whole(recal, hub, monkeypatch):
     assert "no new round" in recal("run", "--hub", hub)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
@@ -166,6 +167,7 @@ def test_no_handle_is_open_on_a_file_when_it_is_opened_or_swapped(recal, hub, mo
     assert held == []
 
 
+@pytest.mark.slow
 def test_a_reader_that_blocks_the_swap_is_named_and_nothing_is_lost(recal, hub, monkeypatch):
     recal("run", "--hub", hub, "--through", "2025-03-01", "--method", "p")
     before, replace = DB.read_bytes(), os.replace

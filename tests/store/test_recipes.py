@@ -26,6 +26,7 @@ def new_default(monkeypatch):
     return lambda: monkeypatch.setattr(settings_module, "load", lambda file: Settings(pid=NextRelease()))
 
 
+@pytest.mark.slow
 def test_a_new_default_is_announced_once_and_old_rounds_stay(recal, hub, new_default):
     recal("run", "--hub", hub, *EARLY)
     before = issued()

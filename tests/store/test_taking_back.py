@@ -32,6 +32,7 @@ def everything():
     return [query(f"from {view} order by all").to_csv() for view in views]
 
 
+@pytest.mark.slow
 def test_undo_puts_back_the_rows_and_the_pages_and_keeps_a_users_table(recal):
     def pages():
         return {path: path.read_bytes() for path in Path("reports").rglob("*.html")}
@@ -56,6 +57,7 @@ def test_undo_puts_back_the_rows_and_the_pages_and_keeps_a_users_table(recal):
     assert "1 new round" in recal("run", *FLAGS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "column", "gone"),
     [
@@ -132,6 +134,7 @@ def test_a_stated_column_is_checked_on_every_run(recal):
     )
 
 
+@pytest.mark.slow
 def test_a_renamed_place_keeps_its_record_by_the_remedy_offered(recal):
     def named(rows, texas):
         return rows.assign(location=rows.location.map({"01": "North", "06": "East", "36": "West", "48": texas}))
