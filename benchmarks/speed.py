@@ -1,4 +1,4 @@
-"""Measure speed and memory, each as a ratio within one run, and write the table of docs/performance.md."""
+"""Measure speed and memory, each as a ratio within one run, and write the tables of docs/performance.md."""
 
 import os
 import platform
@@ -18,6 +18,7 @@ from sklearn.linear_model import QuantileRegressor
 
 from benchmarks import common, releases, whole_hubs
 from benchmarks.common import REPEATS, Row, timed
+from recal import __version__
 from recal.control.solver import objective, solve
 from recal.flows.start import start
 from recal.hubs import simulated
@@ -152,31 +153,24 @@ def truth(data: Path, scratch: Path) -> Iterator[Row]:
         yield ("The same, with `--counties`" if flags else work, f"{cost.megabytes:,.0f} MB")
 
 
-PARTS = {
-    part.__name__: part
-    for part in (
-        whole_hubs.members,
-        whole_hubs.more_members,
-        releases.backfill_and_counts,
-        releases.week,
-        backfill,
-        reading,
-        imports,
-        scaling,
-        truth,
-    )
+TABLES = {  # by their markers in the page
+    "releases": (releases.week, releases.backfill_and_counts),
+    "speed": (whole_hubs.members, whole_hubs.more_members, backfill, reading, imports, scaling, truth),
 }
 
 
 def main() -> None:
-    chosen, rows = common.options(__doc__, list(PARTS)), list[Row]()
-    for name in chosen.only or PARTS:
-        print(f"Measuring {name}", flush=True)
-        with tempfile.TemporaryDirectory() as scratch:
-            rows += PARTS[name](chosen.data.resolve(), Path(scratch))
-    machine = f"{os.cpu_count()} {platform.machine()} cores with DuckDB {duckdb.__version__}"
-    text = f"{common.table(['Work', 'Measured'], rows)}\n\nMeasured on {machine}."
-    common.publish("performance.md", "speed", text, write=not chosen.only)
+    chosen = common.options(__doc__, list(TABLES))
+    for name in chosen.only or TABLES:
+        rows = list[Row]()
+        for part in TABLES[name]:
+            with tempfile.TemporaryDirectory() as scratch:
+                for row in part(chosen.data.resolve(), Path(scratch)):
+                    print(*row, sep=": ", flush=True)
+                    rows.append(row)
+        machine = f"{os.cpu_count()} {platform.machine()} cores with DuckDB {duckdb.__version__}"
+        text = f"{common.table(['Work', 'Measured'], rows)}\n\nMeasured with recal {__version__} on {machine}."
+        common.publish("performance.md", name, text)
 
 
 if __name__ == "__main__":
