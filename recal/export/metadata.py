@@ -74,7 +74,7 @@ def describe(
     for key in ("model_name", "methods"):
         if key in fields and isinstance(most := known.get(key, {}).get("maxLength"), int):
             fields[key] = fields[key][:most]
-    return fields | overrides
+    return {**fields, **overrides}
 
 
 def faults(fields: Mapping[str, Any], schema: Mapping[str, Any]) -> list[str]:

@@ -29,7 +29,9 @@ class Projections(NamedTuple):
         return np.exp(self.bound - _MOST_ABOVE_RECORD) - self.floor
 
     def take(self, rows: Ints) -> "Projections":
-        return self._make(column[rows] for column in self)
+        return Projections(
+            self.latest_week[rows], self.start[rows], self.floor[rows], self.bound[rows], self.shape[rows]
+        )
 
     def at(self, ahead: Ints, z: Floats) -> Floats:
         """Return shape (rows, quantiles): each row's week ``ahead``, from 1 to 20, at the normal quantiles ``z``."""

@@ -81,7 +81,7 @@ def counts(places: int, weeks: int, seed: int = 0) -> pd.DataFrame:
         "week_ending": _FIRST_ROUND + 7 * np.arange(-weeks, 0),
         "location": [f"District {number}" for number in range(1, places + 1)],
     }
-    return _long(axes, "count", cases).assign(target="simulated fever")
+    return _long(axes, "count", cases.astype(float)).astype({"count": int}).assign(target="simulated fever")
 
 
 def write_hub(folder: Path, hub: Simulation, name: str = "Simulated demonstration hub") -> None:

@@ -148,7 +148,8 @@ class Correction(NamedTuple):
     @classmethod
     def empty(cls, job: Job) -> "Correction":
         parts: dict[str, Any] = {name: job.zeros() for name in cls._fields}
-        return cls(**parts | {"saturated": job.zeros() > 0})
+        parts["saturated"] = job.zeros() > 0
+        return cls(**parts)
 
     def put(
         self, place: int, panel: Panel, unclipped: Floats, p: Floats, i: Floats, d: Floats, saturated: Bools
