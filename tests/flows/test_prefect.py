@@ -198,7 +198,9 @@ def test_a_work_pool_refuses_its_temporary_folder_and_two_deployments_share_a_da
         with running(*prefect, "worker", "start", "--pool", "pool", "--type", "process", **quiet):
             wait_for(lambda: {states()[name] for name in ("bare", "one", "two")} <= {"COMPLETED", "FAILED"}, 240)
         assert [states()[name] for name in ("bare", "one", "two")] == ["FAILED", "COMPLETED", "COMPLETED"]
-        logged = [row["message"] for row in post("logs/filter")]
+        logged = []
+        while page := post("logs/filter", offset=len(logged)):
+            logged += [row["message"] for row in page]
     assert any('job_variables={"working_dir"' in message for message in logged)
     assert any(str(kept / DB) in message for message in logged)
     assert sum("12 new rounds (p)" in message for message in logged) == 2

@@ -190,7 +190,7 @@ def test_a_signal_that_appears_midway_does_no_harm():
 )
 def test_the_density_stays_smooth_however_far_the_tails_must_move(flaw, smaller):
     forecasts, observations = frames(40, MANY[:8], horizons=(1,), levels=HUB_LEVELS, **flaw)
-    swings = np.exp(0.7 * np.sin(observations.target_end_date.dt.dayofyear**2))
+    swings = np.exp(0.7 * np.sin(observations.target_end_date.dt.day_of_year**2))
     observations["observation"] = (observations.observation * swings / smaller).round()
     rows = recalibrate(
         forecasts.assign(value=forecasts.value / smaller), observations, settings={"pid": {"history": False}}
