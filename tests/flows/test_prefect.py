@@ -177,6 +177,9 @@ def test_a_work_pool_refuses_its_temporary_folder_and_two_deployments_share_a_da
         except requests.RequestException:
             return None
 
+    def messages():
+        return [row["message"] for row in post("logs/filter") or []]
+
     def states():
         return {run["name"]: run["state_type"] for run in post("flow_runs/filter") or []}
 
@@ -197,10 +200,9 @@ def test_a_work_pool_refuses_its_temporary_folder_and_two_deployments_share_a_da
             post(f"deployments/{made['id']}/create_flow_run", name=name)  # all are due at once
         with running(*prefect, "worker", "start", "--pool", "pool", "--type", "process", **quiet):
             wait_for(lambda: {states()[name] for name in ("bare", "one", "two")} <= {"COMPLETED", "FAILED"}, 240)
+            wait_for(lambda: sum("12 new rounds (p)" in message for message in messages()) >= 2)  # logs lag states
         assert [states()[name] for name in ("bare", "one", "two")] == ["FAILED", "COMPLETED", "COMPLETED"]
-        logged = []
-        while page := post("logs/filter", offset=len(logged)):
-            logged += [row["message"] for row in page]
+        logged = messages()
     assert any('job_variables={"working_dir"' in message for message in logged)
     assert any(str(kept / DB) in message for message in logged)
     assert sum("12 new rounds (p)" in message for message in logged) == 2
