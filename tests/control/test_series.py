@@ -37,6 +37,7 @@ def test_rows_keep_their_index_and_an_interval_forecast_its_shape():
     np.testing.assert_allclose(sets, [[1, 3], [1.1, 3.9], [np.nan, np.nan], [2.1, 6.9]])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "scorecaster", [ThetaScorecaster(period=12), RegressionScorecaster(), RegressionScorecaster(regressor=Ridge())]
 )

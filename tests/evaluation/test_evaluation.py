@@ -23,6 +23,7 @@ def test_wis_by_hand(recal, observed, parts):
     assert row.wis == row.base_wis == pytest.approx(sum(parts))
 
 
+@pytest.mark.slow
 def test_compare_breaks_down_and_saves(recal, finished):
     db = ["--db", finished / "db.duckdb"]
     assert "rel WIS" in recal("compare", *db, "--hub", "hub", "--csv", "all.csv")

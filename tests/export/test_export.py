@@ -10,6 +10,7 @@ import yaml
 from support import frames, issued, query, write_hubverse, write_legacy
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("legacy", [False, True])
 def test_hubdata_and_recal_read_an_export_back(recal, hub, legacy):
     recal("run", "--hub", write_legacy(Path("old"), *frames(levels=(0.025, 0.5, 0.975))) if legacy else hub)

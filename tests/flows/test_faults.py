@@ -93,6 +93,7 @@ def test_an_open_reader_does_not_stop_a_run_but_a_writer_is_named(last_good):
     assert_same(issued(), issued("expected.duckdb"))
 
 
+@pytest.mark.slow
 def test_a_second_run_says_why_it_stops_and_a_killed_download_resumes(recal, hub):
     server = FakeGitHub(hub.absolute())
     server.faults["2025-02-01"] = [(429, {"retry-after": 50})]

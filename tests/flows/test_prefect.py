@@ -116,6 +116,7 @@ def test_a_configured_server_that_is_down_is_named(hub, monkeypatch):
     assert "does not answer" in process("run", "--hub", hub).stderr
 
 
+@pytest.mark.slow
 def test_the_public_flow_waits_its_turn(recal, hub):
     from recal.flows.weekly import weekly
 

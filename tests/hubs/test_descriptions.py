@@ -163,6 +163,7 @@ def test_the_choice_of_model_is_said_or_the_candidates_listed(recal, hub):
     assert set(catalog.HUBS) == {"covid", "flu", "rsv", "legacy", "respicast", "metrocast"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("column", ["age_group", "cohort"])
 def test_a_task_id_is_never_collapsed_and_is_exported(recal, column):
     forecasts, observations = frames(4)

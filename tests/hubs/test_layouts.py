@@ -28,6 +28,7 @@ def run(recal, name, forecasts, observations, *flags):
     return issued(f"{name}.duckdb"), said
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("locations", "truth"),
     [
@@ -141,6 +142,7 @@ def test_negative_counts_are_stored_and_flagged(recal):
     assert query("from observations where negative", "hub.duckdb").observation.tolist() == [-40] * 4
 
 
+@pytest.mark.slow
 def test_missing_observations_give_no_feedback(recal):
     forecasts, observations = frames()
     missing = observations.target_end_date.between(FIRST + 3 * WEEK, FIRST + 4 * WEEK)

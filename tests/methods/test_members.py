@@ -31,6 +31,7 @@ def loss(name):
     return query("select sum(wis) / sum(base_wis) as ratio from forecast_scores", f"{name}.duckdb").ratio[0]
 
 
+@pytest.mark.slow
 def test_a_good_member_gains_weight_and_helps_and_its_share_is_shown(recal):
     forecasts, observations, good = data()
     poor = forecasts.assign(value=forecasts.value * 1.5).query("location != 'L0' and 0.1 <= output_type_id <= 0.9")

@@ -33,6 +33,7 @@ def first_reported(observations, share):
     )
 
 
+@pytest.mark.slow
 def test_low_first_reports_are_learnt_and_the_chances_come_true(recal):
     forecasts, observations = frames(50, MANY)
     rows = run(recal, forecasts, first_reported(observations, 0.75))

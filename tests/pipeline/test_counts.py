@@ -114,6 +114,7 @@ def test_a_hubs_observed_target_can_be_forecast(recal):
     assert set(zip(issued().model, issued().target, strict=True)) == {("recal-history", "wk inc other")}
 
 
+@pytest.mark.slow
 def test_a_stand_in_is_asked_for_and_labelled_and_gives_way(recal):
     forecasts, observations = frames(10)
     hub = write_hubverse(Path("hub"), forecasts[forecasts.reference_date < FIRST + 5 * WEEK], observations)

@@ -53,6 +53,7 @@ def test_other_tables_time_zones_and_unused_columns_change_nothing(convert):
     assert recalibrate(awkward(forecasts), awkward(observations)).equals(recalibrate(forecasts, observations))
 
 
+@pytest.mark.slow
 def test_wide_levels_and_the_remedies_are_pythons():
     forecasts, observations = frames(5)
     wide = forecasts.pivot(index=["reference_date", "location", "horizon"], columns="output_type_id", values="value")

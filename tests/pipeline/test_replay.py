@@ -165,6 +165,7 @@ def test_hubs_share_a_database_but_not_a_name(recal, hub):
     assert "no new round" in recal("run", "--hub", hub.rename("moved"), "--name", "hub")
 
 
+@pytest.mark.slow
 def test_one_models_failure_does_not_stop_the_others(recal, hub, monkeypatch):
     write_hubverse(hub, *frames(bias=0.1, levels=(0.1, 0.5, 0.9)), model="Good-model")
     with monkeypatch.context() as patch:

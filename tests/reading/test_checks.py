@@ -55,6 +55,7 @@ def checked(recal, forecasts, observations, **options):
     return recal("check", "--hub", write_hubverse(Path("hub"), forecasts, observations), **options)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("finding", FAULTS)
 def test_each_fault_is_found(recal, finding):

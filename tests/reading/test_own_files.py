@@ -66,6 +66,7 @@ SHAPES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", SHAPES)
 def test_every_shape_gives_the_same_values(recal, expected, shape):
     for name, rows in zip(("f.csv", "o.csv"), SHAPES[shape](*data()), strict=True):

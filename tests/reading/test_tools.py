@@ -61,6 +61,7 @@ def delphi(path):
     save(pd.DataFrame({"geo_value": ROWS.location, "time_value": weeks, "value": ROWS["count"], "stderr": 1}), path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("write", [a_column_a_place, a_file_a_place, footnotes, first_days, delphi])
 def test_a_shape_of_counts_reads_as_the_plain_one(recal, write):
     write(path := Path("counts" if write is a_file_a_place else "counts.csv"))

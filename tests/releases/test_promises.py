@@ -114,6 +114,7 @@ def test_its_deployment_runs_and_agrees_with_a_run_by_hand(recal, before):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("release", [1])
 def test_a_partial_week_that_it_stored_is_kept_but_no_longer_used(recal, before):
     partial = ["wk inc simulated case", "06", pd.Timestamp("2025-04-05"), pd.Timestamp("2025-04-02"), 3.0]

@@ -133,6 +133,7 @@ def test_pages_read_without_scripts(browser, finished):
     page.context.close()
 
 
+@pytest.mark.slow
 def test_a_brief_of_six_targets_prints_on_two_pages(page, recal):
     forecasts, observations = (
         pd.concat(rows.assign(target=f"disease {n}") for n in range(6)) for rows in frames(2, ("48",))

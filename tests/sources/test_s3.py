@@ -115,6 +115,7 @@ def test_a_throttled_first_pull_issues_nothing_and_resumes(recal, hub):
     assert set(query("from member_weights").member) == {"Team-a"}
 
 
+@pytest.mark.slow
 def test_members_that_fail_to_download_or_are_too_large_do_not_stop_a_run(recal, hub, monkeypatch):
     server = FakeGitHub(write_hubverse(hub.absolute(), *frames(2), model="Team-a"))
     write_hubverse(hub, *frames(2), model="Team-b")

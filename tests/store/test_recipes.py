@@ -41,6 +41,7 @@ def test_a_new_default_is_announced_once_and_old_rounds_stay(recal, hub, new_def
     assert "--recompute" not in page  # that is for the operator
 
 
+@pytest.mark.slow
 def test_a_new_recipe_learns_from_the_whole_past(recal, hub, monkeypatch):
     recal("run", "--hub", hub, "--db", "once.duckdb")
     recal("run", "--hub", hub, *EARLY)
@@ -51,6 +52,7 @@ def test_a_new_recipe_learns_from_the_whole_past(recal, hub, monkeypatch):
     assert_same(issued(), issued("once.duckdb"))
 
 
+@pytest.mark.slow
 def test_a_users_setting_outlasts_a_new_default_and_cannot_be_dropped(recal, hub, new_default):
     recal("run", "--hub", hub, *EARLY, "--set", "pid.rate=0.5")
     new_default()
@@ -58,6 +60,7 @@ def test_a_users_setting_outlasts_a_new_default_and_cannot_be_dropped(recal, hub
     assert "new recipe" not in recal("run", "--hub", hub, "--set", "pid.rate=0.5")
 
 
+@pytest.mark.slow
 def test_a_feature_is_added_in_one_place_and_filled_in_for_the_past(recal, monkeypatch, request):
     hub = write_hubverse(Path("hub"), *frames(12))
     recal("run", "--hub", hub, *EARLY)

@@ -91,6 +91,7 @@ def test_a_resent_forecast_replaces_only_itself_and_a_blank_erases_nothing(recal
     assert_same(query("from observations order by all"), observed)
 
 
+@pytest.mark.slow
 def test_another_series_is_refused_until_it_is_called_a_revision(recal):
     run(recal)
     before, other = everything(), OBSERVATIONS.assign(observation=OBSERVATIONS.observation * 2)
@@ -118,6 +119,7 @@ def test_a_round_far_in_the_future_stops_the_run(recal):
     assert not DB.exists()
 
 
+@pytest.mark.slow
 def test_a_column_that_would_be_read_otherwise_stops_the_run_and_the_remedy_works(recal):
     run(recal, FORECASTS, OBSERVATIONS.rename(columns={"observation": "count"}))
     said = run(recal, FORECASTS, OBSERVATIONS.rename(columns={"observation": "value"}), fails=True)
