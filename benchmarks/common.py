@@ -72,14 +72,13 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
 
 
-def publish(page: str, name: str, text: str, *, write: bool = True) -> None:
+def publish(page: str, name: str, text: str) -> None:
     """Print ``text``, and put it between the page's markers ``<!-- name -->`` and ``<!-- /name -->``."""
     print(f"\n{text}", flush=True)
-    if write:
-        old = (DOCS / page).read_text(encoding="utf-8")
-        new, found = re.subn(
-            f"(?s)<!-- {name} -->.*<!-- /{name} -->", lambda _: f"<!-- {name} -->\n{text}\n<!-- /{name} -->", old
-        )
-        if found != 1:
-            raise SystemExit(f"docs/{page} has no markers for {name}")
-        (DOCS / page).write_text(new, encoding="utf-8")
+    old = (DOCS / page).read_text(encoding="utf-8")
+    new, found = re.subn(
+        f"(?s)<!-- {name} -->.*<!-- /{name} -->", lambda _: f"<!-- {name} -->\n{text}\n<!-- /{name} -->", old
+    )
+    if found != 1:
+        raise SystemExit(f"docs/{page} has no markers for {name}")
+    (DOCS / page).write_text(new, encoding="utf-8")
