@@ -2,7 +2,8 @@
 
 Each `format-N/folder.tar.xz` is a working folder of a release: a SIMULATED hub of 16 rounds, `recal.toml`, the database
 that `recal run --through 2025-04-05` wrote from them, and the parameters that a schedule would have stored. Format 1 is
-release c0750fa. Format 6 is ef67e74, and also has members, a threshold and a SIMULATED user's own files.
+release c0750fa. Format 6 is ef67e74, and also has members, a threshold and a SIMULATED user's own files. Format 10
+is d47e52b, and adds cut-points and two weekly downloads of SIMULATED counts, with a revision and an interruption.
 """
 
 import json
@@ -20,7 +21,8 @@ from recal.methods import METHODS
 from recal.store import schema
 from support import DB, assert_same, query
 
-VIEWS = {1: 19, 6: 24}  # how many each format has
+VIEWS = {1: 19, 6: 24, 10: 34}  # how many each format has
+RECIPES = {1: 1, 6: 2, 10: 3}  # of pid
 ISSUED = ("recalibrated_quantiles", "correction_parts", "features", "scorecaster_coefficients", "rounds")
 
 
@@ -55,7 +57,10 @@ def test_the_database_opens_with_every_view_column_and_row(recal, before, releas
     assert "7" in recal("sql", "from mine")
     assert query("from recal_store.format").version[0] == schema.current_version()
     assert len(before) == VIEWS[release]
-    assert len(query("from trends where trend is not null")) == len(query("from correction_parts where level = 0.5"))
+    sound = query(
+        "from correction_parts anti join interruptions using (hub, location, reference_date) where level = 0.5"
+    )
+    assert len(query("from trends where trend is not null")) == len(sound)
     for view, old in before.items():
         assert now(view, old).equals(old), view
 
@@ -64,16 +69,19 @@ def test_the_database_opens_with_every_view_column_and_row(recal, before, releas
 def test_it_takes_new_rounds_and_its_old_values_stay(recal, before, release):
     said = recal("run")
     assert "2 new rounds (pid), 2 new rounds (multiqt)" in said
-    assert (said.count("new recipe"), "new recipe" in recal("run")) == (1, False)
+    assert (said.count("new recipe"), "new recipe" in recal("run")) == (
+        int(METHODS["pid"].recipe > RECIPES[release]),
+        False,
+    )
     recipes = query(
         "select list(recipe order by reference_date) as r from rounds "
         "where method = 'pid' and hub = 'hub' group by target"
     ).r
-    assert [list(each) for each in recipes] == [[{1: 1, 6: 2}[release]] * 14 + [METHODS["pid"].recipe] * 2] * 2
+    assert [list(each) for each in recipes] == [[RECIPES[release]] * 14 + [METHODS["pid"].recipe] * 2] * 2
     assert query("from features").upper_tail.notna().all()
     for view in ISSUED:
         assert_same(now(view, before[view], "reference_date <= '2025-04-05'"), before[view])
-    assert query("from changes").empty
+    assert query("from changes where hub = 'hub'").empty
     page = Path(recal("report", "--round", "2025-03-01").splitlines()[0].removeprefix("Report: ")).read_text()
     assert "1 Mar 2025" in page
     assert "--recompute" not in page
