@@ -7,11 +7,10 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks import common, records
-from recal import sql
+from recal import database, sql
 from recal.evaluation import comparison
 from recal.evaluation.record import Record, longest_runs
 from recal.methods.trends import CLASSES
-from recal.store import database
 from recal.store.selection import select
 
 NAMES = {

@@ -10,13 +10,14 @@ import numpy as np
 
 from recal import methods, sql
 from recal.control.levels import normal_quantile
+from recal.database import schema
 from recal.evaluation.record import Record
+from recal.ingest.snapshot import ingest
 from recal.methods.panel import Job
 from recal.notes import Notes
 from recal.pipeline import inputs, jobs, plan
 from recal.settings import PidSettings, Settings
-from recal.store import results, schema
-from recal.store.ingest import ingest
+from recal.store import results
 from recal.store.selection import Result, Series
 
 

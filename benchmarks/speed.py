@@ -18,17 +18,16 @@ from sklearn.linear_model import QuantileRegressor
 
 from benchmarks import common, releases, whole_hubs
 from benchmarks.common import REPEATS, Row, timed
-from recal import __version__
+from recal import __version__, database
 from recal.control.solver import objective, solve
 from recal.flows.start import start
 from recal.hubs import simulated
 from recal.hubs.catalog import locate
 from recal.hubs.pull import pull
+from recal.ingest.snapshot import ingest
 from recal.methods.pid import scorecaster
 from recal.notes import Notes
 from recal.settings import Settings
-from recal.store import database
-from recal.store.ingest import ingest
 
 SAMPLE_EVERY = 67  # shares no factor with the five levels, so the sample has them all
 COUNTY_LEVELS = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)

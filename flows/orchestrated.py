@@ -16,6 +16,7 @@ from prefect.cache_policies import NO_CACHE
 from prefect.context import FlowRunContext
 from prefect.task_runners import ThreadPoolTaskRunner
 
+from recal.database.journal import Run
 from recal.errors import RecalError, printable
 from recal.hubs.catalog import Located
 from recal.methods.panel import Job
@@ -24,7 +25,6 @@ from recal.pipeline.outcome import Outcome
 from recal.pipeline.steps import Steps
 from recal.pipeline.weekly import weekly
 from recal.settings import Settings, chosen, plain
-from recal.store.journal import Run
 from recal.text import slug
 from recal.workers import Workers
 

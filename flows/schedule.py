@@ -16,13 +16,13 @@ from zoneinfo import ZoneInfo
 
 import requests
 
+from recal.database import beside
 from recal.errors import RecalError
 from recal.flows.prefect_setup import configured_server
 from recal.flows.start import check
 from recal.notes import Notes
 from recal.pipeline import inputs
 from recal.settings import Settings, chosen, each_hub, plain
-from recal.store.database import beside
 from recal.text import fingerprint, listed, slug
 
 _START_SECONDS = 120

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from recal import methods
+from recal.database import journal, writer_lock
 from recal.errors import NetworkError, RecalError
 from recal.flows import faults
 from recal.notes import Notes
@@ -16,8 +17,6 @@ from recal.pipeline.steps import Steps
 from recal.pipeline.weekly import weekly
 from recal.report import site
 from recal.settings import Settings, each_hub
-from recal.store import journal
-from recal.store.database import writer_lock
 from recal.workers import Workers
 
 

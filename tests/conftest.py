@@ -8,9 +8,9 @@ from hypothesis import settings
 
 import support
 from recal import sql
+from recal.database import Draft
 from recal.flows import cli
 from recal.sources import http
-from recal.store.database import Draft
 
 settings.register_profile("quick", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("quick")

@@ -23,6 +23,8 @@ LAYERS = [  # each may import only from its own line's package and those above i
     "hubs situation",
     "reading",
     "store",
+    "ingest rounds",
+    "database",
     "evaluation",
     "report export",
     "pipeline",

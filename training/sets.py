@@ -12,12 +12,12 @@ import pandas as pd
 
 from recal import sql
 from recal.control.arrays import Floats
+from recal.database import schema
 from recal.hubs import config
+from recal.ingest.snapshot import ingest
 from recal.notes import Notes
 from recal.pipeline import inputs
 from recal.settings import Settings
-from recal.store import schema
-from recal.store.ingest import ingest
 
 LIST = Path(__file__).with_name("sets.toml")
 _LEAST_WEEKS = 12

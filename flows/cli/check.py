@@ -6,12 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from recal import sql
+from recal.database import schema
 from recal.errors import RecalError
+from recal.ingest.snapshot import ingest
 from recal.notes import Notes
 from recal.pipeline import inputs, own_model, plan
 from recal.settings import OWN_MODEL, Settings
-from recal.store import schema
-from recal.store.ingest import ingest
 from recal.text import counted, some
 
 _RUN = "check"

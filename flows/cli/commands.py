@@ -6,9 +6,9 @@ from argparse import Namespace
 from dataclasses import replace
 from datetime import date
 
+from recal import database
 from recal.errors import RecalError, printable, unknown
 from recal.settings import Settings, change, each_hub, parse_date
-from recal.store import database
 
 
 def run(settings: Settings, options: Namespace) -> int:

@@ -6,8 +6,8 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from recal import sql
-from recal.store import database, journal
+from recal import database, sql
+from recal.database import journal
 from recal.store.freshness import pauses, stale_warnings
 
 

@@ -11,12 +11,12 @@ import pandas as pd
 from recal import sql
 from recal.control.arrays import Days
 from recal.hubs.config import allowed, model_tasks
+from recal.rounds import replaying
+from recal.rounds.replaying import Replayed, TargetFacts
+from recal.rounds.situations import base_week
 from recal.situation import statements, waves
 from recal.situation.paths import Paths, quantiles_of
-from recal.store import replaying
-from recal.store.replaying import Replayed, TargetFacts
 from recal.store.selection import Result
-from recal.store.situations import base_week
 
 _PATHS = 2000
 _ANY_WEEK = 0.002  # spread over the season, so that no week that could be the peak has no chance at all

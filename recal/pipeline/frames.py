@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from recal import methods, sql
+from recal.database import schema
 from recal.errors import RecalError
 from recal.hubs.files import HubFile, Snapshot
 from recal.hubs.layout import HUBVERSE
@@ -21,7 +22,6 @@ from recal.pipeline.weekly import issue
 from recal.reading.given import counts, own
 from recal.remedies import for_python
 from recal.settings import ALL_MODELS, Settings, change
-from recal.store import schema
 from recal.workers import Workers
 
 _HUB = "frames"

@@ -7,6 +7,7 @@ from datetime import date
 from pathlib import Path
 
 from recal import sql
+from recal.database import Draft, journal, undoing
 from recal.notes import Notes
 from recal.pipeline.plan import Work
 from recal.report import headlines
@@ -14,8 +15,6 @@ from recal.report.edition import Edition, Rendered, editions_up_to
 from recal.report.numbers import Units
 from recal.settings import OWN_MODEL, Settings
 from recal.situation.subjects import subject_of
-from recal.store import journal, undoing
-from recal.store.database import Draft
 from recal.store.freshness import pauses, stale_warnings
 from recal.store.selection import Result
 from recal.text import counted

@@ -9,9 +9,9 @@ from recal.history.inputs import LEAST_WEEKS, MOST_BEHIND
 from recal.hubs.files import Snapshot
 from recal.methods.projecting import REASONS, STALE_DAYS
 from recal.notes import Notes
+from recal.rounds import own_forecasts, own_rounds
+from recal.rounds.own_rounds import Round
 from recal.settings import ALL_MODELS, OWN_MODEL, Settings
-from recal.store import own_forecasts, own_rounds
-from recal.store.own_rounds import Round
 from recal.text import counted, some
 
 _NEEDS = f"A place needs {LEAST_WEEKS} reported weeks among the last 26, the latest at most {STALE_DAYS} days old."

@@ -8,8 +8,9 @@ from recal import methods, sql
 from recal.hubs.files import Snapshot
 from recal.notes import Notes
 from recal.pipeline.plan import Work
+from recal.rounds import own_rounds
 from recal.settings import OWN_MODEL, Settings
-from recal.store import own_rounds, tables
+from recal.store import tables
 
 WITHDRAWN = "it was withdrawn"
 _KEPT = ("reissues", "earlier_issues")

@@ -8,13 +8,14 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from recal import sql
+from recal import database, sql
+from recal.database import undoing
 from recal.errors import RecalError, shown, unknown
 from recal.notes import Notes
 from recal.report import archive, site
 from recal.report.edition import Edition
 from recal.settings import Settings, change
-from recal.store import database, tables, undoing
+from recal.store import tables
 from recal.text import listed
 
 _SHOWN = {

@@ -1,18 +1,18 @@
 """The weekly run, top to bottom. Each `steps.run` and `steps.map` is a named Prefect task when Prefect runs it."""
 
 from recal import methods, sql
+from recal.database import Draft
+from recal.database.journal import Run
 from recal.hubs.catalog import Located
 from recal.hubs.files import Snapshot
+from recal.ingest.snapshot import ingest
 from recal.notes import Notes
 from recal.pipeline import inputs, jobs, own_model, plan, reopening
 from recal.pipeline.outcome import Outcome, publish
 from recal.pipeline.steps import Steps
 from recal.report import site
+from recal.rounds import situations, trends
 from recal.settings import Settings
-from recal.store import situations, trends
-from recal.store.database import Draft
-from recal.store.ingest import ingest
-from recal.store.journal import Run
 
 
 def weekly(hub: Located | None, settings: Settings, run: Run, notes: Notes, steps: Steps, briefs: bool) -> Outcome:

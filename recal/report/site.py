@@ -8,14 +8,13 @@ from datetime import date
 from functools import partial
 from pathlib import Path
 
-from recal import __version__, sql
+from recal import __version__, database, sql
 from recal.notes import Notes
 from recal.report import archive, briefs, location, overview, pages, places, sentences, thresholds, words
 from recal.report.data import Data
 from recal.report.edition import Edition, Rendered
 from recal.report.outlook import Outlook, standing_of
 from recal.settings import Settings
-from recal.store import database
 
 _STAMP = ".briefs-stamp"
 _ARTIFACT_COLUMNS = ["location_name", "target_end_date", "simulated", "trend", "median", "lower_95", "upper_95"]

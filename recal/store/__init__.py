@@ -1,1 +1,1 @@
-"""The DuckDB file: opening and replacing it safely, and putting hub data and results into it."""
+"""From the tables to arrays and back. Each file is named for what it holds, and none works anything out."""

@@ -56,7 +56,7 @@ def last_good(three_weeks_behind):
         "recal.methods.fit_scorecaster",
         "recal.methods.correct_quantiles",
         "recal.store.results.save",
-        "recal.store.database._keep_access",
+        "recal.database.file._keep_access",
         "recal.report.overview.write_overview",
     ],
 )

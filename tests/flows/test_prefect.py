@@ -13,8 +13,8 @@ import requests
 from distributed import Client
 
 from fake_github import FakeGitHub, serving
+from recal.database import writer_lock
 from recal.flows.prefect_setup import apply_defaults
-from recal.store.database import writer_lock
 from support import (
     COMMAND,
     DB,

@@ -16,9 +16,9 @@ import duckdb
 import pandas as pd
 import pytest
 
+from recal.database import schema
 from recal.flows import cli
 from recal.methods import METHODS
-from recal.store import schema
 from support import DB, assert_same, query
 
 VIEWS = {1: 19, 6: 24, 10: 34}  # how many each format has

@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 from recal import RecalError, sql
-from recal.store.database import Draft
+from recal.database import Draft
 from support import DB, assert_same, issued, query
 
 RELEASED_MIGRATIONS = {

@@ -15,8 +15,8 @@ import duckdb
 from filelock import FileLock, Timeout
 
 from recal import sql
+from recal.database import schema
 from recal.errors import RecalError
-from recal.store import schema
 
 _PAUSES = (0.2, 0.5, 1.0)  # seconds before trying a swap again: a virus scanner holds a new file for a moment
 

@@ -45,7 +45,10 @@ def migrate(connection: sql.Connection, *, comments: bool = True) -> None:
         _comment_columns(connection)
     connection.commit()
     if before:
-        from recal.store import situations, trends  # they need pandas, which commands that only read do not load
+        from recal.rounds import (
+            situations,
+            trends,  # they need pandas, which commands that only read do not load
+        )
 
         trends.fill(connection)
         situations.fill(connection, Settings())

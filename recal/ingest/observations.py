@@ -10,11 +10,11 @@ from typing import Any
 from recal import sql
 from recal.hubs import config
 from recal.hubs.files import HubFile, Snapshot
+from recal.ingest import guards
 from recal.reading import memory, steps
 from recal.reading.given.targets import with_targets
 from recal.reading.rows.staging import Reading
 from recal.settings import Settings
-from recal.store import guards
 from recal.text import plain_name
 
 _LARGE_BYTES = 50 << 20

@@ -15,13 +15,14 @@ from threadpoolctl import threadpool_limits
 from recal import sql
 from recal.control.arrays import Floats, Ints
 from recal.hubs.us_states import STATES, is_total
+from recal.rounds import replaying
+from recal.rounds.replaying import Replayed, TargetFacts
 from recal.settings import Settings, plain
 from recal.situation import activity, lines, statements
 from recal.situation.paths import Paths
 from recal.situation.statements import Columns
 from recal.situation.subjects import subject_of
-from recal.store import projections, replaying
-from recal.store.replaying import Replayed, TargetFacts
+from recal.store import projections
 from recal.store.selection import Result
 from recal.text import fingerprint
 

@@ -14,9 +14,9 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from recal import __version__, sql
+from recal.database.file import beside
 from recal.errors import RecalError
 from recal.settings import Settings, plain
-from recal.store.database import beside
 
 INTERRUPTED = "It was stopped before it finished."
 

@@ -7,9 +7,9 @@ from recal import sql
 from recal.errors import RecalError
 from recal.hubs.config import SIMULATED
 from recal.hubs.files import Snapshot, base_name
+from recal.ingest.guards import ANOTHER_SERIES
 from recal.settings import Settings, plain
 from recal.store import tables
-from recal.store.guards import ANOTHER_SERIES
 
 _BY_DEFAULT = {"forecasts": "the hub's", "where": {}}  # for a hub that was stored before these were recorded
 

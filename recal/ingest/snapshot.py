@@ -12,6 +12,9 @@ from recal import sql
 from recal.errors import FileError, RecalError, shown
 from recal.hubs import config
 from recal.hubs.files import Snapshot, base_name
+from recal.ingest import guards, hubs, places
+from recal.ingest.members import store_members
+from recal.ingest.observations import store_observations
 from recal.notes import Notes
 from recal.reading import memory, steps
 from recal.reading.checks.ceilings import check_ceilings
@@ -23,9 +26,6 @@ from recal.reading.rows.rounds import Group
 from recal.reading.rows.staging import Reading
 from recal.remedies import Setting, nothing_stored
 from recal.settings import ALL_MODELS, Settings
-from recal.store import guards, hubs, places
-from recal.store.members import store_members
-from recal.store.observations import store_observations
 
 _WARNED_OF = 6  # of what is left out; the view has it all
 

@@ -11,8 +11,8 @@ from recal import sql
 from recal.control.levels import normal_quantile
 from recal.history import network
 from recal.methods import flat
+from recal.rounds.own_rounds import Round
 from recal.store import projections
-from recal.store.own_rounds import Round
 
 _ROUNDS_AT_ONCE = 26  # so that memory does not grow with the length of the replay
 
