@@ -2,6 +2,7 @@
 
 import calendar
 from collections.abc import Iterable
+from datetime import date, timedelta
 
 from recal import sql
 from recal.errors import FileError, RecalError, shown
@@ -9,6 +10,7 @@ from recal.hubs.description import WEEKDAYS
 from recal.hubs.files import HubFile
 from recal.reading import memory
 from recal.reading.cells.columns import listed_in
+from recal.reading.rows.forecasts import MOST_DAYS_AHEAD
 from recal.reading.rows.staging import Reading
 from recal.remedies import Setting
 from recal.settings import Settings
@@ -32,12 +34,29 @@ def check_observations(connection: sql.Connection, hub: str, file: HubFile, sett
         as_before = Setting("layout", "week_ends", WEEKDAYS[before - 1])
         remedy = f"Go on as before with {as_before}, or start again with --recompute"
         raise FileError.at(file.name, None, cause, remedy)
-    for target, changed, stored in (
-        [] if settings.revised else sql.run(connection, "store/overwritten", hub=hub).fetchall()
-    ):
+
+
+def compare_with_stored(reading: Reading, file: HubFile, settings: Settings) -> list[str]:
+    """Warn of a revision of most settled weeks, and stop at what looks like another series. Return such targets."""
+    others = []
+    for target, changed, unlike, stored in sql.run(reading.connection, "store/overwritten", hub=reading.hub).fetchall():
         most = f"{changed:,} of the {stored:,} settled values of {shown(target)}"
-        cause = f"it would change {most}, so it looks like another series"
-        raise FileError.at(file.name, None, cause, f"{ANOTHER_SERIES}. If it revises that one, pass --revised")
+        if unlike <= stored / 2:
+            reading.notes.warn(f"{file.name} changes {most}, but only a little. It was taken as a revision.")
+        elif settings.revised or settings.recompute:
+            others.append(target)
+        else:
+            cause = f"it would change {most}, so it looks like another series"
+            raise FileError.at(file.name, None, cause, f"{ANOTHER_SERIES}. If it revises that one, pass --revised")
+    return others
+
+
+def check_future_rounds(reading: Reading, file: HubFile, settings: Settings) -> None:
+    """A simulation may lie in the future, with its observations. Rounds that lie there alone have mistyped dates."""
+    soon = max(date.today(), settings.through or date.min) + timedelta(days=MOST_DAYS_AHEAD)
+    if day := sql.value(reading.connection, "store/stranded_round", hub=reading.hub, soon=soon):
+        cause = f"its round of {day} is more than two weeks in the future, and far past the newest observation"
+        raise FileError.at(file.name, None, cause, "Correct its date")
 
 
 def check_stated_columns(reading: Reading, settings: Settings, roles: Iterable[str]) -> None:

@@ -40,6 +40,7 @@ def store_observations(reading: Reading, snapshot: Snapshot, stored: dict[str, A
             staging = steps.read_observations(reading, files, limit)
             if stored and snapshot.own_observations:
                 guards.check_observations(connection, hub, files[0], settings)
+                guards.compare_with_stored(reading, files[0], settings)
                 if settings.recompute:
                     sql.run(connection, "store/drop_other_weekday", hub=hub, run_id=reading.run_id)
             sql.run(

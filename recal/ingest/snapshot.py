@@ -49,6 +49,8 @@ def ingest(connection: sql.Connection, snapshot: Snapshot, settings: Settings, r
                 hubs.check_same_model(snapshot, stored, settings, again, changed)
         store_members(reading, snapshot, settings)
         store_observations(reading, snapshot, stored, settings)
+    if notes.files_read and snapshot.own_forecasts:
+        guards.check_future_rounds(reading, next(iter(snapshot.forecasts.values()))[-1], settings)
     guards.check_stated_columns(
         reading, settings, [*[memory.FORECASTS] * (not snapshot.is_counts), memory.OBSERVATIONS]
     )

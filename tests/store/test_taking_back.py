@@ -111,6 +111,27 @@ def test_a_revision_without_a_date_does_not_rewrite_the_past(recal):
     assert query("from observations").observation.sum() == known.observation.sum() + 4 * 50
 
 
+def test_the_same_rates_over_a_new_population_are_a_revision(recal):
+    rates = OBSERVATIONS.assign(observation=(OBSERVATIONS.observation / 1.001).round(2))
+    run(recal, FORECASTS, rates)
+    larger = rates.assign(observation=(rates.observation / rates.location.map({"48": 1.08}).fillna(1.01)).round(2))
+    assert "taken as a revision" in run(recal, FORECASTS, larger)
+    assert query("from observations").observation.sum() == pytest.approx(larger.observation.sum())
+    alike_in_size = larger.assign(observation=larger.groupby("location").observation.transform(lambda x: x.array[::-1]))
+    assert "another series" in run(recal, FORECASTS, alike_in_size, fails=True)
+
+
+def in_the_future(rows):
+    years = WEEK * ((pd.Timestamp(date.today()) - FIRST) // WEEK + 520)
+    return rows.assign(**{name: rows[name] + years for name in rows.select_dtypes("datetime")})
+
+
+def test_a_simulation_may_lie_in_the_future_but_its_rounds_may_not_lie_there_alone(recal):
+    assert "future" in run(recal, in_the_future(FORECASTS), fails=True)
+    assert "future" in run(recal, pd.concat([FORECASTS, in_the_future(FORECASTS)]), fails=True)
+    assert "5 new rounds" in run(recal, in_the_future(FORECASTS), in_the_future(OBSERVATIONS))
+
+
 def test_a_round_far_in_the_future_stops_the_run(recal):
     later = WEEK * ((pd.Timestamp(date.today()) - LAST) // WEEK + 10)
     slip = FORECASTS.query("reference_date == @LAST")

@@ -18,7 +18,7 @@ from recal.sources.limits import MAX_YEARS
 from recal.text import counted
 
 MAX_LEVELS = 200
-_MOST_DAYS_AHEAD = 14
+MOST_DAYS_AHEAD = 14
 _BY_DATES = "Give weekly forecasts whose dates agree, or go by them alone with {}"
 _BATCH_BYTES = 100 << 20
 
@@ -58,7 +58,8 @@ def check_dates(staging: Staging, model: Model, through: date) -> None:
     fresh = [Group(*row) for row in sql.run(connection, "read/forecasts/offsets").fetchall()]
     faulty = dict(contradictions([*model.stored, *fresh], staging.files, model.named_rounds))
     today = max(date.today(), date.min if through == date.max else through)
-    future = [group for group in fresh if (group.reference_date - today).days > _MOST_DAYS_AHEAD]
+    days = {group.reference_date for group in (*model.stored, *fresh)}
+    future = [group for group in fresh if _is_slip(group.reference_date, days, today)]
     faulty |= {group: f"its round is {group.reference_date}, more than two weeks in the future" for group in future}
     newest = max((group.reference_date for group in (*model.stored, *fresh) if group not in future), default=date.min)
     for group in (group for group in fresh if (newest - group.reference_date).days > MAX_YEARS * 365.25):
@@ -72,6 +73,12 @@ def check_dates(staging: Staging, model: Model, through: date) -> None:
         connection.register("contradictions", table)
         sql.run(connection, "read/forecasts/contradictions")
         staging.settle()
+
+
+def _is_slip(day: date, days: set[date], today: date) -> bool:
+    """A round far in the future is a mistyped date if it stands apart from the others. A simulation's do not."""
+    gaps = [abs((day - other).days) for other in days - {day}]
+    return (day - today).days > MOST_DAYS_AHEAD and min(gaps, default=0) > MOST_DAYS_AHEAD
 
 
 def put_off_later_rounds(staging: Staging, through: date) -> Iterator[Read]:
