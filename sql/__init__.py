@@ -14,6 +14,7 @@ Connection = duckdb.DuckDBPyConnection
 T = TypeVar("T")
 R = TypeVar("R")
 FOLDER = Path(__file__).parent
+ASIDE = "recal_views"  # the schema of those views of ours whose names the user has taken
 _PARSED: dict[str, list[duckdb.Statement]] = {}  # parsing takes as long as running, for most of these
 _CONFIG: dict[str, Any] = {
     "storage_compatibility_version": "v1.0.0",  # so that DuckDB 1.x clients can open the file
@@ -30,7 +31,19 @@ def connect(path: Path | None = None, *, read_only: bool = False) -> Connection:
         connection.execute("set checkpoint_threshold = '200MB'")
         # Our text repeats, so a dictionary does as well, and trying this method takes a sixth of a large insert.
         connection.execute("set disabled_compression_methods = 'fsst'")
+    if path:
+        prefer_our_views(connection)
     return connection
+
+
+def has_views_aside(connection: Connection) -> bool:
+    return bool(column(connection, "select 1 from duckdb_schemas() where schema_name = ?", ASIDE))
+
+
+def prefer_our_views(connection: Connection) -> None:
+    """Make a public name mean recal's view, even if the user has an object of that name."""
+    if has_views_aside(connection):
+        connection.execute(f"set search_path = '{ASIDE},main'")
 
 
 @contextmanager
@@ -57,6 +70,7 @@ def side_by_side(connection: Connection, work: Callable[[Connection, T], R], ite
     def with_cursor(item: T) -> R:
         with connection.cursor() as cursor:
             cursor.execute("set enable_progress_bar = false")
+            prefer_our_views(cursor)
             return work(cursor, item)
 
     pool = ThreadPoolExecutor(2)

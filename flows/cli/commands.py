@@ -143,11 +143,14 @@ def sql(settings: Settings, options: Namespace) -> None:
 
     text = query.text_of(options.query, options.file)
     with database.read(settings.db) as connection:
+        note = query.simulated_note(connection)
         if text is None:
             query.list_views(connection, options.format, sys.stdout)
         else:
+            if options.query not in query.examples():
+                connection.execute("reset search_path")  # in the user's query, a name that they have taken is theirs
             query.run(connection, text, options.format, sys.stdout)
-        if note := query.simulated_note(connection):
+        if note:
             print(printable(note), file=sys.stderr)
 
 

@@ -63,7 +63,8 @@ def _only_reads(statement: duckdb.Statement) -> bool:
 
 
 def list_views(connection: sql.Connection, form: str, stream: TextIO) -> None:
-    listing = "select view_name as view, comment from duckdb_views() where not internal order by all"
+    listing = """select concat_ws('.', nullif(schema_name, 'main'), view_name) as view, comment
+        from duckdb_views() where not internal order by all"""
     run(connection, listing, form, stream)
     if form == "table":
         questions = [(name, text.splitlines()[0].removeprefix("-- ")) for name, text in examples().items()]

@@ -4,11 +4,14 @@ A DuckDB reader in another process makes a writer fail, and analysts leave conne
 ever writes to the file itself, and writers take a lock of their own.
 """
 
+import atexit
 import os
 import shutil
+import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
 from pathlib import Path
 
 import duckdb
@@ -18,6 +21,7 @@ from recal import sql
 from recal.database import schema
 from recal.errors import RecalError
 
+State = tuple[tuple[int, int, int], ...]  # of a file and its log: it changes whenever they do
 _PAUSES = (0.2, 0.5, 1.0)  # seconds before trying a swap again: a virus scanner holds a new file for a moment
 
 
@@ -78,7 +82,7 @@ class Draft:
         with ExitStack() as stack:
             stack.callback(self._discard)
             self._guard = stack.enter_context(ExitStack())
-            self._copied = self._state()
+            self._copied = _state(self._db)
             self.before = self._copy() if self._db.exists() else None
             self.connection = stack.enter_context(sql.connect(self._path))
             schema.migrate(self.connection)
@@ -89,12 +93,11 @@ class Draft:
         """Copy first and then open: closing any handle on a file gives up this process's locks on it, and Windows
         lets DuckDB open no file to write that has another handle."""
         try:
-            shutil.copy(self._db, self._path)
+            _copy(self._db, self._path)
+            shutil.copymode(self._db, self._path)
         except PermissionError:  # on Windows, a writer's lock; opening it says so
             _open(self._db).close()
             raise
-        if beside(self._db, "wal").exists():
-            shutil.copy(beside(self._db, "wal"), beside(self._path, "wal"))
         return self._guard.enter_context(_open(self._db))
 
     def publish(self) -> None:
@@ -102,7 +105,7 @@ class Draft:
         self.connection.close()
         _sync(self._path)
         self._guard.close()  # Windows cannot replace a file that is open
-        if self._state() != self._copied:
+        if _state(self._db) != self._copied:
             raise RecalError(
                 f"Another program wrote {self._db} during this run. It was left as that made it. Run again."
             )
@@ -134,10 +137,6 @@ class Draft:
 
     def __exit__(self, *_: object) -> None:
         self._stack.close()
-
-    def _state(self) -> list[tuple[int, int, int]]:
-        found = (path.stat() for path in (self._db, beside(self._db, "wal")) if path.exists())
-        return [(status.st_ino, status.st_size, status.st_mtime_ns) for status in found]
 
     def _discard(self) -> None:
         self._path.unlink(missing_ok=True)
@@ -173,15 +172,44 @@ def _check_name(db: Path) -> None:
 
 
 def read(db: Path) -> sql.Connection:
-    """Open the database read-only, first migrating a file of an older format."""
-    if not db.is_file():
-        raise RecalError(f'There is no database at {db}. Make one with "recal run" or "recal demo", or give --db.')
-    connection = _open(db)
+    """Open the database read-only. A file of an older format is left as it is, and an upgraded copy is opened."""
+    connection = _open_existing(db)
     if schema.is_current(connection):
         return connection
     connection.close()
-    with writer_lock(db):
-        _migrate(db)
+    return _open(_upgraded_copy(db.resolve(), _state(db)))
+
+
+@cache
+def _upgraded_copy(db: Path, state: State) -> Path:
+    """One command may read a file several times. The copy serves while its ``state`` and this process last."""
+    folder = Path(tempfile.mkdtemp(prefix="recal-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    _copy(db, copy := folder / db.name)
+    with sql.connect(copy) as connection:
+        schema.migrate(connection)
+    return copy
+
+
+def _copy(db: Path, copy: Path) -> None:
+    shutil.copyfile(db, copy)
+    if beside(db, "wal").exists():
+        shutil.copyfile(beside(db, "wal"), beside(copy, "wal"))
+
+
+def _state(db: Path) -> State:
+    found = (path.stat() for path in (db, beside(db, "wal")) if path.exists())
+    return tuple((status.st_ino, status.st_size, status.st_mtime_ns) for status in found)
+
+
+def check_usable(db: Path) -> None:
+    """Stop unless there is a database that this release can open."""
+    _open_existing(db).close()
+
+
+def _open_existing(db: Path) -> sql.Connection:
+    if not db.is_file():
+        raise RecalError(f'There is no database at {db}. Make one with "recal run" or "recal demo", or give --db.')
     return _open(db)
 
 

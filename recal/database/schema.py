@@ -1,10 +1,9 @@
-"""The database's format version, its migrations and its public views."""
-
-import tomllib
+"""The database's format version and its migrations."""
 
 import duckdb
 
 from recal import sql
+from recal.database import views
 from recal.settings import Settings
 from recal.store import features
 
@@ -39,12 +38,9 @@ def migrate(connection: sql.Connection, *, comments: bool = True) -> None:
     connection.begin()
     connection.execute("update recal_store.format set version = ?", [current_version()])
     features.add_columns(connection)
-    for name in sql.names("views"):
-        sql.run(connection, name)
-    if comments:  # half the work, and of no use in a database that nobody will query
-        _comment_columns(connection)
+    views.install(connection, comments=comments)
     connection.commit()
-    if before:
+    if 0 < before < 9:
         from recal.rounds import (
             situations,
             trends,  # they need pandas, which commands that only read do not load
@@ -52,14 +48,3 @@ def migrate(connection: sql.Connection, *, comments: bool = True) -> None:
 
         trends.fill(connection)
         situations.fill(connection, Settings())
-
-
-def _comment_columns(connection: sql.Connection) -> None:
-    """A column's name means one thing everywhere, so each is described once, unless its view says more."""
-    glossary = tomllib.loads((sql.FOLDER / "columns.toml").read_text(encoding="utf-8")) | features.described()
-    ours = {name.partition("_")[2] for name in sql.names("views")}
-    bare = "select table_name, column_name from duckdb_columns() where schema_name = 'main' and comment is null"
-    for view, column in connection.execute(bare).fetchall():
-        if view in ours and column in glossary:
-            comment = duckdb.ConstantExpression(glossary[column])  # COMMENT ON takes no parameters
-            connection.execute(f'comment on column "{view}"."{column}" is {comment}')

@@ -7,7 +7,7 @@ from datetime import date
 from pathlib import Path
 
 from recal import sql
-from recal.database import Draft, journal, undoing
+from recal.database import Draft, journal, undoing, views
 from recal.notes import Notes
 from recal.pipeline.plan import Work
 from recal.report import headlines
@@ -68,6 +68,7 @@ def publish(draft: Draft, work: list[Work], settings: Settings, run: journal.Run
     for warning in stale_warnings(connection, settings.through or date.today(), settings.stale_days, hub):
         notes.warn(warning)
     notes.choices += pauses(connection, settings.through or date.today(), settings.stale_days, hub)
+    notes.choices += filter(None, [views.clashes(connection)])
     [simulated] = sql.column(connection, "select simulated from hubs where hub = ?", hub)
 
     run.warnings, run.new_rounds = json.dumps(notes.warnings), notes.issued.total()

@@ -28,7 +28,7 @@ _ABOUT_PAGES = ("reports", "through", "thresholds", "briefs", "stale_days")
 
 def undo(settings: Settings, reports: Path | None) -> str:
     """``reports`` is their folder if the user names one, and otherwise that of the hub's last run."""
-    database.read(settings.db).close()
+    database.check_usable(settings.db)
     with database.writer_lock(settings.db), database.Draft(settings.db) as draft:
         steps = undoing.undo(draft.connection)
         pages = [_as_last_run(draft.connection, step.hub, settings, reports) for step in steps]
@@ -40,7 +40,7 @@ def undo(settings: Settings, reports: Path | None) -> str:
 
 def forget(settings: Settings, reports: Path | None, asked: dict[str, object], confirm: Callable[[str], bool]) -> str:
     """``asked`` has any of hub, model, target, location and reference_date."""
-    database.read(settings.db).close()
+    database.check_usable(settings.db)
     with database.writer_lock(settings.db), database.Draft(settings.db) as draft:
         connection = draft.connection
         keys = _resolved(connection, asked)

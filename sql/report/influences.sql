@@ -20,7 +20,10 @@ inputs as (
 ),
 
 meanings as (
-    select column_name as feature, comment as meaning from duckdb_columns() where table_name = 'features' and schema_name = 'main'
+    select column_name as feature, arg_max(comment, schema_name) as meaning
+    from duckdb_columns()
+    where table_name = 'features' and schema_name in ('main', 'recal_views')
+    group by all
 )
 
 select

@@ -1,7 +1,7 @@
-create or replace view locations as
+create or replace view main.locations as
 select
     hub as hub, location as location, location_name as location_name, abbreviation as abbreviation,
     population as population, is_county as is_county, scored as scored
 from recal_store.locations;
 
-comment on view locations is 'One row is a location of a hub.';
+comment on view main.locations is 'One row is a location of a hub.';

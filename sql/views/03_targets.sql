@@ -1,4 +1,4 @@
-create or replace view targets as
+create or replace view main.targets as
 with observed as (
     select hub, target, max(as_of) as newest_vintage, max(case when coalesce(as_of >= target_end_date, true) then target_end_date end) as newest_week
     from recal_store.observations
@@ -13,4 +13,4 @@ from recal_store.targets
 left join observed using (hub, target)
 left join recal_store.truth using (hub, target);
 
-comment on view targets is 'One row is a target that a hub forecasts or observes.';
+comment on view main.targets is 'One row is a target that a hub forecasts or observes.';

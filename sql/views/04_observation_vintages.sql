@@ -1,4 +1,4 @@
-create or replace view observation_vintages as
+create or replace view main.observation_vintages as
 -- Where a source keeps no vintages, a revised week has its first value, undated, and one for each day that it changed.
 with revised as (
     select hub, target, location, target_end_date, as_of, observation
@@ -20,5 +20,5 @@ select
     observation as observation, observation < 0 as negative
 from vintages;
 
-comment on view observation_vintages is 'One row is a week''s value in one vintage, as given.';
-comment on column observation_vintages.as_of is 'The date of the vintage. Null for a first value, if the source keeps no vintages.';
+comment on view main.observation_vintages is 'One row is a week''s value in one vintage, as given.';
+comment on column main.observation_vintages.as_of is 'The date of the vintage. Null for a first value, if the source keeps no vintages.';

@@ -1,4 +1,4 @@
-create or replace view lagged_observations as
+create or replace view main.lagged_observations as
 with rounds as (
     select distinct hub, reference_date, target_end_date as first_end from recal_store.features
 ),
@@ -16,7 +16,7 @@ select
     arg_max(observation, coalesce(as_of, known_after)) as observation
 from weeks
 join recal_store.revisions using (hub, target_end_date)
-where is_known(known_after, reference_date)
+where main.is_known(known_after, reference_date)
 group by hub, target, location, reference_date, lag_weeks, target_end_date;
 
-comment on view lagged_observations is 'One row is one of the 12 weeks before a round, as that round knew it.';
+comment on view main.lagged_observations is 'One row is one of the 12 weeks before a round, as that round knew it.';

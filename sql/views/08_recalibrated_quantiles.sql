@@ -1,4 +1,4 @@
-create or replace view recalibrated_quantiles as
+create or replace view main.recalibrated_quantiles as
 select
     hub as hub, model as model, target as target, method as method, location as location,
     reference_date as reference_date, horizon as horizon, target_end_date as target_end_date, level as level,
@@ -7,4 +7,4 @@ select
 from recal_store.issued
 join recal_store.hubs using (hub);
 
-comment on view recalibrated_quantiles is 'One row is a level of a forecast, before and after recalibration.';
+comment on view main.recalibrated_quantiles is 'One row is a level of a forecast, before and after recalibration.';

@@ -1,4 +1,4 @@
-create or replace macro intervals_as_of(day) as table
+create or replace macro main.intervals_as_of(day) as table
 with bounds as (
     select
         hub, model, target, method, location, reference_date, horizon, target_end_date,
@@ -20,7 +20,7 @@ judged as (
     from bounds
     join recal_store.hubs using (hub)
     join recal_store.locations using (hub, location)
-    left join observations_as_of(day) using (hub, target, location, target_end_date)
+    left join main.observations_as_of(day) using (hub, target, location, target_end_date)
 )
 
 select
@@ -31,16 +31,16 @@ select
     covered as covered, interpolated as interpolated, saturated as saturated, simulated as simulated
 from judged;
 
-comment on macro table intervals_as_of is 'The view recalibrated_intervals as it stood on that date.';
+comment on macro table main.intervals_as_of is 'The view recalibrated_intervals as it stood on that date.';
 
-create or replace view recalibrated_intervals as
+create or replace view main.recalibrated_intervals as
 select
     hub as hub, model as model, target as target, method as method, location as location,
     reference_date as reference_date, horizon as horizon, target_end_date as target_end_date,
     location_name as location_name, interval_level as interval_level, base_lower as base_lower,
     base_upper as base_upper, lower as lower, upper as upper, observed as observed, base_covered as base_covered,
     covered as covered, interpolated as interpolated, saturated as saturated, simulated as simulated
-from intervals_as_of('9999-01-01');
+from main.intervals_as_of('9999-01-01');
 
-comment on view recalibrated_intervals is
+comment on view main.recalibrated_intervals is
     'One row is a central interval of a forecast, before and after recalibration, with what was later observed.';

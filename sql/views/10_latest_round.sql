@@ -1,4 +1,4 @@
-create or replace view latest_round as
+create or replace view main.latest_round as
 with newest as (
     select hub, model, target, method, max(reference_date) as reference_date
     from recal_store.rounds
@@ -18,9 +18,9 @@ select
     location_name as location_name, interval_level as interval_level, base_lower as base_lower,
     base_median as base_median, base_upper as base_upper, lower as lower, median as median, upper as upper,
     population as population, interpolated as interpolated, saturated as saturated, simulated as simulated
-from recalibrated_intervals
+from main.recalibrated_intervals
 join newest using (hub, model, target, method, reference_date)
 join (select hub, location, population from recal_store.locations) using (hub, location)
 left join medians using (hub, model, target, method, location, reference_date, horizon);
 
-comment on view latest_round is 'One row is a central interval, with its median, from each model and target''s newest round.';
+comment on view main.latest_round is 'One row is a central interval, with its median, from each model and target''s newest round.';

@@ -1,9 +1,9 @@
-create or replace macro pinball_loss(level, quantile, observed) as
+create or replace macro main.pinball_loss(level, quantile, observed) as
     (cast(observed < quantile as integer) - level) * (quantile - observed);
 
-comment on macro pinball_loss is 'The loss of one quantile. WIS is twice its mean over a forecast''s levels.';
+comment on macro main.pinball_loss is 'The loss of one quantile. WIS is twice its mean over a forecast''s levels.';
 
-create or replace macro scores_as_of(day) as table
+create or replace macro main.scores_as_of(day) as table
 with quantiles as (
     select
         hub, model, target, method, location, reference_date, horizon, target_end_date, value, base_value,
@@ -14,7 +14,7 @@ with quantiles as (
         (1 + sign(0.5 - level)) / 2 as as_lower
     from recal_store.issued
     join recal_store.targets using (hub, target)
-    join observations_as_of(day) using (hub, target, location, target_end_date)
+    join main.observations_as_of(day) using (hub, target, location, target_end_date)
     where not interpolated and reference_date <= cast(day as date)
 ),
 
@@ -22,15 +22,15 @@ totals as (
     select
         hub, model, target, method, location, reference_date, horizon, target_end_date, observed,
         count(*) as levels,
-        2 * avg(pinball_loss(tau, value, observed)) as wis,
+        2 * avg(main.pinball_loss(tau, value, observed)) as wis,
         2 * avg(as_lower * greatest(value - observed, 0)) as overprediction,
         2 * avg((1 - as_lower) * greatest(observed - value, 0)) as underprediction,
-        2 * avg(pinball_loss(tau, ln(value + least_step), ln(greatest(observed, 0) + least_step))) as log_wis,
-        2 * avg(pinball_loss(tau, base_value, observed)) as base_wis,
+        2 * avg(main.pinball_loss(tau, ln(value + least_step), ln(greatest(observed, 0) + least_step))) as log_wis,
+        2 * avg(main.pinball_loss(tau, base_value, observed)) as base_wis,
         2 * avg(as_lower * greatest(base_value - observed, 0)) as base_overprediction,
         2 * avg((1 - as_lower) * greatest(observed - base_value, 0)) as base_underprediction,
         2 * avg(
-            pinball_loss(tau, ln(greatest(base_value, 0) + least_step), ln(greatest(observed, 0) + least_step))
+            main.pinball_loss(tau, ln(greatest(base_value, 0) + least_step), ln(greatest(observed, 0) + least_step))
         ) as base_log_wis
     from quantiles
     group by hub, model, target, method, location, reference_date, horizon, target_end_date, observed
@@ -56,9 +56,9 @@ select
     base_underprediction as base_underprediction, base_log_wis as base_log_wis, simulated as simulated
 from parts;
 
-comment on macro table scores_as_of is 'The view forecast_scores as it stood on that date.';
+comment on macro table main.scores_as_of is 'The view forecast_scores as it stood on that date.';
 
-create or replace view forecast_scores as
+create or replace view main.forecast_scores as
 select
     hub as hub, model as model, target as target, method as method, location as location,
     reference_date as reference_date, horizon as horizon, target_end_date as target_end_date, scored as scored,
@@ -66,6 +66,6 @@ select
     underprediction as underprediction, log_wis as log_wis, base_wis as base_wis,
     base_dispersion as base_dispersion, base_overprediction as base_overprediction,
     base_underprediction as base_underprediction, base_log_wis as base_log_wis, simulated as simulated
-from scores_as_of('9999-01-01');
+from main.scores_as_of('9999-01-01');
 
-comment on view forecast_scores is 'One row is a forecast whose outcome is known, scored on the hub''s own levels.';
+comment on view main.forecast_scores is 'One row is a forecast whose outcome is known, scored on the hub''s own levels.';

@@ -1,4 +1,4 @@
-create or replace view performance as
+create or replace view main.performance as
 with scores as (
     select
         hub, model, target, method, location, horizon, scored, simulated,
@@ -7,7 +7,7 @@ with scores as (
         avg(base_wis) as base_wis,
         sum(wis * levels) / nullif(sum(base_wis * levels), 0) as relative_wis,
         sum(log_wis * levels) / nullif(sum(base_log_wis * levels), 0) as relative_log_wis
-    from forecast_scores
+    from main.forecast_scores
     group by hub, model, target, method, location, horizon, scored, simulated
 ),
 
@@ -20,7 +20,7 @@ coverage as (
         avg(cast(base_covered as integer)) filter (where interval_level = 0.5) as base_coverage_50,
         avg(cast(base_covered as integer)) filter (where interval_level = 0.8) as base_coverage_80,
         avg(cast(base_covered as integer)) filter (where interval_level = 0.95) as base_coverage_95
-    from recalibrated_intervals
+    from main.recalibrated_intervals
     group by hub, model, target, method, location, horizon, location_name
 )
 
@@ -34,4 +34,4 @@ select
 from scores
 left join coverage using (hub, model, target, method, location, horizon);
 
-comment on view performance is 'One row is the whole record of a location and horizon: coverage and mean scores.';
+comment on view main.performance is 'One row is the whole record of a location and horizon: coverage and mean scores.';

@@ -1,4 +1,4 @@
-create or replace view correction_parts as
+create or replace view main.correction_parts as
 select
     hub as hub, model as model, target as target, method as method, location as location,
     reference_date as reference_date, horizon as horizon, target_end_date as target_end_date, level as level,
@@ -9,7 +9,7 @@ select
 from recal_store.issued
 join recal_store.hubs using (hub);
 
-comment on view correction_parts is
+comment on view main.correction_parts is
     'One row is why a level moved, in the target''s units: base_value + p + i + d + adjustment = value.';
-comment on column correction_parts.members is 'The part of d that comes from the hub''s other models. It is within d, not beside it.';
-comment on column correction_parts.history is 'The part of d that comes from the history model. It is within d too.';
+comment on column main.correction_parts.members is 'The part of d that comes from the hub''s other models. It is within d, not beside it.';
+comment on column main.correction_parts.history is 'The part of d that comes from the history model. It is within d too.';

@@ -1,4 +1,4 @@
-create or replace view trends as
+create or replace view main.trends as
 select
     hub as hub, model as model, target as target, method as method, location as location,
     reference_date as reference_date, horizon as horizon, target_end_date as target_end_date,
@@ -15,4 +15,4 @@ select
 from recal_store.trends
 join recal_store.hubs using (hub);
 
-comment on view trends is 'One row is a forecast beside the latest reported week: is it rising?';
+comment on view main.trends is 'One row is a forecast beside the latest reported week: is it rising?';

@@ -1,4 +1,4 @@
-create or replace view history_shares as
+create or replace view main.history_shares as
 with editions as (
     select hub, target, reference_date, max(edition) as edition from recal_store.projections group by hub, target, reference_date
 )
@@ -9,4 +9,4 @@ select
 from recal_store.history_shares
 left join editions using (hub, target, reference_date);
 
-comment on view history_shares is 'One row is how much of a round and horizon''s forecast is the history model''s.';
+comment on view main.history_shares is 'One row is how much of a round and horizon''s forecast is the history model''s.';

@@ -1,4 +1,4 @@
-create or replace view interruptions as
+create or replace view main.interruptions as
 select
     hub as hub, target as target, location as location, reference_date as reference_date,
     min(target_end_date) as since_week, max(target_end_date) as until_week
@@ -6,5 +6,5 @@ from recal_store.interruptions
 group by hub, target, location, reference_date
 having reference_date - max(target_end_date) <= 28;
 
-comment on view interruptions is
+comment on view main.interruptions is
     'One row is a place whose reporting had collapsed, or dumped its backlog, in the four weeks before a round.';

@@ -1,12 +1,12 @@
-create or replace macro activity_of(size, low, moderate, high, very_high) as
+create or replace macro main.activity_of(size, low, moderate, high, very_high) as
     case
         when size > very_high then 'very high' when size > high then 'high' when size > moderate then 'moderate'
         when size > low then 'low' when size <= low then 'very low'
     end;
 
-comment on macro activity_of is 'The class of a value, given the four cut-points of the view latest_activity.';
+comment on macro main.activity_of is 'The class of a value, given the four cut-points of the view latest_activity.';
 
-create or replace view activity as
+create or replace view main.activity as
 with classes as (
     select
         *,
@@ -24,4 +24,4 @@ select
 from classes
 join recal_store.hubs using (hub);
 
-comment on view activity is 'One row is a forecast''s chance of one of the five classes of activity.';
+comment on view main.activity is 'One row is a forecast''s chance of one of the five classes of activity.';

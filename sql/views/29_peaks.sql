@@ -1,4 +1,4 @@
-create or replace view peaks as
+create or replace view main.peaks as
 select
     hub as hub, model as model, target as target, method as method, location as location,
     reference_date as reference_date, latest_week as latest_week, wave_start is not null as in_wave,
@@ -9,4 +9,4 @@ select
 from recal_store.path_summaries
 join recal_store.hubs using (hub);
 
-comment on view peaks is 'One row is a place at a round: is a wave under way, has it peaked, and when and how high will it?';
+comment on view main.peaks is 'One row is a place at a round: is a wave under way, has it peaked, and when and how high will it?';

@@ -1,4 +1,4 @@
-create or replace view four_week_totals as
+create or replace view main.four_week_totals as
 select
     hub as hub, model as model, target as target, method as method, location as location,
     reference_date as reference_date, first_week as first_week, first_week + 21 as last_week,
@@ -7,4 +7,4 @@ select
 from recal_store.path_summaries
 join recal_store.hubs using (hub);
 
-comment on view four_week_totals is 'One row is a place at a round: the sum of the four weeks after the newest reported.';
+comment on view main.four_week_totals is 'One row is a place at a round: the sum of the four weeks after the newest reported.';

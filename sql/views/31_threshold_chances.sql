@@ -1,4 +1,4 @@
-create or replace view threshold_chances as
+create or replace view main.threshold_chances as
 select
     hub as hub, model as model, target as target, method as method, location as location,
     reference_date as reference_date, name as threshold_name, threshold as threshold, first_week as first_week,
@@ -8,4 +8,4 @@ select
 from recal_store.threshold_chances
 join recal_store.hubs using (hub);
 
-comment on view threshold_chances is 'One row is one of your thresholds in a place at a round: will it be passed, or cleared?';
+comment on view main.threshold_chances is 'One row is one of your thresholds in a place at a round: will it be passed, or cleared?';

@@ -1,4 +1,4 @@
-create or replace view change_chances as
+create or replace view main.change_chances as
 with classes as (
     select
         *,
@@ -14,4 +14,4 @@ select
 from classes
 join recal_store.hubs using (hub);
 
-comment on view change_chances is 'One row is the chance of one of FluSight''s five sizes of change, for a count with a population.';
+comment on view main.change_chances is 'One row is the chance of one of FluSight''s five sizes of change, for a count with a population.';

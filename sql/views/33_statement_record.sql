@@ -1,7 +1,7 @@
-create or replace macro statement_record_as_of(day, only_hub, only_target) as table
+create or replace macro main.statement_record_as_of(day, only_hub, only_target) as table
 with observed as (
     select hub, target, location, target_end_date as week, observation, population
-    from observations_as_of(day)
+    from main.observations_as_of(day)
     join recal_store.locations using (hub, location)
     where scored and observation >= 0 and hub = coalesce(only_hub, hub) and target = coalesce(only_target, target)
 ),
@@ -57,7 +57,7 @@ classed as (
     select
         hub, model, target, method,
         [1 - above_low, above_low - above_moderate, above_moderate - above_high, above_high - above_very_high, above_very_high] as chances,
-        list_position(['very low', 'low', 'moderate', 'high', 'very high'], activity_of(observation, low, moderate, high, very_high)) as outcome
+        list_position(['very low', 'low', 'moderate', 'high', 'very high'], main.activity_of(observation, low, moderate, high, very_high)) as outcome
     from recal_store.activity_chances
     join recal_store.cut_points using (hub, model, target, method, location, reference_date)
     join (select hub, target, location, week as target_end_date, observation from observed) using (hub, target, location, target_end_date)
@@ -121,12 +121,12 @@ join recal_store.hubs using (hub)
 group by hub, model, target, method, position, statement, simulated
 order by hub, model, target, method, position;
 
-comment on macro table statement_record_as_of is 'The view statement_record as it stood on that date. Null stands for every hub, or target.';
+comment on macro table main.statement_record_as_of is 'The view statement_record as it stood on that date. Null stands for every hub, or target.';
 
-create or replace view statement_record as
+create or replace view main.statement_record as
 select
     hub as hub, model as model, target as target, method as method, statement as statement, forecasts as forecasts,
     stated_chance as stated_chance, share_true as share_true, simulated as simulated
-from statement_record_as_of('9999-01-01', null, null);
+from main.statement_record_as_of('9999-01-01', null, null);
 
-comment on view statement_record is 'One row is how often one kind of statement about activity, peaks, totals or thresholds came true.';
+comment on view main.statement_record is 'One row is how often one kind of statement about activity, peaks, totals or thresholds came true.';

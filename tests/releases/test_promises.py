@@ -7,8 +7,10 @@ is d47e52b, and adds cut-points and two weekly downloads of SIMULATED counts, wi
 """
 
 import json
+import re
 import runpy
 import shlex
+import shutil
 import tarfile
 from pathlib import Path
 
@@ -16,7 +18,8 @@ import duckdb
 import pandas as pd
 import pytest
 
-from recal.database import schema
+from recal import sql
+from recal.database import Draft, schema
 from recal.flows import cli
 from recal.methods import METHODS
 from support import DB, assert_same, query
@@ -47,6 +50,11 @@ def before(release):
     }
 
 
+def upgrade():
+    with Draft(DB) as draft:
+        draft.publish()
+
+
 def now(view, old, where="true"):
     return query(f"select {', '.join(old)} from {view} where {where} order by all")
 
@@ -54,7 +62,10 @@ def now(view, old, where="true"):
 def test_the_database_opens_with_every_view_column_and_row(recal, before, release):
     with duckdb.connect(DB) as connection:
         connection.execute("create table mine as select 7 as n")
+    written = DB.read_bytes()
     assert "7" in recal("sql", "from mine")
+    assert DB.read_bytes() == written  # only a command that writes upgrades the file
+    upgrade()
     assert query("from recal_store.format").version[0] == schema.current_version()
     assert len(before) == VIEWS[release]
     sound = query(
@@ -63,6 +74,60 @@ def test_the_database_opens_with_every_view_column_and_row(recal, before, releas
     assert len(query("from trends where trend is not null")) == len(sound)
     for view, old in before.items():
         assert now(view, old).equals(old), view
+
+
+def public_names():
+    return {name for file in sql.names("views") for name in re.findall(r"\bmain\.(\w+)", sql.text(file))}
+
+
+@pytest.mark.parametrize("release", [6])
+def test_a_users_objects_survive_views_of_the_same_name(recal, before):
+    with duckdb.connect(DB) as connection:
+        connection.execute("""
+            create view activity as select 42 as mine; comment on view activity is 'Mine';
+            create table "Peaks" as select 43 as mine; create table interruptions as select 44 as mine;
+            create macro is_known(x) as x + 1; create or replace view left_out as select 45 as mine""")
+    theirs = "select activity.mine, peaks.mine, interruptions.mine, left_out.mine, is_known(45)"
+    theirs += " from activity, peaks, interruptions, left_out"
+    assert "42,43,44,45,46" in recal("sql", theirs, "--format", "csv")
+    said = recal("run", "--method", "pid")
+    assert all(f"recal_views.{name}" in said for name in ("activity", "peaks", "interruptions", "is_known", "left_out"))
+    assert query(theirs).to_numpy().tolist() == [[42, 43, 44, 45, 46]]
+    assert query("from recal_views.peaks").chance_peaked.notna().any()
+    assert query("from latest_activity").columns[0] == "hub"  # it reads recal's interruptions, not the user's
+
+
+def test_recal_works_when_the_user_has_taken_every_name(recal, hub, monkeypatch):
+    recal("run", "--hub", hub, "--method", "p", "--through", "2025-02-01")
+    recal("run", "--hub", hub, "--method", "p", "--db", "plain.duckdb")
+    with duckdb.connect(DB) as connection:
+        kinds = dict(connection.execute("select function_name, function_type from duckdb_functions()").fetchall())
+        macros = set(kinds)
+        for name in public_names() - macros:
+            connection.execute(f"drop view {name}; create table {name} as select 7 as mine")
+        for name in public_names() & macros:
+            connection.execute(f"create or replace macro {name}() as {'table select' * (kinds[name] != 'macro')} 7")
+    for release in ("next", "after"):
+        folder = shutil.copytree(sql.FOLDER, Path(release).absolute())
+        (folder / f"migrations/999_{release}.sql").write_text("select 1;")
+        monkeypatch.setattr(sql, "FOLDER", folder)
+        assert cli.main(["run", "--hub", str(hub), "--method", "p", "--no-prefect", "--workers", "1"]) == 0
+    assert all(query(f"from {name}").mine[0] == 7 for name in public_names() - macros)
+    assert all(
+        query(f"{'select' if kinds[name] == 'macro' else 'from'} {name}()").iat[0, 0] == 7
+        for name in public_names() & macros
+    )
+    assert_same(query("from recal_views.trends order by all"), query("from trends order by all", "plain.duckdb"))
+
+
+def test_every_use_of_a_public_name_in_a_view_is_marked():
+    names = "|".join(public_names())
+    for file in sql.names("views"):
+        text = re.sub(r"'(?:[^']|'')*'|--.*", "", sql.text(file))
+        own = set(re.findall(r"(\w+) as \(\n", text))
+        assert not re.findall(r"(?:view|macro) (?!main\.|table main\.)\w+", text), file
+        assert set(re.findall(rf"(?:from|join) ({names})\b", text)) <= own, file
+        assert not re.findall(rf"(?<![.\w])({names})\(", text), file
 
 
 @pytest.mark.slow

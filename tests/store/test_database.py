@@ -40,10 +40,10 @@ def test_an_older_file_is_migrated_whole(recal, hub, monkeypatch):
     folder = shutil.copytree(sql.FOLDER, Path("next-release").absolute())
     (folder / "migrations/999_test.sql").write_text("alter table recal_store.issued add column extra integer;")
     monkeypatch.setattr(sql, "FOLDER", folder)
-    assert "7" in recal("sql", "from mine")
+    assert "no new round" in recal("run", "--hub", hub)
     assert "extra" in query("from recal_store.issued")
     assert_same(issued(), before)
-    assert "no new round" in recal("run", "--hub", hub)
+    assert query("from mine").n.tolist() == [7]
 
 
 @pytest.mark.slow
