@@ -106,6 +106,7 @@ def load(reading: Backtest, data: Path, through: date | None = None) -> Iterator
         schema.migrate(db, comments=False)
         ingest(db, snapshot, settings, "", notes)
         work = plan.plan(db, snapshot.hub, snapshot.forecasts, settings, "", notes)
+        plan.work_out_present(db, work, settings)
         plan.project(db, work, settings)
         plan.build_features(db, work, settings, notes)
         for item in work:

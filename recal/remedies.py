@@ -16,7 +16,7 @@ class Setting(NamedTuple):
 
     name: str
     key: str | None
-    value: str | float | bool
+    value: str | float | bool | list[float]
 
     def __str__(self) -> str:
         if _IN_PYTHON.get():

@@ -90,6 +90,11 @@ def run(connection: Connection, name: str, /, **parameters: Any) -> Connection:
     return connection
 
 
+def as_arrow(connection: Connection, name: str, /, **parameters: Any) -> Any:
+    """Return the result of a file of one query as an Arrow table, in which a column of lists is quick to unpack."""
+    return connection.sql(text(name), params=parameters).to_arrow_table()
+
+
 def literal(path: Path) -> str:
     """Keep DuckDB from reading brackets and stars in a path as a pattern."""
     return glob.escape(str(path.absolute()))

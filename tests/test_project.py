@@ -18,6 +18,7 @@ LAYERS = [  # each may import only from its own line's package and those above i
     "remedies text",
     "errors",
     "settings notes sql workers tables control",
+    "present",
     "history",
     "sources methods",
     "hubs situation",

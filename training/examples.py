@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from recal.control.arrays import Floats
 from recal.history import cleaning
-from recal.history.inputs import COMPANION_WEEKS, WEEKS, Past, inputs
+from recal.history.inputs import COMPANION_WEEKS, Past, inputs
 from recal.history.network import AHEAD
+from recal.present.known import WEEKS
 from training.sets import WeeklyTable
 
 _MOST_PLACES = 16  # that one drawn week gives examples for: the rest would say much the same

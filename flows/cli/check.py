@@ -31,7 +31,7 @@ def check(settings: Settings) -> tuple[str, bool]:
             ingest(connection, snapshot, settings, _RUN, notes)
             models = own_model.forecast(connection, snapshot, settings, notes)
             work = plan.plan(connection, snapshot.hub, models, settings, _RUN, notes)
-            plan.project(connection, work, settings)
+            plan.work_out_present(connection, work, settings)
             plan.check(connection, work, settings, notes)
         except RecalError as error:
             stop = str(error)

@@ -4,7 +4,6 @@ import duckdb
 
 from recal import sql
 from recal.database import views
-from recal.settings import Settings
 from recal.store import features
 
 
@@ -40,11 +39,7 @@ def migrate(connection: sql.Connection, *, comments: bool = True) -> None:
     features.add_columns(connection)
     views.install(connection, comments=comments)
     connection.commit()
-    if 0 < before < 9:
-        from recal.rounds import (
-            situations,
-            trends,  # they need pandas, which commands that only read do not load
-        )
+    if before:
+        from recal.rounds import upgrade  # it needs pandas, which commands that only read do not load
 
-        trends.fill(connection)
-        situations.fill(connection, Settings())
+        upgrade.fill(connection, before)

@@ -12,10 +12,11 @@ from recal import sql
 from recal.control.arrays import Days
 from recal.hubs.config import allowed, model_tasks
 from recal.rounds import replaying
-from recal.rounds.replaying import Replayed, TargetFacts
+from recal.rounds.replaying import IssuedRound
 from recal.rounds.situations import base_week
 from recal.situation import statements, waves
 from recal.situation.paths import Paths, quantiles_of
+from recal.store.observations import TargetFacts, target_facts
 from recal.store.selection import Result
 
 _PATHS = 2000
@@ -43,7 +44,7 @@ def rows_by_round(
 ) -> dict[date, pd.DataFrame]:
     if not (tasks := tasks_for(result.target, config)):
         return {}
-    target, found = replaying.target_of(connection, result.hub, result.target), {}
+    target, found = target_facts(connection, result.hub, result.target), {}
     for now in replaying.replay(connection, result, target, rounds, _PATHS):
         if now.paths is not None and (parts := list(_rows(now, now.paths, target, tasks, names_for(result.target)))):
             found[now.reference_date] = pd.concat(parts).assign(reference_date=str(now.reference_date))
@@ -51,7 +52,7 @@ def rows_by_round(
 
 
 def _rows(
-    now: Replayed, paths: Paths, target: TargetFacts, tasks: dict[str, list[Task]], names: dict[str, str]
+    now: IssuedRound, paths: Paths, target: TargetFacts, tasks: dict[str, list[Task]], names: dict[str, str]
 ) -> Iterator[pd.DataFrame]:
     places, day = target.locations.iloc[now.with_paths], np.datetime64(now.reference_date)
     open_tasks = {kind: task for kind in tasks for task in tasks[kind] if str(day) in allowed(task, "reference_date")}

@@ -29,11 +29,6 @@ def mean_of(values: Floats, weights: Floats | Bools, axis: int = -1) -> Floats:
     return (values * weights).sum(axis=axis) / np.maximum(weights.sum(axis=axis), 1e-9)
 
 
-def weeks_behind(values: Floats) -> Ints:
-    """Count each place's weeks since its latest report."""
-    return (~np.isnan(values))[:, ::-1].argmax(axis=1)
-
-
 def moved_later(values: Floats, weeks: Ints) -> Floats:
     """Move each row later by its number of ``weeks``, so that its last ones drop off."""
     source = np.arange(values.shape[1]) - weeks[:, None]

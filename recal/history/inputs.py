@@ -3,6 +3,7 @@
 Every input is a difference of logs, a share or a flag, so that none depends on the disease or the unit.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,8 +13,8 @@ from numpy.typing import NDArray
 from recal.control.arrays import Floats, Ints
 from recal.history import cleaning, seasons
 from recal.history.cleaning import Cleaned, correlation, mean_of
+from recal.present.known import Known, ending_at, weeks_behind
 
-WEEKS = 8 * 52 + 8  # of the past that are looked at
 COMPANION_WEEKS = 106
 LEAST_WEEKS = 6  # reported, of the last 26
 MOST_BEHIND = 3  # weeks that a place's latest report may lag the newest of any place
@@ -23,13 +24,23 @@ Named = dict[str, Floats]
 
 @dataclass(frozen=True)
 class Past:
-    """A target's observations as one round knew them, brought to the size of counts. NaN marks no report."""
+    """What the network sees of a round: a `Known`, or in training a made-up one. NaN marks no report."""
 
-    values: Floats  # (places, WEEKS), with the newest weeks as they are expected to settle
+    values: Floats  # (places, WEEKS), with the newest weeks at their nowcasts
     newest: np.datetime64  # the day on which the last of those weeks ends
     doubt: Floats  # (places,): the usual size of the log revision that is still to come
     is_share: bool  # of visits, say: holidays raise shares and lower counts
     companions: Floats  # (other targets, places, COMPANION_WEEKS), ending in the same week
+
+    @classmethod
+    def of(cls, known: Known, others: Sequence[Known], *, is_share: bool) -> "Past":
+        """``others`` is what the round knew of the hub's other targets."""
+        companions = np.full((len(others), len(known.course), COMPANION_WEEKS), np.nan)
+        for companion, other in zip(companions, others, strict=True):
+            weeks_later, days = divmod(int((known.newest - other.newest).astype(int)), 7)
+            if not days:
+                companion[:] = ending_at(other.course, other.course.shape[1] - 1 + weeks_later, COMPANION_WEEKS)
+        return cls(known.course, known.newest, known.doubt(), is_share, companions)
 
     def usable(self) -> NDArray[np.bool_]:
         """Tell which places have enough recent reports to be forecast."""
@@ -51,7 +62,7 @@ class Inputs(NamedTuple):
 
 def inputs(past: Past, ahead: Ints, *, calendar: bool = True) -> Inputs:
     """Describe usable places for each number of weeks ``ahead`` of their own latest reports."""
-    behind = cleaning.weeks_behind(past.values)
+    behind = weeks_behind(past.values)
     own = cleaning.clean(cleaning.moved_later(past.values, behind))
     smooth = cleaning.smoothed(own.log)
     # Among places, one with next to no cases has little say.

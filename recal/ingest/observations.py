@@ -34,19 +34,25 @@ def store_observations(reading: Reading, snapshot: Snapshot, stored: dict[str, A
     through = max(settings.through or date.max, reached)  # an earlier --through forgets nothing
     limit = None if through == date.max else through
 
+    other_series: list[str] = []
+    cut_targets, file_ends = [], []
     if stored.get("observations_hash") != digest or through != reached:
         is_large = sum(file.path.stat().st_size for file in files) > _LARGE_BYTES
         with sql.spilling(connection) if is_large else nullcontext():
             staging = steps.read_observations(reading, files, limit)
             if stored and snapshot.own_observations:
                 guards.check_observations(connection, hub, files[0], settings)
-                guards.compare_with_stored(reading, files[0], settings)
+                other_series = guards.compare_with_stored(reading, files[0], settings)
                 if settings.recompute:
                     sql.run(connection, "store/drop_other_weekday", hub=hub, run_id=reading.run_id)
             sql.run(
                 connection, "store/save_observations", hub=hub, run_id=reading.run_id, own=snapshot.own_observations
             )
             sql.run(connection, "store/refresh_revisions", hub=hub)
+            if snapshot.own_observations:
+                sql.run(connection, "store/save_days", hub=hub, other_series=other_series)
+            if limit:
+                [(cut_targets, file_ends)] = sql.run(connection, "read/observations/cut_short").fetchall()
         connection.execute(
             "update recal_store.hubs set observations_hash = ?, observed_through = ? where hub = ?",
             [None if staging.unreadable else digest, limit, hub],
@@ -55,8 +61,10 @@ def store_observations(reading: Reading, snapshot: Snapshot, stored: dict[str, A
     elif not settings.recompute:
         return
     today = min(date.today(), limit - timedelta(days=1)) if limit else date.today()
-    how_dated = {"today": today, "afresh": settings.recompute, "early": description.days_early}
-    sql.run(connection, "store/date_revisions", hub=hub, is_counts=snapshot.is_counts, **how_dated)
+    how_dated = {"today": today, "early": description.days_early, "cut_targets": cut_targets, "file_ends": file_ends}
+    whose = {"is_counts": snapshot.is_counts, "own": snapshot.own_observations}
+    afresh = {"recompute": settings.recompute, "other_series": other_series}
+    sql.run(connection, "store/date_revisions", hub=hub, **how_dated, **whose, **afresh)
 
 
 def _with_defaults(reading: Reading, snapshot: Snapshot, settings: Settings) -> list[HubFile]:

@@ -200,7 +200,8 @@ def _record(connection: sql.Connection, snapshot: Snapshot, settings: Settings, 
     for kind, count, subject in connection.execute(changes, [run_id]).fetchall():
         if kind != "recomputed" and not settings.recompute:
             more = f" and {count - 1} more" if count > 1 else ""
-            notes.warn(
+            say = notes.chose if kind == "observations revised" else notes.warn  # late reports are no fault
+            say(
                 f"{kind.capitalize()}: {subject}{more}. A round before the newest stays as issued, unless --recompute "
                 'issues it again; see the view "changes".'
             )

@@ -14,9 +14,9 @@ _WEEKS = 104
 _LEAST_SCALE = 0.02
 
 
-def scale(known: Floats, latest: Ints, location: Ints, ahead: Ints) -> Floats:
-    """Return the scale for each row, given the observations as a round knew them, shape (weeks, places)."""
-    log = np.log(known[max(latest.max() - _WEEKS, 0) : latest.max() + 1] + FLOOR)
+def scale(course: Floats, location: Ints, ahead: Ints) -> Floats:
+    """Return the scale for each row, given the past as a round knew it, shape (places, weeks)."""
+    log = np.log(course[:, -_WEEKS - 1 :].T + FLOOR)
     scales = np.zeros(len(ahead))
     for weeks in np.unique(ahead):
         changes = np.abs(log[weeks:] - log[:-weeks])

@@ -4,7 +4,7 @@ Axes are rounds, locations and levels, in that order. NaN marks what a round did
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -16,14 +16,16 @@ FITTED_LEVELS = (0.025, 0.25, 0.5, 0.75, 0.975)  # those at which the pooled sco
 S = TypeVar("S")
 
 
-class Reports(NamedTuple):
-    """Every first report and revision of a forecast's outcome, in the order in which rounds could know them."""
+class Outcomes(NamedTuple):
+    """Values of forecasts' outcomes, a row each, in the order of the rounds that they are known to."""
 
-    first_round: Ints
+    known_to: Ints
     round: Ints
     location: Ints
     value: Floats
-    interrupted: Bools  # it was a collapse of reporting, or its backlog
+
+    def known_to_round(self, now: int) -> slice:
+        return slice(*np.searchsorted(self.known_to, [now, now + 1]))
 
 
 class Members(NamedTuple):
@@ -37,7 +39,7 @@ class Members(NamedTuple):
     consensus: Floats  # (rounds, locations, fitted levels and disagreement), as first found; NaN if it has not been
 
 
-class History(NamedTuple):
+class HistoryForecast(NamedTuple):
     """What the history model gives, in the target's units. NaN where it has no forecast."""
 
     quantiles: Floats  # like the base
@@ -56,7 +58,8 @@ class Panel:
     spread: Floats  # (rounds, locations)
     features: Floats  # (rounds, locations, features); 0 where unknown
     feature_names: tuple[str, ...]
-    reports: Reports
+    reports: Outcomes  # each first report and revision, known from that round on
+    nowcasts: Outcomes | None  # what that round alone takes in place of a report; NaN for no outcome yet
     multiplier: float
     ceiling: float
     is_own: bool  # the base is recal's own forecast, which leaves D nothing to add
@@ -64,10 +67,6 @@ class Panel:
     @property
     def coefficient_names(self) -> tuple[str, ...]:
         return (*self.feature_names, "disagreement", "intercept")
-
-    def without_interruptions(self) -> "Panel":
-        value = np.where(self.reports.interrupted, np.nan, self.reports.value)
-        return replace(self, reports=self.reports._replace(value=value))
 
     def weeks_ahead(self, now: int) -> int:
         """Count from the last week that had ended at a round."""
@@ -82,11 +81,14 @@ class Panel:
         known = np.full(self.spread.shape, np.nan)
         reports = self.reports
         values = np.where(reports.value < 0, np.nan, reports.value)
-        bounds = np.searchsorted(reports.first_round, np.arange(len(self.rounds) + 1))
         for now in range(len(self.rounds)):
-            new = slice(bounds[now], bounds[now + 1])
+            new = reports.known_to_round(now)
             known[reports.round[new], reports.location[new]] = values[new]
-            yield now, known[:now]
+            taken = known[:now].copy()
+            if nowcasts := self.nowcasts:
+                own = nowcasts.known_to_round(now)
+                taken[nowcasts.round[own], nowcasts.location[own]] = nowcasts.value[own]
+            yield now, taken
 
 
 @dataclass(frozen=True)
@@ -100,7 +102,7 @@ class Job(Generic[S]):
     issued: Floats  # the unclipped values of the rounds issued already
     guess: Floats  # the pooled scorecaster's last fit
     members: Members | None = None  # if the method asks, and the run uses any
-    history: History | None = None  # if the method asks
+    history: HistoryForecast | None = None  # if the method asks
     lags: Floats | None = None  # (rounds, columns): every location's latest observations, if the method asks
 
     def due_rounds(self) -> Iterator[tuple[int, int, Floats]]:

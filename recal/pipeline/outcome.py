@@ -15,6 +15,7 @@ from recal.report.edition import Edition, Rendered, editions_up_to
 from recal.report.numbers import Units
 from recal.settings import OWN_MODEL, Settings
 from recal.situation.subjects import subject_of
+from recal.store import present
 from recal.store.freshness import pauses, stale_warnings
 from recal.store.selection import Result
 from recal.text import counted
@@ -62,6 +63,7 @@ def publish(draft: Draft, work: list[Work], settings: Settings, run: journal.Run
     method = "pid" if "pid" in settings.methods else settings.methods[0]
     newest = editions_up_to(connection, [Result(*item.series, method) for item in work], settings.through)
     hub = newest[0].hub
+    present.drop_unissued(connection, hub)
     negative = "select count(*) from observations where hub = ? and negative"
     if notes.files_read and (count := sql.column(connection, negative, hub)[0]):
         notes.warn(f"{count:,} observations are negative. They are stored as given, and give no feedback.")

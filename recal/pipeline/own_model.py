@@ -7,11 +7,12 @@ from recal.errors import RecalError, shown, unknown
 from recal.history import editions
 from recal.history.inputs import LEAST_WEEKS, MOST_BEHIND
 from recal.hubs.files import Snapshot
-from recal.methods.projecting import REASONS, STALE_DAYS
 from recal.notes import Notes
-from recal.rounds import own_forecasts, own_rounds
+from recal.rounds import own_forecasts, own_rounds, projecting
 from recal.rounds.own_rounds import Round
+from recal.rounds.projecting import REASONS, STALE_DAYS
 from recal.settings import ALL_MODELS, OWN_MODEL, Settings
+from recal.store import observations, results
 from recal.text import counted, some
 
 _NEEDS = f"A place needs {LEAST_WEEKS} reported weeks among the last 26, the latest at most {STALE_DAYS} days old."
@@ -24,19 +25,30 @@ def forecast(connection: sql.Connection, snapshot: Snapshot, settings: Settings,
     if not asked and (not settings.stand_in or settings.model == ALL_MODELS):
         return models
     theirs = own_rounds.of_model(connection, hub, models[0], through) if models else {}
-    observed = sql.column(connection, "select distinct target from recal_store.revisions where hub = ? order by 1", hub)
+    observed = observations.observed_targets(connection, hub)
     if asked and (stray := [target for target in settings.targets if target not in observed]):
         raise unknown("observed target", stray[0], observed)
     targets = [target for target in observed if target in (settings.targets or observed)]
 
-    forecast_targets = []
+    wanted = {}
     for target in targets if asked else [target for target in targets if target in theirs]:
         rounds = [each for each in _rounds(connection, hub, target, theirs) if each.reference_date <= through]
-        if not asked and not _is_silent(theirs[target], rounds, settings.through or date.today()):
-            continue
-        if settings.recompute:
-            sql.run(connection, "own/forget", hub=hub, target=target)
-        if rounds and _issue(connection, hub, target, rounds, settings, notes, whole=bool(theirs)):
+        if asked or _is_silent(theirs[target], rounds, settings.through or date.today()):
+            wanted[target] = rounds
+    for target in wanted if settings.recompute else ():
+        keys = {"hub": hub, "model": OWN_MODEL, "target": target}
+        results.take_back(connection, keys, also=(*results.OWN_FORECASTS, *results.PRESENT))
+    due = {
+        target: _due(connection, hub, target, rounds, settings, whole=bool(theirs))
+        for target, rounds in wanted.items()
+        if rounds
+    }
+    _project(connection, hub, due, settings, notes)
+
+    forecast_targets = []
+    for target in due:
+        own_forecasts.add(connection, hub, target, due[target])
+        if _has_rounds(connection, hub, target, wanted[target][-1].reference_date, notes):
             forecast_targets.append(target)
             if not asked:
                 notes.chose(
@@ -50,7 +62,7 @@ def forecast(connection: sql.Connection, snapshot: Snapshot, settings: Settings,
 
 
 def _rounds(connection: sql.Connection, hub: str, target: str, theirs: dict[str, list[Round]]) -> list[Round]:
-    if not (arrived := own_rounds.arrivals(connection, hub, target)):
+    if not (arrived := observations.arrivals(connection, hub, target)):
         return []
     if pattern := theirs.get(target) or own_rounds.for_any_place(theirs, arrived[-1].week.weekday()):
         return list(own_rounds.following(pattern, arrived))
@@ -63,24 +75,25 @@ def _is_silent(theirs: list[Round], ours: list[Round], today: date) -> bool:
     return ours[-1].reference_date > last and today >= last + timedelta(weeks=1)
 
 
-def _issue(
-    connection: sql.Connection,
-    hub: str,
-    target: str,
-    rounds: list[Round],
-    settings: Settings,
-    notes: Notes,
-    whole: bool,
-) -> bool:
-    """Add the new rounds, say what the newest left out, and tell whether the target has any round."""
+def _due(
+    connection: sql.Connection, hub: str, target: str, rounds: list[Round], settings: Settings, whole: bool
+) -> list[Round]:
     stored = own_forecasts.stored_rounds(connection, hub, target)
     first = stored[0] if stored else settings.since or (date.min if whole else own_rounds.first_replayed(rounds))
-    due = [each for each in rounds if each.reference_date >= first and each.reference_date not in stored]
-    if due:
-        notes.say(f"Forecasting {target} from its observations: {counted(len(due), 'round')}")
-    own_forecasts.add(connection, hub, target, due)
+    return [each for each in rounds if each.reference_date >= first and each.reference_date not in stored]
 
-    newest = rounds[-1].reference_date
+
+def _project(
+    connection: sql.Connection, hub: str, due: dict[str, list[Round]], settings: Settings, notes: Notes
+) -> None:
+    days = {target: [each.reference_date for each in rounds] for target, rounds in due.items() if rounds}
+    for target, own in days.items():
+        notes.say(f"Forecasting {target} from its observations: {counted(len(own), 'round')}")
+    projecting.fill(connection, hub, days, settings.incomplete)
+
+
+def _has_rounds(connection: sql.Connection, hub: str, target: str, newest: date, notes: Notes) -> bool:
+    """Say what the ``newest`` round left out, and tell whether the target has any round."""
     if newest <= editions.dates()[0]:
         notes.warn(f"{shown(target)} ends before {editions.dates()[0]}, the date of the oldest history model.")
         return False
@@ -88,7 +101,7 @@ def _issue(
     left_out = sql.run(connection, "own/unforecast", hub=hub, target=target, reference_date=newest, **limits)
     for reason, names in left_out.fetchall():
         notes.warn(f"{shown(target)} is not forecast for {some(names, 8)}: {REASONS[reason]}.")
-    return bool(stored or own_forecasts.stored_rounds(connection, hub, target))
+    return bool(own_forecasts.stored_rounds(connection, hub, target))
 
 
 def _nothing_to_forecast(observed: list[str], settings: Settings, notes: Notes) -> RecalError:

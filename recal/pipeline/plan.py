@@ -9,8 +9,10 @@ from recal.errors import RecalError, shown, unknown
 from recal.notes import Notes
 from recal.reading.checks.sense import check_series, is_near
 from recal.remedies import Setting, nothing_stored
+from recal.rounds import present, projecting
 from recal.settings import ALL_MODELS, OWN_MODEL, Settings
-from recal.store import features, projections, recipes
+from recal.store import features, recipes, results
+from recal.store.observations import observed_targets
 from recal.store.selection import Result, Series
 from recal.text import some
 
@@ -32,10 +34,13 @@ def plan(
     for series in _chosen(connection, hub, models, settings, notes):
         rounds, horizons = {}, set()
         for method in settings.methods:
-            keys = {**series._asdict(), "method": method, "run_id": run_id}
-            if settings.recompute:
-                sql.run(connection, "store/forget_results", **keys)
             result = Result(*series, method)
+            keys = {**result._asdict(), "run_id": run_id}
+            if settings.recompute:
+                sql.run(connection, "store/note_recompute", **keys)
+                # recal's own forecast has just been made from a fresh present.
+                also = ("features", *(() if series.model == OWN_MODEL else results.PRESENT))
+                results.take_back(connection, result._asdict(), also)
             recipes.check(connection, result, settings)
             if due := sql.run(connection, "replay/due", **keys, through=settings.through or date.max).fetchall():
                 recipes.adopt(connection, result, settings, notes)
@@ -56,7 +61,7 @@ def check(connection: sql.Connection, work: list[Work], settings: Settings, note
     )
     fullest = {series.target: series for series in theirs}
     for series in [*fullest.values(), *(item.series for item in work if item.series.model == OWN_MODEL)]:
-        check_series(connection, *series, settings.through or date.max, notes)
+        check_series(connection, *series, settings.through or date.max, settings.incomplete, notes)
 
 
 def build_features(connection: sql.Connection, work: list[Work], settings: Settings, notes: Notes) -> None:
@@ -65,9 +70,19 @@ def build_features(connection: sql.Connection, work: list[Work], settings: Setti
     features.build(connection, [item.series for item in work], settings.through or date.max)
 
 
+def work_out_present(connection: sql.Connection, work: list[Work], settings: Settings) -> None:
+    """Find the due rounds' nowcasts and interrupted weeks."""
+    days = {day for item in work for rounds in item.rounds.values() for day in rounds}
+    present.fill(connection, work[0].series.hub, days, settings.incomplete)
+
+
 def project(connection: sql.Connection, work: list[Work], settings: Settings) -> None:
-    """Run the history model, and find interrupted reporting, for the series that have rounds due."""
-    projections.fill(connection, [item.series for item in work if item.rounds], settings.through or date.max)
+    """Run the history model for every round of the series that have any due."""
+    wanted: dict[str, list[date]] = {}
+    for series in (item.series for item in work if item.rounds):
+        rounds = sql.run(connection, "projections/rounds", **series._asdict(), through=settings.through or date.max)
+        wanted.setdefault(series.target, []).extend(day for (day,) in rounds.fetchall())
+    projecting.fill(connection, work[0].series.hub, wanted, settings.incomplete)
 
 
 def mark_issued(connection: sql.Connection, work: list[Work], run_id: str, notes: Notes) -> None:
@@ -115,13 +130,9 @@ def _chosen(
     if not chosen:
         raise _nothing_to_do(connection, hub, unobserved, settings, notes)
     for target in [] if settings.targets else sorted(unobserved):
-        near = some([shown(other) for other in _observed(connection, hub) if is_near(other, target)])
+        near = some([shown(other) for other in observed_targets(connection, hub) if is_near(other, target)])
         notes.warn(f'"{target}" was not recalibrated: it has no observations{f", though {near} has" if near else ""}.')
     return [series for series in chosen if series.target in (settings.targets or valid)]
-
-
-def _observed(connection: sql.Connection, hub: str) -> list[str]:
-    return sql.column(connection, "select distinct target from recal_store.revisions where hub = ? order by 1", hub)
 
 
 def _nothing_to_do(
@@ -133,7 +144,7 @@ def _nothing_to_do(
         cause = (
             f"{some([shown(target) for target in sorted(unobserved)])}: there are no observations to learn from{when}."
         )
-        if observed := _observed(connection, hub):
+        if observed := observed_targets(connection, hub):
             cause += f" They are of {some(list(map(shown, observed)))}. Give matching ones with --observations FILE."
         elif settings.through and not notes.warnings:
             cause += f" If their as_of is only the date of a download, ignore it with {Setting('columns', 'as_of', '')}"

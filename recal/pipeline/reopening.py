@@ -1,19 +1,18 @@
 """The newest round stays open: until a later one exists, a change to its inputs takes it back, to be issued again."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
+from functools import cache
 from typing import Any
 
 from recal import methods, sql
 from recal.hubs.files import Snapshot
 from recal.notes import Notes
 from recal.pipeline.plan import Work
-from recal.rounds import own_rounds
 from recal.settings import OWN_MODEL, Settings
-from recal.store import tables
+from recal.store import observations, results, tables
 
 WITHDRAWN = "it was withdrawn"
-_KEPT = ("reissues", "earlier_issues")
 
 
 def reopen(connection: sql.Connection, snapshot: Snapshot, settings: Settings, run_id: str, notes: Notes) -> None:
@@ -31,12 +30,12 @@ def reopen(connection: sql.Connection, snapshot: Snapshot, settings: Settings, r
         wanted = [
             row | {"hub": hub, "model": model} for row in rows if row["target"] in (settings.targets or [row["target"]])
         ]
-        for row, reason in list(
-            _changed(connection, wanted, has_members=snapshot.members is not None and not notes.lost_members)
-        ):
+        has_members = snapshot.members is not None and not notes.lost_members
+        for row, reason in list(_changed(connection, wanted, settings, has_members, snapshot.own_observations)):
             keys = {name: row[name] for name in ("hub", "model", "target", "method", "reference_date")}
             sql.run(connection, "reopen/keep_issue", **keys, run_id=run_id, reason=reason)
-            _take_back(connection, keys)
+            own = results.OWN_FORECASTS if model == OWN_MODEL else ()
+            results.take_back(connection, keys, also=("features", "findings", *results.PRESENT, *own))
             what = "was taken back" if reason == WITHDRAWN else "was issued again"
             notes.warn(
                 f"{model}, {row['target']}: the round of {row['reference_date']} {what}, because {reason}. The view "
@@ -59,33 +58,49 @@ def _drop_withdrawn_round(
 
 
 def _changed(
-    connection: sql.Connection, rows: list[dict[str, Any]], *, has_members: bool
+    connection: sql.Connection,
+    rows: list[dict[str, Any]],
+    settings: Settings,
+    has_members: bool,
+    own_observations: bool,
 ) -> Iterator[tuple[dict[str, Any], str]]:
+    digest_of = _observations_digests(connection)
     for row in rows:
         is_own = row["model"] == OWN_MODEL
-        if is_own and own_rounds.arrivals(connection, row["hub"], row["target"])[-1].day >= row["reference_date"]:
+        if is_own and observations.arrivals(connection, row["hub"], row["target"])[-1].day >= row["reference_date"]:
             continue  # a later round is about to be made
-        watched = is_own or (has_members and methods.named(row["method"]).needs_members)
+        uses_members = has_members and not is_own and methods.named(row["method"]).needs_members
+        observed, _, stated = (row["observations_digest"] or "").partition(" ")
         if row["is_withdrawn"]:
             yield row, WITHDRAWN
         elif row["base_changed"]:
             yield row, "its base forecast changed"
-        elif watched and row["issued_digest"] not in (None, sql.value(connection, "reopen/digest", **row)):
-            yield row, "its observations changed" if is_own else "other models arrived or changed"
+        elif (is_own or own_observations) and observed not in ("", digest_of(row["hub"], row["reference_date"])):
+            yield row, "its observations changed"
+        elif stated != _stated(settings):
+            yield row, "the setting incomplete changed"
+        elif uses_members and row["members_digest"] not in (
+            None,
+            sql.value(connection, "reopen/members_digest", **row),
+        ):
+            yield row, "other models arrived or changed"
 
 
-def _take_back(connection: sql.Connection, keys: dict[str, Any]) -> None:
-    """Delete a method's results for a round, and all that was worked out for it, so that it is issued as if new."""
-    worked_out = ["features", "projections", "interruptions", "findings"]
-    worked_out += ["forecasts", "flat_forecasts", "unforecast"] if keys["model"] == OWN_MODEL else []
-    for table, columns in tables.of_hubs(connection).items():
-        if table in worked_out or ({"method", "reference_date"} <= {*columns} and table not in _KEPT):
-            tables.delete(connection, table, {name: value for name, value in keys.items() if name in columns})
-
-
-def record_inputs(connection: sql.Connection, work: list[Work]) -> None:
+def record_inputs(connection: sql.Connection, work: list[Work], settings: Settings) -> None:
     """Note what each newest round was issued from."""
+    digest_of = _observations_digests(connection)
     for item in work:
         for method, rounds in item.rounds.items():
             keys = {**item.series._asdict(), "method": method, "reference_date": rounds[-1]}
-            sql.run(connection, "reopen/save_digest", **keys, digest=sql.value(connection, "reopen/digest", **keys))
+            members = sql.value(connection, "reopen/members_digest", **keys)
+            observed = f"{digest_of(item.series.hub, rounds[-1])} {_stated(settings)}"
+            sql.run(connection, "reopen/save_digest", **keys, members=members, observed=observed)
+
+
+def _observations_digests(connection: sql.Connection) -> Callable[[str, date], str]:
+    """A hub's targets and methods share them."""
+    return cache(lambda hub, day: sql.value(connection, "reopen/observations_digest", hub=hub, reference_date=day))
+
+
+def _stated(settings: Settings) -> str:
+    return "" if settings.incomplete is None else str(settings.incomplete)

@@ -15,7 +15,7 @@ from recal.notes import Notes
 from recal.report import archive, site
 from recal.report.edition import Edition
 from recal.settings import Settings, change
-from recal.store import tables
+from recal.store import present, tables
 from recal.text import listed
 
 _SHOWN = {
@@ -31,6 +31,8 @@ def undo(settings: Settings, reports: Path | None) -> str:
     database.check_usable(settings.db)
     with database.writer_lock(settings.db), database.Draft(settings.db) as draft:
         steps = undoing.undo(draft.connection)
+        for step in steps:  # one from before an upgrade knows nothing of nowcasts
+            present.drop_unissued(draft.connection, step.hub, interruptions=False)
         pages = [_as_last_run(draft.connection, step.hub, settings, reports) for step in steps]
         draft.publish()
     for step, chosen in zip(steps, pages, strict=True):
@@ -63,6 +65,7 @@ def forget(settings: Settings, reports: Path | None, asked: dict[str, object], c
         for table in touched:
             tables.delete(connection, table, keys)
         sql.run(connection, "store/after_forgetting", hub=hub, run_id=run_id, what=what)
+        present.drop_unissued(connection, hub)
         undoing.remember(draft.before, connection, run_id, run_id, hub, f"the removal of {what}")
         draft.publish()
     _renew_pages(pages, hub)

@@ -38,6 +38,7 @@ def issue(
     steps.run("reopen-round", reopening.reopen, db, snapshot, settings, run_id, notes)
     models = steps.run("forecast-own", own_model.forecast, db, snapshot, settings, notes)
     work = steps.run("plan-rounds", plan.plan, db, snapshot.hub, models, settings, run_id, notes)
+    steps.run("nowcast", plan.work_out_present, db, work, settings)
     steps.run("project-history", plan.project, db, work, settings)
     steps.run("check-data", plan.check, db, work, settings, notes)
     steps.run("build-features", plan.build_features, db, work, settings, notes)
@@ -46,5 +47,5 @@ def issue(
         corrections = steps.map("correct-quantiles", methods.correct_quantiles, notes, batch, scorecasts)
         steps.run("save-results", jobs.save_results, db, owners, batch, scorecasts, corrections)
     plan.mark_issued(db, work, run_id, notes)
-    reopening.record_inputs(db, work)
+    reopening.record_inputs(db, work, settings)
     return work

@@ -103,7 +103,7 @@ def _cards(connection: sql.Connection, outlook: Outlook, root: Path) -> dict[str
         checked, before, after = since.get(code, (None, None, None))
         cards[code] = words.card(outlook, code, curves) | {
             "folder": folder if (root / folder / "index.html").exists() else None,
-            "turned_out": words.turned_out(checked, outlook.rows_of[code][-1], units),
-            "changed": words.changed(before, after, units),
+            "turned_out": words.turned_out(checked, outlook.situations[code], units),
+            "changed": words.changed(before, after, outlook.situations[code], units),
         }
     return cards

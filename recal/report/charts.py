@@ -1,4 +1,4 @@
-"""The analyst's chart: recent weeks and the forecast's likely range, before the bands of activity.
+"""The analyst's chart: recent weeks, what they will come to and the forecast, before the bands of activity.
 
 It carries its own title, key and source, so that it can be saved for a slide.
 """
@@ -11,14 +11,17 @@ import pandas as pd
 from recal.control.arrays import Days, Floats
 from recal.report.numbers import day
 from recal.report.outlook import Outlook, grids
-from recal.report.svg import COLOURS, DASHED, GREY, WIDTH, Axes, Drawing, cut, top_of
+from recal.report.svg import COLOURS, DASHED, DOTTED, GREY, WIDTH, Axes, Drawing, cut, top_of
 from recal.situation.activity import CLASSES
 
 RECENT_WEEKS = 16
 ACTIVITY_TINTS = ("#f4faf4", "#fbfbe3", "#fef0d3", "#fddfcb", "#f3cdd3")
 _SEASONS = {52: ("A year earlier", None), 104: ("Two years earlier", DASHED)}  # by weeks back
 _FORECAST = ["median", "lower_50", "upper_50", "lower_80", "upper_80", "lower_95", "upper_95"]
+_NOWCAST = ["nowcast", "nowcast_lower", "nowcast_upper"]
+_NOWCAST_TINT = "#c9c9c9"
 _MOST_LINES = 4
+_KEY_LINE = 15  # its height
 _HEADROOM = 1.6  # a threshold or the next class of activity may stretch the axis this much, and no more
 _BLUE, _BLACK, _PALE = COLOURS["recalibrated"], COLOURS["observed"], "#8c8c8c"
 
@@ -44,6 +47,7 @@ def curves(outlook: Outlook) -> dict[str, Curves]:
     for back in (0, *_SEASONS):
         earlier = grids(observed, ["observed"], codes, weeks - pd.Timedelta(weeks=back))["observed"]
         series[str(back) if back else "observed"] = earlier
+    series |= grids(outlook.nowcasts, _NOWCAST, codes, weeks)
     days = weeks.to_numpy(dtype="datetime64[D]")
     return {
         code: Curves(days, {name: grid[at] * factor for name, grid in series.items()}) for at, code in enumerate(codes)
@@ -57,11 +61,11 @@ def outlook_chart(outlook: Outlook, code: str, curves: Curves) -> str:
         (f"{line.name}: {units.exact(line.value)}", line.value * units.factor) for line in outlook.lines.get(code, [])
     ]
     width = next((each for each in (80, 95, 50) if not np.isnan(series[f"upper_{each}"]).all()), None)
-    most = top_of(series["observed"], series["median"], series[f"upper_{width or 50}"])
+    most = top_of(series["observed"], series["nowcast_upper"], series["median"], series[f"upper_{width or 50}"])
     most = max(most, 5.0) if units.unit == "count" else most
     nearby = [1.12 * value for value in (cuts[0], *(value for _, value in lines)) if value <= _HEADROOM * most]
 
-    drawing = Drawing(284)
+    drawing = Drawing(284 + _KEY_LINE * bool((series["nowcast_upper"] > series["nowcast_lower"]).any()))
     axes = Axes(drawing, curves.weeks, max([most, *nearby]), (50, 42, WIDTH - (6 if np.isnan(cuts[0]) else 54), 212))
     _titles(drawing, outlook, place["location_name"])
     if not np.isnan(cuts[0]):
@@ -77,6 +81,7 @@ def outlook_chart(outlook: Outlook, code: str, curves: Curves) -> str:
     if width:
         axes.band(series[f"lower_{width}"], series[f"upper_{width}"], _BLUE, 0.25)
         keys.insert(2, (f"Likely range ({width}%)", "#bfdcec", None, 9.0))
+    has_nowcast = _nowcast(axes, series)
     for name, colour in (("median", _BLUE), ("observed", _BLACK)):
         axes.line(series[name], colour, 1.5)
         drawing.dots(axes.points(series[name]), colour, 4.5)
@@ -86,9 +91,22 @@ def outlook_chart(outlook: Outlook, code: str, curves: Curves) -> str:
         drawing.dots(filling, _BLACK, 6.5)
         drawing.dots(filling, "#fff", 4.0)
         keys.append(("Still filling in", "", None, 0.0))
+    keys += [("Likely when complete", _NOWCAST_TINT, None, 9.0)] * has_nowcast
     _thresholds(axes, lines[:_MOST_LINES])
     _key(drawing, keys)
     return drawing.image()
+
+
+def _nowcast(axes: Axes, series: dict[str, Floats]) -> bool:
+    """Draw the likely range of what the reports will come to, from the last week that is final. Tell if there is one."""
+    is_open = series["nowcast_upper"] > series["nowcast_lower"]
+    if not is_open.any():
+        return False
+    shown = np.arange(len(is_open)) >= is_open.argmax() - 1
+    median, lower, upper = (np.where(shown, np.where(is_open, series[name], series["observed"]), np.nan) for name in _NOWCAST)
+    axes.band(lower, upper, _BLACK, 0.22)
+    axes.line(median, _BLACK, dashes=DOTTED)
+    return True
 
 
 def _titles(drawing: Drawing, outlook: Outlook, name: str) -> None:
@@ -96,7 +114,7 @@ def _titles(drawing: Drawing, outlook: Outlook, name: str) -> None:
     by = f"{outlook.own_label}." if outlook.own_label else f"{outlook.edition.model}, recalibrated by recal."
     drawing.text(4, 15, cut(name, 48), font_size=14, font_weight="bold")
     drawing.text(4, 31, cut(f"{subject}, by week ending", 74), fill=GREY)
-    drawing.text(4, 279, cut(f"Round of {day(outlook.edition.reference_date)}. {by}", 88), fill=GREY, font_size=9.5)
+    drawing.text(4, drawing.height - 5, cut(f"Round of {day(outlook.edition.reference_date)}. {by}", 88), fill=GREY, font_size=9.5)
 
 
 def _activity_bands(axes: Axes, cuts: list[float]) -> None:
@@ -119,7 +137,7 @@ def _thresholds(axes: Axes, lines: list[tuple[str, float]]) -> None:
 
 def _key(drawing: Drawing, keys: list[tuple[str, str, str | None, float]]) -> None:
     for at, (label, colour, dashes, width) in enumerate(keys):
-        x, y = 4 + 130 * (at % 3), 246 + 15 * (at // 3)
+        x, y = 4 + 130 * (at % 3), 246 + _KEY_LINE * (at // 3)
         if colour:
             drawing.stroke(f"M{x} {y - 4}h18", colour, width, dashes)
         else:

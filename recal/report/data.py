@@ -19,13 +19,14 @@ class Data:
     history_shares: pd.DataFrame
     activity: pd.DataFrame
     statement_record: pd.DataFrame
+    nowcast_record: pd.DataFrame
     trend_record: pd.DataFrame
     record: Record
 
     @classmethod
     def load(cls, connection: sql.Connection, outlook: Outlook) -> "Data":
         edition = outlook.edition
-        names = ("influences", "members", "history_shares", "activity", "trend_record", "statement_record")
+        names = ("influences", "members", "history_shares", "activity", "nowcast_record", "trend_record", "statement_record")
         frames = {name: sql.run(connection, f"report/{name}", **edition._asdict()).df() for name in names}
         result = Result(*edition[:4])
         record = Record.load(connection, result, edition.reference_date)

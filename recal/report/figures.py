@@ -37,6 +37,7 @@ def fan(curves: Curves, units: Units, label: str) -> str:
     axes = Axes(drawing, curves.weeks, most, (50, 8, WIDTH - 6, 212))
     axes.value_labels(units)
     axes.week_labels()
+    axes.band(series["nowcast_lower"], series["nowcast_upper"], COLOURS["observed"], 0.22)
     for width in (95, 80, 50):
         axes.band(series[f"lower_{width}"], series[f"upper_{width}"], COLOURS["recalibrated"], 0.2)
     for name, dashes in (("base_lower_95", DOTTED), ("base_upper_95", DOTTED), ("base_median", DASHED)):

@@ -9,14 +9,15 @@ import pandas as pd
 
 from recal import sql
 from recal.hubs.us_states import is_total
-from recal.methods.trends import CLASSES
 from recal.report.edition import Edition
 from recal.report.numbers import Units, chance, day, short_day
+from recal.situation.trends import CLASSES
 from recal.situation.waves import SECOND_WAVE_WITHIN
 from recal.text import listed
 
 Row = dict[str, Any]  # of sql/report/situations.sql, with `shown_trend` and `is_part`
 TOO_SMALL, NO_TREND, INTERRUPTED = "too few to tell", "no recent report", "reporting interrupted"
+INCOMPLETE = "newest weeks incomplete"
 _LIKELY = 0.75
 _WORTH_A_WORD = 0.2  # the chance of a second wave
 
@@ -32,7 +33,8 @@ def situations(connection: sql.Connection, edition: Edition) -> dict[str, Row]:
 
 def shown_trends(rows: pd.DataFrame) -> pd.Series:
     shown = rows["trend"].astype(object).mask(rows["too_small"].fillna(False).astype(bool), TOO_SMALL)
-    return shown.where(rows["trend"].notna(), NO_TREND).mask(rows["interrupted"], INTERRUPTED)
+    shown = shown.where(rows["trend"].notna(), NO_TREND)
+    return shown.mask(rows["trend"].isna() & rows["guessed_from"].notna(), INCOMPLETE).mask(rows["interrupted"], INTERRUPTED)
 
 
 def leading(rows: Iterable[Row]) -> Row:
@@ -49,9 +51,16 @@ def trend_counts(rows: Iterable[Row]) -> Counter[str]:
     return Counter(row["shown_trend"] for row in rows if row["is_part"])
 
 
+def can_tell_peak(row: Row) -> bool:
+    """A wave cannot be said to have turned at weeks that are incomplete by nobody knows how much, or just before."""
+    is_near = pd.notna(row["guessed_from"]) and row["highest_week"] >= row["guessed_from"] - pd.Timedelta(weeks=2)
+    may_have_just_turned = is_near and row["chance_peaked"] > 1 - _LIKELY
+    return row["has_paths"] and not row["interrupted"] and not may_have_just_turned
+
+
 def peak_in_brief(row: Row) -> tuple[str, str]:
     """Return a verdict, and a few words to go beneath it."""
-    if not row["has_paths"] or row["interrupted"]:
+    if not can_tell_peak(row):
         return "Cannot tell", ""
     if pd.isna(row["wave_start"]):
         return "No wave under way", ""
@@ -65,7 +74,7 @@ def peak_in_brief(row: Row) -> tuple[str, str]:
 
 def peak(row: Row, units: Units) -> str:
     """Say the rest of what is known of the peak, after the verdict."""
-    if not row["has_paths"] or row["interrupted"] or pd.isna(row["wave_start"]):
+    if not can_tell_peak(row) or pd.isna(row["wave_start"]):
         return ""
     so_far = f"about {units.show(row['highest'])}, in the week ending {day(row['highest_week'])}"
     if row["chance_peaked"] >= _LIKELY:
@@ -96,7 +105,7 @@ def next_weeks(row: Row, units: Units) -> tuple[str, str]:
 
 
 def size_of_change(row: Row) -> str:
-    if pd.isna(row["change"]) or row["interrupted"] or row["too_small"]:
+    if pd.isna(row["change"]) or row["interrupted"] or row["too_small"] or pd.notna(row["guessed_from"]):
         return ""
     size = "little change" if row["change"] == "stable" else row["change"].replace("_", " ")
     article = "" if row["change"] == "stable" else "an " if size[0] == "i" else "a "

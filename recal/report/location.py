@@ -16,6 +16,7 @@ RECORD_INTERVAL = 0.8  # as in the paper's Figure 1
 SIDES = {"base": "base_", "recalibrated": ""}
 _PARTS = {0.975: "95% upper bound", 0.5: "Median", 0.025: "95% lower bound"}
 _LEADING = 3
+_NOWCASTS_LISTED = 4  # weeks
 _FAINT = 0.02  # spreads
 
 
@@ -26,6 +27,7 @@ def write_locations(folder: Path, data: Data, common: dict[str, Any]) -> None:
     parts_of = by_location(parts.sort_values(["horizon", "level"], ascending=[True, False]))
     pulls_of = by_location(data.influences[data.influences["horizon"] == data.influences["location"].map(furthest)])
     levels_of = by_location(outlook.quantiles[["location", "horizon", "level", "value"]])
+    nowcasts_of = by_location(outlook.nowcasts)
     verdicts = sentences.verdicts_by_location(data)
     activity = {(code, horizon): chances for code, horizon, chances in data.activity.itertuples(index=False)}
 
@@ -41,6 +43,7 @@ def write_locations(folder: Path, data: Data, common: dict[str, Any]) -> None:
             brief=outlook.briefs.get(code),
             doubts=words.doubts(outlook, code),
             verdict=verdicts.get(code, "No forecast here could be scored yet."),
+            nowcasts=nowcasts_of.get(code, [])[-_NOWCASTS_LISTED:],
             rows=rows,
             ahead=ahead,
             activity=[(row, activity[code, row["horizon"]]) for row in ahead if (code, row["horizon"]) in activity],

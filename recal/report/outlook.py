@@ -58,6 +58,7 @@ class Outlook:
     locations: pd.DataFrame
     quantiles: pd.DataFrame
     observations: pd.DataFrame
+    nowcasts: pd.DataFrame
     trends: pd.DataFrame
     doubts: pd.DataFrame
     reissues: pd.DataFrame
@@ -73,7 +74,7 @@ class Outlook:
     ) -> "Outlook":
         keys = edition._asdict()
         [about] = sql.records(sql.run(connection, "report/about", **keys))
-        names = ("locations", "quantiles", "observations", "trends", "doubts", "reissues")
+        names = ("locations", "quantiles", "observations", "nowcasts", "trends", "doubts", "reissues")
         frames = {name: sql.run(connection, f"report/{name}", **keys).df() for name in names}
         return cls(
             edition,
@@ -132,6 +133,7 @@ class Outlook:
         rows["interrupted"] = rows["location"].isin(
             [code for code, row in self.situations.items() if row["interrupted"]]
         )
+        rows["guessed_from"] = [self.situations[code]["guessed_from"] for code in rows["location"]]
         rows["shown_trend"] = headlines.shown_trends(rows)
         rows["is_part"] = ~rows["location"].map(is_total).astype(bool)
         rows.loc[rows["location_name"] == NATION, "location_name"] = "United States"

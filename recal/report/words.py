@@ -6,14 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from recal.methods.projecting import REASONS
-from recal.methods.trends import CLASSES
 from recal.report import charts, headlines
-from recal.report.headlines import INTERRUPTED, NO_TREND, TOO_SMALL
+from recal.report.headlines import INCOMPLETE, INTERRUPTED, NO_TREND, TOO_SMALL
 from recal.report.numbers import Units, chance, day, short_day
 from recal.report.outlook import Outlook
 from recal.report.thresholds import Line
+from recal.rounds.projecting import REASONS
 from recal.situation.activity import PERCENTILES
+from recal.situation.trends import CLASSES
 from recal.text import listed
 
 Row = dict[str, Any]  # of `Outlook.forecasts`
@@ -26,6 +26,7 @@ TRENDS = {  # each with its style and a sign that needs no colour
     TOO_SMALL: ("unknown", "few"),
     NO_TREND: ("unknown", "?"),
     INTERRUPTED: ("unknown", "?"),
+    INCOMPLETE: ("unknown", "?"),
 }
 # What a reader needs to know of each kind of finding. Its remedy is for whoever runs recal, in the run's summary.
 _FOR_READERS = {
@@ -33,7 +34,7 @@ _FOR_READERS = {
     "scale": "The reports and the forecast may not be in the same unit. Treat these figures with caution.",
     "unit": "The unit of these figures is in doubt, and the ranges may be too wide.",
     "weeks": "No forecast week has been reported, so these forecasts have not been checked.",
-    "partial week": "The latest week may not be fully reported yet.",
+    "partial week": "The newest weeks look incomplete. They are estimated from the weeks before, so treat them with caution.",
     "interrupted": "Reporting in {place} looks interrupted, so recent weeks may not show the real course.",
     "members": "The hub's other models could not be used in this round.",
     "left out": "Some of this round's data could not be read, and were left out.",
@@ -60,6 +61,7 @@ def card(outlook: Outlook, code: str, curves: charts.Curves) -> dict[str, Any]:
         "doubts": doubts(outlook, code),
         "said": two_sentences(outlook.rows_of[code][-1], units),
         "now": f"{_latest(place, units)}." if reported else "Nothing has been reported.",
+        "settling": _settling(place, units),
         "cut_points": _cut_points(place),
         "size_of_change": headlines.size_of_change(place),
         "peak_in_brief": headlines.peak_in_brief(place),
@@ -74,6 +76,8 @@ def two_sentences(row: Row, units: Units) -> list[str]:
     """Say where one forecast is heading, and its likely range."""
     if row["shown_trend"] == INTERRUPTED:
         trend = "No trend can be given while reporting is interrupted."
+    elif row["shown_trend"] == INCOMPLETE:
+        trend = "No trend can be given until more of the newest weeks is in."
     elif row["shown_trend"] == NO_TREND:
         trend = "No trend can be given: there is no recent report."
     elif row["shown_trend"] == TOO_SMALL:
@@ -106,10 +110,18 @@ def _cut_points(place: Row) -> str:
 
 def _latest(row: Row, units: Units) -> str:
     text = f"{units.show(row['latest'])} reported for the week ending {day(row['latest_week'])}"
-    moves = abs(row["latest_expected"] - row["latest"]) > 0.02 * row["latest"] and not row["too_small"]
-    if moves and units.show(row["latest_expected"]) != units.show(row["latest"]) and row["shown_trend"] != NO_TREND:
-        text += f", likely to settle near {units.show(row['latest_expected'])}"
+    if settling := _settling(row, units):
+        text += f", likely to settle near {settling}"
+        if " to " in (likely := units.between(row["latest_lower"], row["latest_upper"])):
+            text += f" ({likely})"
     return text
+
+
+def _settling(row: Row, units: Units) -> str | None:
+    """Return the latest week's nowcast, if it is worth a word beside the report."""
+    moves = abs(row["latest_expected"] - row["latest"]) > 0.02 * row["latest"]
+    is_shown = moves and units.show(row["latest_expected"]) != units.show(row["latest"])
+    return units.show(row["latest_expected"]) if is_shown and row["shown_trend"] != NO_TREND else None
 
 
 def trend_counts(outlook: Outlook) -> dict[str, int]:
@@ -190,6 +202,8 @@ def turned_out(checked: Row | None, row: Row, units: Units) -> str:
         f"The forecast for the week ending {day(checked['target_end_date'])} was about {units.show(checked['median'])}"
     )
     reported = f"{units.show(row['latest'])} has been reported{' so far' if row['weeks_filling'] else ''}"
+    if not row["is_outcome"]:
+        return f"{text}. That week's report is not complete enough to judge it by."
     if checked["lower"] is None or checked["upper"] is None:
         return f"{text}, and {reported}."
     side = "below" if row["latest"] < checked["lower"] else "above" if row["latest"] > checked["upper"] else "inside"
@@ -199,10 +213,12 @@ def turned_out(checked: Row | None, row: Row, units: Units) -> str:
     )
 
 
-def changed(before: Row | None, after: Row | None, units: Units) -> str:
+def changed(before: Row | None, after: Row | None, place: Row, units: Units) -> str:
     """Say how the forecast of one week, and its trend, have moved since the round before."""
     if before is None or after is None or before["median"] is None or after["median"] is None:
         return "There is no recent round to compare with."
+    if pd.notna(place["guessed_from"]):
+        return "Earlier rounds cannot be compared with this one until it is known how complete the newest weeks are."
     old, new = units.show(before["median"]), units.show(after["median"])
     move = (
         f"stayed at about {new}"

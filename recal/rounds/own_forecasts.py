@@ -12,7 +12,7 @@ from recal.control.levels import normal_quantile
 from recal.history import network
 from recal.methods import flat
 from recal.rounds.own_rounds import Round
-from recal.store import projections
+from recal.store import observations, present, projections
 
 _ROUNDS_AT_ONCE = 26  # so that memory does not grow with the length of the replay
 
@@ -22,10 +22,9 @@ def stored_rounds(connection: sql.Connection, hub: str, target: str) -> list[dat
 
 
 def add(connection: sql.Connection, hub: str, target: str, rounds: Sequence[Round]) -> None:
-    """Forecast each of the ``rounds``, oldest first, for the places that can be."""
+    """Forecast each of the ``rounds``, oldest first, for the places that have been projected."""
     if not rounds:
         return
-    projections.add(connection, hub, target, [each.reference_date for each in rounds])
     forecasts = _forecasts(connection, hub, target, rounds)
     while some := list(islice(forecasts, _ROUNDS_AT_ONCE)):
         rows, cells = (pd.concat(frames, ignore_index=True) for frames in zip(*some, strict=True))
@@ -40,14 +39,10 @@ def _forecasts(
     connection: sql.Connection, hub: str, target: str, rounds: Sequence[Round]
 ) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
     """Yield each round's forecasts, a row each, and their levels."""
-    observed, codes = projections.load_observed(connection, hub, target)
-    [(multiplier, ceiling)] = connection.execute(
-        "select multiplier, ceiling from recal_store.targets where hub = ? and target = ?", [hub, target]
-    ).fetchall()
-    days, count = np.array([each.reference_date for each in rounds], dtype="datetime64[D]"), 0
-    stored = projections.by_round(connection, hub, target, [each.reference_date for each in rounds])
-    for one, known in zip(rounds, observed.vintages.as_known(days), strict=True):
-        if one.reference_date not in stored:
+    facts, days, count = observations.target_facts(connection, hub, target), [each.reference_date for each in rounds], 0
+    stored, multiplier = projections.by_round(connection, hub, target, days), facts.multiplier
+    for one, known in zip(rounds, present.each_round(connection, hub, target, days), strict=True):
+        if not known or one.reference_date not in stored:
             continue
         places, found = stored[one.reference_date]
         ends = np.array(one.ends, dtype="datetime64[D]")
@@ -57,24 +52,23 @@ def _forecasts(
         if not len(place):
             continue
 
-        location = pd.Index(codes).get_indexer(places[place])
-        latest = np.searchsorted(observed.vintages.weeks, found.latest_week[place])
+        location = facts.codes.get_indexer(places[place])
         rows = {
             "row": count + np.arange(len(place)),
             "location": places[place],
             "reference_date": np.datetime64(one.reference_date),
             "horizon": np.take(one.horizons, horizon),
             "target_end_date": ends[horizon],
-            "latest": known[latest, location] / multiplier,
+            "latest": known.at(known.course, location, found.latest_week[place]) / multiplier,
             "floor": flat.FLOOR / multiplier,
-            "scale": flat.scale(known, latest, location, ahead[place, horizon]),
+            "scale": flat.scale(known.course, location, ahead[place, horizon]),
         }
         values = found.take(place).at(ahead[place, horizon], normal_quantile(one.levels)) / multiplier
         cells = {
             "row": np.repeat(rows["row"], len(one.levels)),
             "level": np.tile(one.levels, len(place)),
             "interpolated": np.tile(one.interpolated, len(place)),
-            "value": np.minimum(values, ceiling or np.inf).ravel(),
+            "value": np.minimum(values, facts.ceiling / multiplier).ravel(),
         }
         count += len(place)
         yield pd.DataFrame(rows), pd.DataFrame(cells)

@@ -6,18 +6,12 @@ from typing import NamedTuple
 
 from recal import sql
 from recal.control.levels import HUB_LEVELS
+from recal.store.observations import Arrival
 
 REPLAYED = 104  # rounds that a first run on counts issues, at least
 _WEEK = timedelta(weeks=1)
 _DAY = timedelta(days=1)
 _HORIZONS = (1, 2, 3, 4)
-
-
-class Arrival(NamedTuple):
-    """The day on which a target's observations first reached a week."""
-
-    day: date
-    week: date
 
 
 class Round(NamedTuple):
@@ -31,10 +25,6 @@ class Round(NamedTuple):
     def later(self, weeks: int) -> "Round":
         step = weeks * _WEEK
         return self._replace(reference_date=self.reference_date + step, ends=[end + step for end in self.ends])
-
-
-def arrivals(connection: sql.Connection, hub: str, target: str) -> list[Arrival]:
-    return [Arrival(*row) for row in sql.run(connection, "own/arrivals", hub=hub, target=target).fetchall()]
 
 
 def of_model(connection: sql.Connection, hub: str, model: str, through: date) -> dict[str, list[Round]]:

@@ -14,15 +14,17 @@ from threadpoolctl import threadpool_limits
 
 from recal import sql
 from recal.control.arrays import Floats, Ints
+from recal.history.cleaning import moved_later
 from recal.hubs.us_states import STATES, is_total
-from recal.rounds import replaying
-from recal.rounds.replaying import Replayed, TargetFacts
+from recal.present.known import weeks_behind
+from recal.rounds import projecting, replaying
+from recal.rounds.replaying import IssuedRound
 from recal.settings import Settings, plain
 from recal.situation import activity, lines, statements
 from recal.situation.paths import Paths
 from recal.situation.statements import Columns
 from recal.situation.subjects import subject_of
-from recal.store import projections
+from recal.store.observations import TargetFacts, target_facts
 from recal.store.selection import Result
 from recal.text import fingerprint
 
@@ -48,14 +50,14 @@ def fill(connection: sql.Connection, settings: Settings, hub: str | None = None)
     marks = [fingerprint(json.dumps([each for each in own if each[0] == target])) for target in targets]
     due = sql.run(connection, "situations/due", hub=hub, targets=targets, marks=marks).fetchall()
     for row in due:
-        projections.add(connection, row[0], row[2], row[5])
+        projecting.fill(connection, row[0], {row[2]: row[5]}, settings.incomplete)
     with threadpool_limits(1, "blas"):
         sql.side_by_side(connection, partial(_fill, settings=settings), due)
 
 
 def _fill(connection: sql.Connection, row: tuple[Any, ...], settings: Settings) -> None:
     result, (mark, rounds, new) = Result(*row[:4]), row[4:]
-    target = replaying.target_of(connection, result.hub, result.target)
+    target = target_facts(connection, result.hub, result.target)
     against = _lines(connection, result, target, settings)
     tables: dict[str, list[Columns]] = defaultdict(list)
     for now in replaying.replay(connection, result, target, rounds):
@@ -95,24 +97,26 @@ def _lines(connection: sql.Connection, result: Result, target: TargetFacts, sett
     return Lines(cuts, sources, thresholds)
 
 
-def _activity(now: Replayed, target: TargetFacts, against: Lines) -> Iterator[tuple[str, Ints, Columns]]:
-    cuts = against.cut_points
-    if np.isnan(cuts[now.place]).any():
-        cuts = np.where(np.isnan(cuts), activity.from_past(now.past) / target.multiplier, cuts)
-    rows = np.flatnonzero(~np.isnan(cuts[now.place, 0]))
-    places = np.unique(now.place[rows])
+def _activity(now: IssuedRound, target: TargetFacts, against: Lines) -> Iterator[tuple[str, Ints, Columns]]:
+    cuts, forecasts = against.cut_points, now.forecasts
+    if now.known and np.isnan(cuts[forecasts.place]).any():
+        past = moved_later(now.known.course, weeks_behind(now.known.course))
+        cuts = np.where(np.isnan(cuts), activity.from_past(past) / target.multiplier, cuts)
+    rows = np.flatnonzero(~np.isnan(cuts[forecasts.place, 0]))
+    places = np.unique(forecasts.place[rows])
     yield "cut_points", places, {"source": against.sources[places], **dict(zip(_CUTS, cuts[places].T, strict=True))}
 
-    sizes = cuts[now.place[rows]] * target.multiplier
-    above = activity.chance_above(np.repeat(now.values[rows], 4, axis=0), now.levels, sizes.ravel()).reshape(-1, 4)
-    known = ~np.isnan(above).any(axis=1)  # a lone level says nothing of chances
-    above = np.minimum.accumulate(above[known], axis=1).round(4)
+    sizes = cuts[forecasts.place[rows]] * target.multiplier
+    values = np.repeat(forecasts.values[rows], 4, axis=0)
+    above = activity.chance_above(values, forecasts.levels, sizes.ravel()).reshape(-1, 4)
+    has_chances = ~np.isnan(above).any(axis=1)  # a lone level has none
+    rows, above = rows[has_chances], np.minimum.accumulate(above[has_chances], axis=1).round(4)
     chances = {f"above_{name}": column for name, column in zip(_CUTS, above.T, strict=True)}
-    keys = {"horizon": now.horizon[rows][known], "target_end_date": now.end[rows][known].astype("datetime64[s]")}
-    yield "activity_chances", now.place[rows][known], keys | chances
+    keys = {"horizon": forecasts.horizon[rows], "target_end_date": forecasts.end[rows].astype("datetime64[s]")}
+    yield "activity_chances", forecasts.place[rows], keys | chances
 
 
-def _from_paths(now: Replayed, target: TargetFacts, against: Lines) -> Iterator[tuple[str, Ints, Columns]]:
+def _from_paths(now: IssuedRound, target: TargetFacts, against: Lines) -> Iterator[tuple[str, Ints, Columns]]:
     if now.paths is None:
         return
     paths, places = now.paths, now.with_paths

@@ -13,11 +13,12 @@ from types import UnionType
 from typing import Any, TypeVar, get_args, get_origin
 
 from recal.errors import RecalError, unknown
-from recal.settings.defaults import CutPoints, Settings, Threshold
+from recal.settings.defaults import CutPoints, Incomplete, Settings, Threshold
 
 DEFAULT_FILE = Path("recal.toml")
 _POSITIVE = {"saturation", "cap", "window", "workers", "member_half_life", "history_half_life"}
 _SHARES = {"pid.history_start"}
+_MOST_INCOMPLETE = 25  # weeks
 T = TypeVar("T")
 
 
@@ -139,7 +140,22 @@ def parse_date(name: str, value: object) -> date:
         raise RecalError(f'{name} is "{value}", which is not a date. Write it as YYYY-MM-DD.') from None
 
 
+def _incomplete(value: object) -> Incomplete:
+    if value is None or (type(value) is int and 0 <= value <= _MOST_INCOMPLETE):
+        return value
+    shares = list(value) if isinstance(value, list | tuple) else [value]
+    are_shares = all(type(share) in (int, float) and 0 < share <= 1 for share in shares)
+    if not are_shares or not 0 < len(shares) <= _MOST_INCOMPLETE or shares != sorted(shares):
+        raise RecalError(
+            f"incomplete is {value!r}. Give the shares reported so far of the newest weeks, newest first and each above "
+            f"0 and at most 1, such as [0.55, 0.8, 0.95]; or how many weeks are incomplete, up to {_MOST_INCOMPLETE}."
+        )
+    return tuple(map(float, shares))
+
+
 def _convert(name: str, value: Any, kind: Any) -> Any:
+    if name == "incomplete":
+        return _incomplete(value)
     if isinstance(kind, UnionType):
         return None if value is None else _convert(name, value, get_args(kind)[0])
     if get_origin(kind) is tuple:

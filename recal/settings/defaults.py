@@ -7,6 +7,7 @@ from typing import Any
 
 ALL_MODELS = "all"
 OWN_MODEL = "recal-history"
+Incomplete = tuple[float, ...] | int | None  # the shares that are in of the newest weeks, or how many are incomplete
 
 
 @dataclass(frozen=True)
@@ -111,6 +112,7 @@ class Settings:
     where: dict[str, tuple[str, ...]] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)  # by target
     places: dict[str, str] = field(default_factory=dict)  # a new spelling, and the stored code that it stands for
+    incomplete: Incomplete = None
     through: date | None = None
     since: date | None = None  # the first round of recal's own forecast, on a first run
     stand_in: bool = False

@@ -8,8 +8,8 @@ from statistics import NormalDist
 import numpy as np
 
 from recal.control.arrays import Floats
-from recal.methods.trends import normal_score_above
 from recal.situation.subjects import ADMISSIONS, VISITS, Subject
+from recal.situation.trends import normal_score_above
 
 CLASSES = ("very low", "low", "moderate", "high", "very high")
 PERCENTILES = (50, 75, 90, 98)
@@ -66,6 +66,6 @@ def chance_above(values: Floats, levels: Floats, line: Floats) -> Floats:
     inside = below.any(axis=1) & above.any(axis=1)
     part = (line - values[rows, left]) / np.where(inside, values[rows, right] - values[rows, left], 1)
     chance = 1 - (levels[left] + part * (levels[right] - levels[left]))
-    scores = normal_score_above(values[~inside], levels, line[~inside], multiplier=1)
+    scores = normal_score_above(values[~inside], levels, line[~inside])
     chance[~inside] = np.vectorize(NormalDist().cdf, otypes=[float])(scores)
     return chance

@@ -13,25 +13,20 @@ from numpy.typing import NDArray
 
 from recal.control.arrays import Days, Floats, Ints
 from recal.control.levels import HUB_LEVELS, interpolate, normal_quantile
+from recal.history.cleaning import moved_later
 from recal.history.network import AHEAD
 from recal.history.projection import Projections
-from recal.methods.settling import AGES
+from recal.present.calibration import MEDIAN
+from recal.present.known import NOWCAST_WEEKS, Known, weeks_behind
 
 COUNT = 400
+AGES = NOWCAST_WEEKS  # the reported weeks that a path begins with
 LATEST = AGES - 1  # the latest reported week's place among a path's weeks
 Samples = NDArray[np.float32]
 _SEED = 20
 _OUTERMOST = 0.0002  # a level beyond that of any path
 _FADE = 0.6  # what is left of an issued week's correction one week further on
-_REVISION_TAIL = 0.5  # a revision is sinh(0.5 z) / 0.5 of its usual size: most are small, and a few are large
-
-
-class Present(NamedTuple):
-    """What a round knew of its places."""
-
-    past: Floats  # (places, weeks), ending at each one's latest report; the newest weeks as they are expected to settle
-    doubt: Floats  # (places, AGES), oldest week first: the usual size of the log revision still to come
-    projections: Projections
+_FEW = 10.0  # counts
 
 
 class Issued(NamedTuple):
@@ -46,7 +41,7 @@ class Issued(NamedTuple):
 class Paths(NamedTuple):
     latest_week: Days  # (places,)
     values: Samples  # (places, AGES reported weeks and 20 more, paths)
-    past: Floats  # as in `Present`
+    past: Floats  # (places, weeks): the round's course, ending at each one's latest sound report
     older_revision: Samples  # (places, paths): the factor by which any week before those may yet be revised
 
     def weeks(self, first: Ints, count: int) -> Samples:
@@ -78,24 +73,32 @@ def _normal_scores(count: int) -> Floats:
 
 
 @lru_cache(maxsize=8)
-def _weights(knots: tuple[float, ...], count: int) -> Samples:
-    """Return shape (20 weeks, knots, paths): how each path is interpolated between the quantiles at the ``knots``."""
-    z, scores = normal_quantile(knots), _normal_scores(count)[1 + AGES :]
+def _weights(knots: tuple[float, ...], count: int, *, reported: bool) -> Samples:
+    """Return shape (weeks, knots, paths): how each path is interpolated between the quantiles at the ``knots``."""
+    z, scores = normal_quantile(knots), _normal_scores(count)
+    scores = scores[: 1 + AGES] if reported else scores[1 + AGES :]
     return np.stack([np.interp(scores, z, one) for one in np.eye(len(z))], axis=1).astype(np.float32)
 
 
-def draw(present: Present, issued: Issued, ceiling: float, count: int = COUNT) -> Paths:
+def draw(
+    known: Known, places: Ints, projections: Projections, issued: Issued, ceiling: float, count: int = COUNT
+) -> Paths:
+    """Draw the paths of some ``places``. ``projections`` and ``issued`` are of those alone."""
     knots = np.union1d([_OUTERMOST, *HUB_LEVELS, 1 - _OUTERMOST], issued.levels)
-    floor = present.projections.floor[:, None, None].astype(np.float32)
-    quantiles = _log_quantiles(present.projections, issued, knots).astype(np.float32)
-    logs = (quantiles.transpose(1, 0, 2) @ _weights(tuple(knots), count)).transpose(1, 0, 2)
+    floor = projections.floor[:, None, None].astype(np.float32)
+    quantiles = _log_quantiles(projections, issued, knots).astype(np.float32)
+    logs = (quantiles.transpose(1, 0, 2) @ _weights(tuple(knots), count, reported=False)).transpose(1, 0, 2)
 
-    sizes = (np.sinh(_REVISION_TAIL * _normal_scores(count)[: 1 + AGES]) / _REVISION_TAIL).astype(np.float32)
-    doubt = np.column_stack([present.doubt[:, 0], present.doubt]).astype(np.float32)
-    revisions = np.exp(doubt[..., None] * sizes)
-    reported = present.past[:, -AGES:, None].astype(np.float32) * revisions[:, 1:]
+    behind = weeks_behind(known.course)
+    past = moved_later(known.course[places], behind[places])
+    nowcasts = np.array([known.quantiles(behind + age)[places] for age in range(AGES, -1, -1)], dtype=np.float32)
+    # Counted from the median, so that a week that is final stays exactly as reported.
+    medians = np.nan_to_num(nowcasts[..., [MEDIAN]])
+    older, *recent = medians + (np.nan_to_num(nowcasts) - medians) @ _weights(HUB_LEVELS, count, reported=True)
+    reported = np.where(np.isnan(past[:, -AGES:, None]), np.float32("nan"), np.stack(recent, axis=1))
     values = np.concatenate([reported, np.exp(logs) - floor], axis=1).clip(0, ceiling)
-    return Paths(present.projections.latest_week, values, present.past, revisions[:, 0])
+    revision = (older + _FEW) / (medians[0] + _FEW)
+    return Paths(projections.latest_week, values, past, revision)
 
 
 def _log_quantiles(projections: Projections, issued: Issued, knots: Floats) -> Floats:

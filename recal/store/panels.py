@@ -1,6 +1,7 @@
 """From the database to a method's arrays."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -11,7 +12,7 @@ from recal.control.arrays import Floats
 from recal.control.levels import normal_quantile
 from recal.errors import RecalError
 from recal.history import network
-from recal.methods.panel import FITTED_LEVELS, History, Job, Members, Panel, Reports
+from recal.methods.panel import FITTED_LEVELS, HistoryForecast, Job, Members, Outcomes, Panel
 from recal.settings import OWN_MODEL, Settings
 from recal.store import projections
 from recal.store.features import described
@@ -32,7 +33,9 @@ def load_panel(connection: sql.Connection, series: Series, horizon: int, through
         )
     base = _fetch(connection, "replay/base", **keys)
     features = _fetch(connection, "replay/features", **keys)
-    reports = _fetch(connection, "replay/reports", **keys)
+    reports, nowcasts = (
+        Outcomes(*_fetch(connection, f"replay/{name}", **keys).values()) for name in ("reports", "nowcasts")
+    )
     names = tuple(described())
     return Panel(
         horizon=horizon,
@@ -45,13 +48,8 @@ def load_panel(connection: sql.Connection, series: Series, horizon: int, through
         spread=_spread_out(shape[:2], features, "spread"),
         features=np.nan_to_num(np.stack([_spread_out(shape[:2], features, name) for name in names], axis=-1)),
         feature_names=names,
-        reports=Reports(
-            reports["first_round"],
-            reports["round_index"],
-            reports["location_index"],
-            reports["value"],
-            reports["interrupted"],
-        ),
+        reports=reports,
+        nowcasts=nowcasts,
         multiplier=axes["multiplier"],
         ceiling=axes["ceiling"] or np.inf,
         is_own=series.model == OWN_MODEL,
@@ -77,7 +75,7 @@ def load_job(
             guess[FITTED_LEVELS.index(float(level)), columns.index(feature)] = value
     return Job(
         # The published methods take every outcome as it comes.
-        panel=panel.without_interruptions() if recipe.settings == "pid" else panel,
+        panel=panel if recipe.settings == "pid" else replace(panel, nowcasts=None),
         method=method,
         settings=getattr(settings, recipe.settings),
         due=np.isin(panel.rounds, np.array(due, dtype="datetime64[D]")),
@@ -114,7 +112,7 @@ def _members(connection: sql.Connection, keys: dict[str, Any], panel: Panel) -> 
     return Members(names, round_[order], member[order], location[order], quantiles[order], consensus)
 
 
-def _history(connection: sql.Connection, keys: dict[str, Any], panel: Panel) -> History:
+def _history(connection: sql.Connection, keys: dict[str, Any], panel: Panel) -> HistoryForecast:
     rows = _fetch(connection, "replay/projections", **keys)
     found, round_, location = projections.from_rows(rows), rows["round_index"], rows["location_index"]
     ahead = (panel.ends[round_] - found.latest_week).astype(int) // 7
@@ -124,7 +122,7 @@ def _history(connection: sql.Connection, keys: dict[str, Any], panel: Panel) -> 
     quantiles[round_[covered], location[covered]] = sizes / panel.multiplier
     highest = np.full(panel.spread.shape, np.nan)
     highest[round_, location] = found.highest / panel.multiplier
-    return History(quantiles, highest)
+    return HistoryForecast(quantiles, highest)
 
 
 def _lags(connection: sql.Connection, keys: dict[str, Any], panel: Panel) -> Floats:

@@ -1,7 +1,8 @@
-"""From a batch of jobs' results to the database."""
+"""The methods' results: saving them, reading the issued forecasts back, and taking them away."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,36 @@ import pandas as pd
 
 from recal import sql
 from recal.methods.panel import FITTED_LEVELS, Correction, Job, Scorecast
+from recal.situation.forecasts import Forecasts
+from recal.store import tables
+from recal.store.observations import TargetFacts
 from recal.store.panels import CONSENSUS
-from recal.store.selection import Series
+from recal.store.selection import Result, Series
 
 Columns = dict[str, Any]  # each an array; or for text, the names and an index into them
+PRESENT = ("nowcasts", "interruptions", "projections")  # worked out for a target's round, whatever the model
+OWN_FORECASTS = ("forecasts", "flat_forecasts", "unforecast")
+_EARLIER_ISSUES = ("reissues", "earlier_issues")
+
+
+def issued(connection: sql.Connection, result: Result, target: TargetFacts, rounds: Sequence[date]) -> Forecasts:
+    rows = sql.as_arrow(connection, "replay/issued_quantiles", **result._asdict(), rounds=rounds)
+    given, sizes = (rows[name].combine_chunks() for name in ("levels", "sizes"))
+    levels, level = np.unique(given.flatten().to_numpy(), return_inverse=True)
+    values = np.full((len(rows), len(levels)), np.nan)
+    values[given.value_parent_indices().to_numpy(), level] = sizes.flatten().to_numpy() * target.multiplier
+    days, codes, horizon, end = (
+        rows[name].to_numpy() for name in ("reference_date", "location", "horizon", "target_end_date")
+    )
+    return Forecasts(days, target.codes.get_indexer(pd.Index(codes, dtype=object)), horizon, end, values, levels)
+
+
+def take_back(connection: sql.Connection, keys: Mapping[str, object], also: Sequence[str]) -> None:
+    """Delete the results that have these ``keys``, and from the tables ``also`` what was worked out for them."""
+    for table, columns in tables.of_hubs(connection).items():
+        is_result = "method" in keys and keys.keys() <= {*columns} and table not in _EARLIER_ISSUES
+        if is_result or table in also:
+            tables.delete(connection, table, {name: value for name, value in keys.items() if name in columns})
 
 
 def save(
@@ -23,15 +50,15 @@ def save(
     corrections: Sequence[Correction],
 ) -> None:
     """Each table takes one insert for the whole batch, which is several times faster than one a job."""
-    tables: dict[str, list[Columns]] = defaultdict(list)
+    by_table: dict[str, list[Columns]] = defaultdict(list)
     for series, job, scorecast, correction in zip(owners, jobs, scorecasts, corrections, strict=True):
         for table, rounds, columns in _rows(job, scorecast, correction):
             same = np.zeros(len(rounds), dtype=np.int32)
             keys = {name: ([value], same) for name, value in (series._asdict() | {"method": job.method}).items()}
             days = job.panel.rounds.astype("datetime64[s]")[rounds]
-            tables[table].append(keys | {"reference_date": days, "horizon": same + job.panel.horizon} | columns)
+            by_table[table].append(keys | {"reference_date": days, "horizon": same + job.panel.horizon} | columns)
     with sql.in_any_order(connection):
-        for table, parts in tables.items():
+        for table, parts in by_table.items():
             frame = pd.DataFrame(
                 {name: _joined([part.pop(name) for part in parts]) for name in list(parts[0])}, copy=False
             )
@@ -41,14 +68,14 @@ def save(
 def _rows(job: Job, scorecast: Scorecast, correction: Correction) -> Iterator[tuple[str, Any, Columns]]:
     """Yield each table's name, its rows' rounds, and its other columns."""
     panel, due = job.panel, np.flatnonzero(job.due)
-    at = np.nonzero(issued := ~np.isnan(correction.value))
-    columns = {name: array[issued] for name, array in correction._asdict().items()}
+    at = np.nonzero(given := ~np.isnan(correction.value))
+    columns = {name: array[given] for name, array in correction._asdict().items()}
     columns |= {"location": (panel.locations, at[1]), "level": panel.levels[at[2]]}
     columns |= {"target_end_date": panel.ends.astype("datetime64[s]")[due[at[0]]]}
     yield (
         "issued",
         due[at[0]],
-        columns | {"base_value": panel.base[due][issued], "interpolated": panel.interpolated[due][issued]},
+        columns | {"base_value": panel.base[due][given], "interpolated": panel.interpolated[due][given]},
     )
 
     if scorecast.coefficients is not None and scorecast.fitted is not None:

@@ -10,10 +10,6 @@ forecasts as (
     select distinct location, reference_date, target_end_date
     from recal_store.forecasts
     where hub = $hub and model = $model and target = $target and reference_date <= $through
-),
-
-totals as (
-    select target_end_date, sum(observation) as total, count(*) as places, bool_or(dated) as dated from weeks group by all
 )
 
 select
@@ -30,7 +26,7 @@ select
     (select max(observation) from weeks) as largest,
     (select avg(cast(observation != floor(observation) as integer)) from weeks where observation > 0) as fractional,
     (select quantile_cont(observation, 0.9) from weeks) as large,
-    (select list(totals order by target_end_date desc)[:4] from totals) as latest,
+    (select max(target_end_date) from weeks) as last_week,
     (select unit from recal_store.targets where hub = $hub and target = $target) as unit,
     (
         select list_sort(list(target))

@@ -7,7 +7,7 @@ with quantiles as (
     from recal_store.issued
     join recal_store.flat_forecasts using (hub, target, location, reference_date, horizon)
     join recal_store.targets using (hub, target)
-    join observations_as_of($day) using (hub, target, location, target_end_date)
+    join outcomes_as_of($day) using (hub, target, location, target_end_date)
     where hub = $hub and model = $model and target = $target and method = $method and not interpolated
 )
 

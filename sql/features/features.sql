@@ -77,18 +77,22 @@ weeks as (
     from (select distinct reference_date, last_week from now), range(12) as lags (lag)
 ),
 
+-- A recent week is taken at its nowcast.
 known as (
     select
         target, location, reference_date, lag, target_end_date,
-        multiplier * arg_max(observation, coalesce(as_of, target_end_date)) as size
+        multiplier * coalesce(median, arg_max(observation, coalesce(as_of, target_end_date))) as size
     from weeks
     join recal_store.revisions using (target_end_date)
     join units using (target)
+    left join (
+        select target, location, reference_date, target_end_date, median from recal_store.nowcasts where hub = $hub
+    ) using (target, location, reference_date, target_end_date)
     anti join (
-        select target, location, reference_date, target_end_date from recal_store.interruptions where hub = $hub and target = $target
+        select target, location, reference_date, target_end_date from recal_store.interruptions where hub = $hub
     ) using (target, location, reference_date, target_end_date)
     where hub = $hub and is_known(known_after, reference_date) and (target = $target or lag < 5)
-    group by target, location, reference_date, lag, target_end_date, multiplier
+    group by target, location, reference_date, lag, target_end_date, multiplier, median
     having size >= 0
 ),
 

@@ -1,6 +1,8 @@
 -- One row is a method's newest issued round, while no later one exists: how its base and its other inputs stand now.
 with newest as (
-    select target, method, max(reference_date) as reference_date, arg_max_null(inputs_digest, reference_date) as issued_digest
+    select
+        target, method, max(reference_date) as reference_date, arg_max_null(inputs_digest, reference_date) as members_digest,
+        arg_max_null(observations_digest, reference_date) as observations_digest
     from recal_store.rounds
     where hub = $hub and model = $model and list_contains($methods, method)
     group by all
@@ -37,7 +39,7 @@ issued as (
 )
 
 select
-    target, method, reference_date, issued_digest, base.digest is null as is_withdrawn,
+    target, method, reference_date, members_digest, observations_digest, base.digest is null as is_withdrawn,
     case when method = 'paper' then not each_the_same else base.digest != issued.digest end as base_changed
 from open
 left join base using (target, reference_date)

@@ -9,6 +9,10 @@ where hub = $hub and model = $model and target = $target and reference_date = $r
 union all
 select 'interrupted', '', null, null, [location] from interruptions where hub = $hub and target = $target and reference_date = $reference_date
 union all
+select distinct 'partial week', '', null, null, []
+from recal_store.nowcasts
+where hub = $hub and target = $target and reference_date = $reference_date and is_guessed
+union all
 select 'left out', reason, path, row_count, []
 from left_out, newest
 where

@@ -8,5 +8,6 @@ where hub = $hub and isodow(target_end_date) != (select isodow(max(target_end_da
 insert into recal_store.replaced_observations select $run_id, * exclude (row) from misdated;
 delete from recal_store.observations where rowid in (select row from misdated);
 delete from recal_store.revisions where hub = $hub and (target, target_end_date) in (select (target, target_end_date) from misdated);
+delete from recal_store.downloads where hub = $hub and target in (select target from misdated);
 
 drop table misdated;

@@ -12,6 +12,7 @@ where hub = $hub and new.unit != old.unit;
 insert into recal_store.changes select $run_id, $hub, 'unit changed', target, detail from new_units;
 delete from recal_store.features where hub = $hub and target in (select target from new_units);
 delete from recal_store.projections where hub = $hub and target in (select target from new_units);
+delete from recal_store.nowcasts where hub = $hub and target in (select target from new_units);
 delete from recal_store.consensus where hub = $hub and target in (select target from new_units);
 
 delete from recal_store.targets where hub = $hub;

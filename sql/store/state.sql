@@ -6,6 +6,7 @@ select cast(hash(
     (select count(*) from recal_store.changes where hub = $hub),
     (select sum(hash(model, target, method, reference_date, run_id)) from recal_store.rounds where hub = $hub),
     (select count(*) from recal_store.revisions where hub = $hub),
+    (select sum(hash(days)) from recal_store.days where hub = $hub),
     (select sum(hash(situated)) from recal_store.situated where hub = $hub),
     (select sum(hash(member_files)) from recal_store.member_files where hub = $hub),
     (select sum(hash(locations)) from recal_store.locations where hub = $hub),

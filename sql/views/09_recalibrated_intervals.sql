@@ -20,7 +20,7 @@ judged as (
     from bounds
     join recal_store.hubs using (hub)
     join recal_store.locations using (hub, location)
-    left join main.observations_as_of(day) using (hub, target, location, target_end_date)
+    left join main.outcomes_as_of(day) using (hub, target, location, target_end_date)
 )
 
 select

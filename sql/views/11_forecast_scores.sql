@@ -14,7 +14,7 @@ with quantiles as (
         (1 + sign(0.5 - level)) / 2 as as_lower
     from recal_store.issued
     join recal_store.targets using (hub, target)
-    join main.observations_as_of(day) using (hub, target, location, target_end_date)
+    join main.outcomes_as_of(day) using (hub, target, location, target_end_date)
     where not interpolated and reference_date <= cast(day as date)
 ),
 

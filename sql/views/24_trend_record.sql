@@ -3,8 +3,8 @@ with judged as (
     select trends.*, later.observation > earlier.observation as rose
     from main.trends
     join recal_store.locations using (hub, location)
-    join main.observations_as_of(day) as later using (hub, target, location, target_end_date)
-    join main.observations_as_of(day) as earlier
+    join main.outcomes_as_of(day) as later using (hub, target, location, target_end_date)
+    join main.outcomes_as_of(day) as earlier
         on earlier.hub = trends.hub and earlier.target = trends.target and earlier.location = trends.location
         and earlier.target_end_date = latest_week
     where scored and chance_of_rise is not null and reference_date <= cast(day as date)

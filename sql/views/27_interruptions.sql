@@ -2,7 +2,10 @@ create or replace view main.interruptions as
 select
     hub as hub, target as target, location as location, reference_date as reference_date,
     min(target_end_date) as since_week, max(target_end_date) as until_week
-from recal_store.interruptions
+from (
+    from recal_store.interruptions
+    qualify max(target_end_date) over (partition by hub, target, location, reference_date) - target_end_date < 140
+)
 group by hub, target, location, reference_date
 having reference_date - max(target_end_date) <= 28;
 

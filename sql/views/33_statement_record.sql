@@ -1,7 +1,7 @@
 create or replace macro main.statement_record_as_of(day, only_hub, only_target) as table
 with observed as (
     select hub, target, location, target_end_date as week, observation, population
-    from main.observations_as_of(day)
+    from main.outcomes_as_of(day)
     join recal_store.locations using (hub, location)
     where scored and observation >= 0 and hub = coalesce(only_hub, hub) and target = coalesce(only_target, target)
 ),

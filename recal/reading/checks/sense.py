@@ -13,7 +13,7 @@ from recal import sql
 from recal.errors import shown
 from recal.notes import Notes
 from recal.remedies import Setting
-from recal.settings import OWN_MODEL
+from recal.settings import OWN_MODEL, Incomplete
 from recal.text import counted, some
 
 # A real wave can put one place's forecast several times off for a few weeks. It cannot do so everywhere, or for long.
@@ -29,7 +29,9 @@ class Finding(NamedTuple):
     locations: list[str] | None = None  # if it concerns only some
 
 
-def check_series(connection: sql.Connection, hub: str, model: str, target: str, through: date, notes: Notes) -> None:
+def check_series(
+    connection: sql.Connection, hub: str, model: str, target: str, through: date, incomplete: Incomplete, notes: Notes
+) -> None:
     keys = {"hub": hub, "model": model, "target": target, "through": through}
     [facts] = sql.records(sql.run(connection, "checks/observed", **keys))
     sql.run(connection, "checks/known", **keys)
@@ -38,6 +40,9 @@ def check_series(connection: sql.Connection, hub: str, model: str, target: str, 
     # recal's own forecast is made from these observations, so it cannot be on another scale.
     scales = list(() if model == OWN_MODEL else _scales(ratios, facts["rounds"][-1])) or list(_steps(steps))
     interrupted = sql.run(connection, "checks/interrupted", **keys, reference_date=facts["rounds"][-1]).fetchall()
+    query = """select distinct target_end_date from recal_store.nowcasts
+        where hub = ? and target = ? and reference_date = ? and is_guessed"""
+    guessed = sql.column(connection, query, hub, target, facts["rounds"][-1])
     # An interruption explains why a place's forecast and its reports are far apart.
     explained = {row[0] for row in interrupted}
     scales = [each for each in scales if not (each.locations and explained.issuperset(each.locations))]
@@ -47,7 +52,7 @@ def check_series(connection: sql.Connection, hub: str, model: str, target: str, 
         *_names(facts, target),
         *_no_lessons(facts),
         *_vintages(facts),
-        *_partial_week(facts),
+        *_incomplete_weeks([] if incomplete is not None else guessed),
         *_same_day(facts),
     ]
     found += [] if scales else _small_counts(facts, target)  # or small values are part of the same fault
@@ -153,7 +158,7 @@ def _no_lessons(facts: dict[str, Any]) -> Iterator[Finding]:
         yield Finding(
             "weeks",
             f"no forecast week has an observation: the rounds run from {facts['rounds'][0]} to {facts['rounds'][-1]}, "
-            f"and the observations from {facts['first_week']} to {facts['latest'][0]['target_end_date']}. "
+            f"and the observations from {facts['first_week']} to {facts['last_week']}. "
             "Give those weeks with --observations.",
         )
     if facts["largest"] == 0:
@@ -185,19 +190,16 @@ def _same_day(facts: dict[str, Any]) -> Iterator[Finding]:
         )
 
 
-def _partial_week(facts: dict[str, Any]) -> Iterator[Finding]:
-    newest, *before = facts["latest"]
-    if len(before) == 3 and not newest["dated"] and facts["unit"] == "count":
-        usual = [week["total"] / week["places"] for week in before]
-        # A fall that the weeks before do not lead up to, in numbers too large for chance.
-        if min(usual) * newest["places"] > 100 and newest["total"] / newest["places"] < 0.5 * min(usual) * min(
-            usual[0] / usual[1], 1
-        ):
-            yield Finding(
-                "partial week",
-                f"the week ending {newest['target_end_date']} is under half of those before it. If it is not yet fully "
-                "reported, leave it out of the file.",
-            )
+def _incomplete_weeks(weeks: list[date]) -> Iterator[Finding]:
+    if weeks:
+        shares, count, none = (Setting("incomplete", None, value) for value in ([0.6, 0.9], len(weeks), 0))
+        yield Finding(
+            "partial week",
+            f"the newest {len(weeks)} weeks, to {max(weeks)}, look incomplete: they fall away from the course of those "
+            "before. They are estimated from that course, and no fall or peak is claimed on them. Give the shares that "
+            f"are in, newest first, as in {shares}; or how many weeks are incomplete, with {count}; or, if the fall is "
+            f"real, {none}",
+        )
 
 
 def _small_counts(facts: dict[str, Any], target: str) -> Iterator[Finding]:

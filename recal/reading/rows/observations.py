@@ -58,9 +58,10 @@ def drop_repeats(staging: Staging) -> None:
 
 def sum_days_into_weeks(staging: Staging) -> None:
     connection, notes = staging.reading.connection, staging.reading.notes
-    for target, whole, broken, days, places in sql.run(connection, "read/observations/weekly_observations").fetchall():
+    weeks = sql.run(connection, "read/observations/weekly_observations", hub=staging.reading.hub).fetchall()
+    for target, whole, broken, days, places, goes_on in weeks:
         notes.skipped["days of incomplete weeks"] += days
-        if broken > max(whole, 2 * places) or not whole:
+        if broken > max(whole, 2 * places) or not (whole or goes_on):
             notes.warn(
                 f"The observations of {shown(target)} are daily, and {counted(broken, 'week')} of {whole + broken:,} "
                 "are incomplete: a week counts only with all seven days. Give the missing days, or weekly totals."

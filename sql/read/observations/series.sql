@@ -1,4 +1,5 @@
--- One row of `series` is an observed target. It is daily if most of its dates fall off its commonest weekday.
+-- One row of `series` is an observed target. It is daily if most of its dates fall off its commonest weekday,
+-- or if they are too few to tell and it was daily before.
 -- Its weeks end on the stated day; or else on its own, or for daily values on the forecasts' or on Saturday.
 -- Reads: staged
 -- Leaves: series
@@ -11,13 +12,15 @@ with days as (
 ),
 
 weekdays as (
-    select target, isodow(target_end_date) as weekday, sum(rows) as rows from days group by all
+    select target, isodow(target_end_date) as weekday, sum(rows) as rows, count(*) as dates from days group by all
 ),
 
 cadence as (
-    select target, arg_max(weekday, rows) as weekday, max(rows) < 0.5 * sum(rows) as daily, count(*) as weekdays
+    select
+        target, arg_max(weekday, rows) as weekday, count(*) as weekdays,
+        max(rows) < 0.5 * sum(rows) or (max(dates) = 1 and target in (select target from recal_store.days where hub = $hub)) as daily
     from weekdays
-    group by all
+    group by target
 ),
 
 forecast as (

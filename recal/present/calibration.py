@@ -1,0 +1,116 @@
+"""Turn an estimate into quantiles, by how far earlier estimates have turned out to be off.
+
+Each round scores them afresh against its own best estimates, so nothing waits for final values.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from recal.control.arrays import Floats
+from recal.control.levels import HUB_LEVELS, normal_quantile
+from recal.present.course import FLOOR, Estimate
+from recal.present.vintages import AGES
+
+SCORED = 40  # vintages
+LEVELS = np.array(HUB_LEVELS)
+MEDIAN = HUB_LEVELS.index(0.5)
+_Z = normal_quantile(LEVELS)
+_FIRST_SHAPE = (
+    np.sinh(0.75 * _Z) / 0.65
+)  # over the mean size of an error: most revisions are small, and a few are large
+_FIRST_SIZE = 1.0  # of an error, in spreads
+_LEAST_SPREAD = 0.01
+_HALF_LIFE = 16.0  # vintages
+_OWN_RECORD = 6.0  # vintages of a place's own that count as much as all places' do
+_SHAPE_RECORD = 6.0 * np.exp(_Z**2 / 4)  # vintages that count as much as the first shape; more for the tails
+_KEPT_BIAS = 0.5  # the ratios follow a lasting bias too, and would correct it twice
+_OWN_AGES = 4  # older weeks share a record with the last of these
+
+
+class Said(NamedTuple):
+    """A vintage's newest weeks, shape (ages, places), and what was made of them."""
+
+    newest: int
+    reports: Floats
+    estimate: Estimate
+
+
+class Record(NamedTuple):
+    """How the estimates of one age have done, shape (vintages, places)."""
+
+    errors: Floats  # in spreads
+    weight: Floats
+    rose: Floats  # 1 where the report has been revised up since
+    fell: Floats
+
+
+def quantiles(now: Said, earlier: Sequence[Said]) -> Floats:
+    """Return shape (ages, places, levels), given the ``earlier`` vintages, oldest first."""
+    values = np.empty((*now.reports.shape, len(LEVELS)))
+    for age in range(_OWN_AGES + 1):
+        ages = slice(age, age + 1 if age < _OWN_AGES else None)
+        record = _record(age, now, earlier)
+        offsets = _padded(now.estimate.spread[ages])[..., None] * _error_quantiles(record)
+        sizes = np.exp(np.minimum(now.estimate.centre[ages, :, None] + offsets, 50)) - FLOOR
+        values[ages] = _on_the_usual_side(sizes, now.reports[ages, :, None], record)
+    return np.where(now.estimate.spread[..., None] > 0, np.maximum(values, 0), now.reports[..., None])
+
+
+def _record(age: int, now: Said, earlier: Sequence[Said]) -> Record:
+    record = Record(*np.zeros((4, len(earlier), now.reports.shape[1])))
+    for at, then in enumerate(earlier):
+        week = then.newest - age
+        # A week that is older than any age is judged by the last vintage that had it.
+        last = next(each for each in (now, *earlier[::-1]) if each.newest - week < AGES)
+        if last is then:
+            continue
+        spread = np.where(then.estimate.spread[age] > 0, _padded(then.estimate.spread[age]), np.nan)
+        # Only the part of the doubt that has been settled since can show in the error.
+        settled = np.clip(1 - (_padded(last.estimate.spread[last.newest - week]) / spread) ** 2, 0.05, 1)
+        errors = (last.estimate.centre[last.newest - week] - then.estimate.centre[age]) / spread / np.sqrt(settled)
+        revision = last.reports[last.newest - week] - then.reports[age]
+        record.errors[at] = np.nan_to_num(errors).clip(-30, 30)
+        record.weight[at] = np.where(np.isnan(errors), 0, settled) * 0.5 ** ((len(earlier) - at) / _HALF_LIFE)
+        record.rose[at], record.fell[at] = revision > 0, revision < 0
+    return record
+
+
+def _error_quantiles(record: Record) -> Floats:
+    """Return shape (places, levels): a size for each place, times a shape that all share."""
+    total, length = (record.weight * np.minimum(np.abs(record.errors), 5)).sum(axis=0), record.weight.sum(axis=0)
+    usual = (total.sum() + 2 * _FIRST_SIZE) / (length.sum() + 2)
+    size = (total + _OWN_RECORD * usual) / (length + _OWN_RECORD)
+    if not length.any():
+        return np.outer(size, _FIRST_SHAPE)
+
+    scored = record.weight > 0
+    errors, weight = (record.errors / size)[scored], record.weight[scored]
+    order = np.argsort(errors, kind="stable")
+    found = np.interp(LEVELS * weight.sum(), np.cumsum(weight[order]) - weight[order] / 2, errors[order])
+    vintages = length.sum() / np.sqrt(np.count_nonzero(length))  # places' errors go together, in part
+    trust = vintages / (vintages + _SHAPE_RECORD)
+    shape = np.sort(trust * found + (1 - trust) * _FIRST_SHAPE)
+    return np.outer(size, shape - (1 - _KEPT_BIAS) * shape[MEDIAN])
+
+
+def _on_the_usual_side(sizes: Floats, reports: Floats, record: Record) -> Floats:
+    """Where reports are seldom revised down, keep all but the lowest levels from lying below them; and the reverse."""
+    length = record.weight.sum(axis=0)
+
+    def chance(happened: Floats) -> Floats:
+        total = (record.weight * happened).sum(axis=0)
+        usual = total.sum() / max(length.sum(), 1e-9)
+        return ((total + _OWN_RECORD * usual) / (length + _OWN_RECORD))[:, None]
+
+    # With no record yet, the estimate's own side of the report is the usual one.
+    is_up = sizes[..., [MEDIAN]] >= reports
+    falls, rises = (chance(record.fell), chance(record.rose)) if length.any() else (~is_up, is_up)
+    sizes = np.where((2 * falls < LEVELS) & (rises >= falls), np.maximum(sizes, reports), sizes)
+    return np.where((2 * rises < 1 - LEVELS) & (falls > rises), np.minimum(sizes, reports), sizes)
+
+
+def _padded(spread: Floats) -> Floats:
+    """Any week that may be revised at all may be by a little."""
+    return np.where(spread > 0, spread + _LEAST_SPREAD, 0)

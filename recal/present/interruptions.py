@@ -1,0 +1,124 @@
+"""Find reporting that collapsed or stopped, and the backlog that followed. Such weeks say nothing of the disease.
+
+Every round judges the whole past afresh, so a week stays masked for good, unless its report is put right.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from recal.control.arrays import Bools, Floats, Ints
+
+_LEAST = 25.0  # cases that should have been in: fewer can fall so far by chance
+_COLLAPSED = 0.25  # of what was expected
+_COLLAPSED_ALONE = 0.35  # the same, where the place's other targets show no such fall in the disease
+_NOISES = 4.0  # a collapse is also this many of the series' usual changes
+_NOISE_WEEKS = 13
+_FASTEST = 0.7  # the largest log change that is ever expected of one week
+_STILL_DOWN, _NEXT_TO_NONE, _BACKLOG = 0.5, 0.05, 1.6  # of the last sound week
+_JUMP = 3.0  # a rise by this factor in one week is reporting coming back
+_LONGEST = 8  # weeks: a low that lasts longer is the new level, unless it is next to nothing or ends in a jump
+
+
+class Scaled(NamedTuple):
+    """A target's reports over the share that is usually in at their age. Arrays have shape (places, weeks)."""
+
+    newest: np.datetime64
+    values: Floats
+    share: Floats
+    doubt: Floats  # the standard deviation of the log of that share
+
+    def change_at(self, place: Ints, week: np.ndarray) -> Floats:
+        """Return the log change into each ``week``; NaN if it is unknown, or the numbers are too small to say."""
+        days = (self.newest - week).astype(int)
+        column = self.values.shape[1] - 1 - days // 7
+        inside = (days >= 0) & (days % 7 == 0) & (column > 0)
+        column = np.where(inside, column, 1)
+        before, after = self.values[place, column - 1], self.values[place, column]
+        return np.where(inside & (before * self.share[place, column] >= _LEAST / 2), _log_change(before, after), np.nan)
+
+
+def interrupted(own: Scaled, others: Sequence[Scaled] = ()) -> Bools:
+    """Mark the weeks of ``own`` that are a collapse or a backlog. ``others`` are the hub's other targets."""
+    values, marked = own.values, np.zeros(own.values.shape, dtype=bool)
+    columns = np.arange(values.shape[1])
+    last_report = np.maximum.accumulate(np.where(np.isnan(values), 0, columns), axis=1)
+    filled = np.take_along_axis(values, last_report, axis=1)
+
+    for place, week, usual in zip(*_collapses(own, filled, others), strict=True):
+        if not marked[place, week - 1 : week + 1].any():
+            marked[place, week : week + _length(values[place, week:], usual)] = True
+    # After a gap the disease may simply have grown, so a backlog must be about the size of the missing weeks.
+    missing, before = columns[1:] - last_report[:, :-1] - 1, filled[:, :-1]
+    enough = np.maximum(0.7 * (missing + 1), 1.8)
+    for place, week in np.argwhere((missing > 0) & (before >= _LEAST) & (values[:, 1:] > enough * before)):
+        noise = _noise(filled, np.array([place]), last_report[[place], week] + 1)[0]
+        marked[place, week + 1] |= np.log(values[place, week + 1] / before[place, week]) > 2 * noise
+    return marked & ~np.isnan(values)
+
+
+def _collapses(own: Scaled, filled: Floats, others: Sequence[Scaled]) -> tuple[Ints, Ints, Floats]:
+    """Return the place and week of each report that is far below what was expected of it, and the week before it."""
+    before = filled[:, 1:-1]
+    place, week = np.nonzero((own.values[:, 2:] < 0.6 * before) & (before >= _LEAST / 2))
+    week += 2
+    # Coming down from a data dump is no collapse.
+    usual = np.minimum(filled[place, week - 1], 2.5 * np.fmax(filled[place, week - 2], filled[place, week - 3]))
+    days = own.newest - 7 * (filled.shape[1] - 1 - week)
+    theirs = np.array([other.change_at(place, days) for other in others]).reshape(len(others), len(place)).T
+    # A target that collapsed too says nothing of the disease, and speaks for a fault in reporting.
+    disease = _median(np.where(theirs > np.log(_COLLAPSED), theirs, np.nan))
+    is_alone = ~np.isnan(theirs).all(axis=1) & ~(disease < np.log(0.7))
+
+    lately = _log_change(filled[place, week - 2], filled[place, week - 1])
+    hints = np.column_stack([lately, _elsewhere(own, week), disease]).clip(-_FASTEST, _FASTEST)
+    expected = usual * np.exp(np.nan_to_num(_median(hints)))
+    shortfall = -_log_change(expected, own.values[place, week])
+    found = (
+        (shortfall > -np.log(np.where(is_alone, _COLLAPSED_ALONE, _COLLAPSED)))
+        & (shortfall > _NOISES * np.hypot(_noise(filled, place, week), own.doubt[place, week] / 2))
+        & (np.minimum(expected, 1.5 * usual) * np.minimum(own.share[place, week], 1) >= _LEAST)
+    )
+    return place[found], week[found], usual[found]
+
+
+def _length(values: Floats, usual: float) -> int:
+    """Count the weeks of a collapse that starts at the first of ``values``, with its backlog; 0 for a new level."""
+    weeks = np.flatnonzero(~np.isnan(values))
+    reports = values[weeks]
+    jumped = np.append(False, reports[1:] > _JUMP * reports[:-1] + usual / 10)
+    is_back = np.append(False, reports[1:] >= _STILL_DOWN * usual) | (jumped & (reports > _COLLAPSED * usual))
+    low = int(is_back.argmax()) if is_back.any() else len(reports)
+    if low > _LONGEST and not (is_back.any() and jumped[low]):
+        # Reports that stay next to nothing are still no reports. From the first that is more, they are the new level.
+        is_more = reports > _NEXT_TO_NONE * usual
+        low = int(is_more.argmax()) if is_more.any() else len(reports)
+        return int(weeks[low - 1]) + 1 if low else 0
+    has_backlog = low < len(reports) and reports[low] > _BACKLOG * usual
+    return int(weeks[low - 1 + has_backlog]) + 1
+
+
+def _elsewhere(own: Scaled, week: Ints) -> Floats:
+    """Return the median change over all places into each ``week``, where at least three others are large enough."""
+    weeks, position = np.unique(week, return_inverse=True)
+    before = own.values[:, weeks - 1].T
+    changes = np.where(before >= _LEAST / 2, _log_change(before, own.values[:, weeks].T), np.nan)
+    return np.where((~np.isnan(changes)).sum(axis=1) > 3, _median(changes), np.nan)[position]
+
+
+def _noise(filled: Floats, place: Ints, week: Ints) -> Floats:
+    """Return the median size of the changes before each ``week``; NaN with none."""
+    before = filled[place[:, None], np.maximum(week[:, None] + np.arange(-_NOISE_WEEKS - 1, 0), 0)]
+    return _median(np.abs(_log_change(before[:, :-1], before[:, 1:])))
+
+
+def _log_change(before: Floats, after: Floats) -> Floats:
+    return np.log((after + 1) / (before + 1))
+
+
+def _median(rows: Floats) -> Floats:
+    """Return the median of each row's known values; NaN with none. NumPy's own warns of those, and is slow."""
+    ordered, count = np.sort(np.pad(rows, ((0, 0), (0, 1)), constant_values=np.nan)), (~np.isnan(rows)).sum(axis=1)
+    at = np.arange(len(rows))
+    return (ordered[at, np.maximum(count - 1, 0) // 2] + ordered[at, count // 2]) / 2
