@@ -11,6 +11,7 @@ from recal.history.inputs import Past, inputs
 
 _MOST_ABOVE_RECORD = np.log(30)  # on the log scale, over the highest week in the past
 _MOST_GROWTH = 0.5 + 1.6 * np.sqrt(network.AHEAD)  # on the log scale: 8 times in one week, and 40 times in four
+_DEVIATION = np.sqrt(np.pi / 2)  # of a normal error, over its mean size
 _CHUNK = 256  # places that go through the networks at once
 
 
@@ -62,6 +63,8 @@ def project(past: Past, edition: Trained) -> Projections:
         each = network.distribution(edition.weights, x.reshape(len(ahead), -1), ahead)
         shapes.append(each.mean(axis=0).reshape(len(x), len(network.AHEAD), network.SHAPE))
     shape = np.concatenate(shapes).astype(float)
+    # The week that they start from is uncertain too: slope^2 = the network's^2 + the nowcast's variance.
+    shape[..., 1:] = np.hypot(shape[..., 1:], _DEVIATION * past.doubt[:, None, None])
     return Projections(
         past.newest - 7 * found.behind, found.start, found.floor, found.highest + _MOST_ABOVE_RECORD, shape
     )

@@ -62,7 +62,7 @@ class Panel:
     nowcasts: Outcomes | None  # what that round alone takes in place of a report; NaN for no outcome yet
     multiplier: float
     ceiling: float
-    is_own: bool  # the base is recal's own forecast, which leaves D nothing to add
+    is_own: bool  # the base is recal's own forecast, which leaves D only its tails to stretch
 
     @property
     def coefficient_names(self) -> tuple[str, ...]:

@@ -11,10 +11,11 @@ import numpy as np
 from recal.control.arrays import Floats
 from recal.control.levels import extend, interpolate, split
 from recal.control.solver import solve
-from recal.methods.panel import FITTED_LEVELS, Job, Panel, Scorecast, Weights, no_scorecast
+from recal.methods.panel import FITTED_LEVELS, Job, Panel, Scorecast, Weights
 from recal.methods.pid import history, prior
 from recal.methods.pid.members import consensus
 from recal.methods.pid.scale import root
+from recal.methods.pid.stretch import stretch
 from recal.settings import PidSettings
 
 _LEVELS = np.array(FITTED_LEVELS)
@@ -63,7 +64,7 @@ def left_to_fit(job: Job[PidSettings], given: Design, outcomes: Floats) -> tuple
 
 def scorecast(job: Job[PidSettings]) -> Scorecast:
     if job.panel.is_own:  # on the history model's own errors the regression found nothing, and took most of the time
-        return no_scorecast(job)
+        return Scorecast(stretch(job))
     panel, settings, given = job.panel, job.settings, design(job)
     x, known = given.x, given.x != 0
     value, from_history, shares = job.zeros(), job.zeros(), np.full(job.due.sum(), np.nan)
