@@ -4,7 +4,7 @@ MARKED ?= not slow and not backtest
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo run test test-lowest lint bench results settings prior series train
+.PHONY: demo run test test-lowest lint bench results settings present prior series train
 
 demo: .venv/installed
 	@$(BIN)/recal demo $(ARGS)
@@ -32,12 +32,15 @@ lint: .venv/installed-dev
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks.speed "$(DATA)" $(ARGS)
 
-results: series settings
+results: series settings present
 	$(BIN)/python -m benchmarks.hubs "$(DATA)"
 	$(MAKE) test MARKED=backtest
 
 settings: .venv/installed-dev
 	$(BIN)/python -m benchmarks.settings "$(DATA)"
+
+present: .venv/installed-dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.present "$(DATA)" $(ARGS)
 
 prior: .venv/installed-dev
 	$(BIN)/python -m benchmarks.prior "$(DATA)"

@@ -10,7 +10,7 @@ from benchmarks import common, records
 from recal import database, sql
 from recal.evaluation import comparison
 from recal.evaluation.record import Record, longest_runs
-from recal.methods.trends import CLASSES
+from recal.situation.trends import CLASSES
 from recal.store.selection import select
 
 NAMES = {

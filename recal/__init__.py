@@ -11,13 +11,14 @@ from recal.errors import RecalError
 
 if TYPE_CHECKING:
     from recal.control.series import series_intervals
-    from recal.pipeline.frames import forecast, recalibrate
+    from recal.pipeline.frames import forecast, nowcast, recalibrate
 
-__version__ = "0.3.0"
-__all__ = ["RecalError", "forecast", "recalibrate", "series_intervals"]
+__version__ = "0.4.0"
+__all__ = ["RecalError", "forecast", "nowcast", "recalibrate", "series_intervals"]
 
 _HOMES = {
     "forecast": "recal.pipeline.frames",
+    "nowcast": "recal.pipeline.frames",
     "recalibrate": "recal.pipeline.frames",
     "series_intervals": "recal.control.series",
 }

@@ -63,6 +63,19 @@ def counts(weeks=40, places=("North", "South", "East"), last="2025-03-01", size=
     return pd.concat(rows, ignore_index=True)
 
 
+def download(rows, last, shares=()):
+    """Return `counts` as they stood when ``last`` was the newest week, with these ``shares`` in of the newest."""
+    rows = rows[rows.date <= last]
+    share = ((pd.Timestamp(last) - rows.date) // WEEK).map(dict(enumerate(shares))).fillna(1)
+    return rows.assign(count=(rows["count"] * share).round().astype(int))
+
+
+def reported_late(rows, shares, vintages=12):
+    """Return the last downloads of `counts` in one table, each dated two days after its newest week."""
+    weeks = sorted(set(rows.date))[-vintages:]
+    return pd.concat(download(rows, week, shares).assign(as_of=week + pd.Timedelta(days=2)) for week in weeks)
+
+
 def write_hubverse(folder, forecasts, observations, model=MODEL, places=PLACES):
     for day, rows in forecasts.groupby("reference_date"):
         save(rows, folder / f"model-output/{model}/{day:%Y-%m-%d}-{model}.csv")

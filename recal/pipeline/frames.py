@@ -1,9 +1,10 @@
-"""Recalibrate or forecast DataFrames, with no database file and no Prefect."""
+"""Recalibrate, forecast or nowcast DataFrames, with no database file and no Prefect."""
 
 import os
 import tempfile
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,9 @@ from recal.errors import RecalError
 from recal.hubs.files import HubFile, Snapshot
 from recal.hubs.layout import HUBVERSE
 from recal.hubs.pull import own_file
+from recal.ingest.snapshot import ingest
 from recal.notes import Notes
+from recal.pipeline import own_model
 from recal.pipeline.steps import Steps
 from recal.pipeline.weekly import issue
 from recal.reading.given import counts, own
@@ -26,6 +29,7 @@ from recal.workers import Workers
 
 _HUB = "frames"
 _RESULTS = "select * exclude (hub, method, saturated, simulated) from recalibrated_quantiles where not interpolated"
+_NOWCASTS = "select * exclude (hub, simulated) replace (cast(level as double) as level) from nowcasts"
 
 
 def recalibrate(
@@ -88,6 +92,32 @@ def forecast(observations: Any, *, method: str = "pid", settings: Mapping[str, A
         )
 
 
+def nowcast(observations: Any, *, settings: Mapping[str, Any] | None = None) -> pd.DataFrame:
+    """Say what the recent weeks of ``observations`` will come to, exactly as `recal run --counts` would.
+
+    Parameters
+    ----------
+    observations : as for `forecast`. An ``as_of`` column shows how late reports come. Without one, say so yourself,
+        as in ``settings={"incomplete": [0.55, 0.8, 0.95]}``.
+    settings : as for `recalibrate`.
+
+    Returns
+    -------
+    The columns ``target, location, reference_date, target_end_date, reported, level, value``, as in the view
+    `nowcasts`: 23 levels for the four newest reported weeks of each round, and for older ones that are still open.
+    The current nowcast is the rows with the latest ``reference_date``. No forecast is made, so any past will do.
+
+    Raises `RecalError` for bad input. Weeks that look incomplete or interrupted are named in a warning.
+    """
+    with tempfile.TemporaryDirectory() as folder, _in_memory(stacklevel=4) as (connection, notes):
+        file = _as_file("observations", observations, Path(folder))
+        chosen = _settings("pid", settings, model=None, counts=file.path)
+        ingest(connection, counts.counts_snapshot([file], _HUB, chosen, notes), chosen, _HUB, notes)
+        own_model.nowcast_alone(connection, _HUB, chosen, notes)
+        result = connection.execute(_NOWCASTS).df()
+    return result.sort_values(["target", "reference_date", "location", "target_end_date", "level"], ignore_index=True)
+
+
 def _settings(method: str, given: Mapping[str, Any] | None, **fixed: Any) -> Settings:
     methods.named(method)
     always: dict[str, Any] = {"methods": (method,), "through": None, "name": _HUB, "counts": None, "stand_in": False}
@@ -95,15 +125,22 @@ def _settings(method: str, given: Mapping[str, Any] | None, **fixed: Any) -> Set
     return replace(change(Settings(), given or {}), **always | fixed)
 
 
-def _issued(read: Callable[[Notes], Snapshot], settings: Settings) -> pd.DataFrame:
+@contextmanager
+def _in_memory(*, stacklevel: int) -> Iterator[tuple[sql.Connection, Notes]]:
+    """Yield an empty database. The notes' warnings become Python's, at the line that is ``stacklevel`` calls up."""
     notes = Notes()
     with sql.connect() as connection, for_python():
         schema.migrate(connection, comments=False)
+        yield connection, notes
+    for warning in notes.warnings:
+        warnings.warn(warning, stacklevel=stacklevel)
+
+
+def _issued(read: Callable[[Notes], Snapshot], settings: Settings) -> pd.DataFrame:
+    with _in_memory(stacklevel=5) as (connection, notes):
         issue(connection, read(notes), settings, _HUB, notes, Steps(Workers(1)))
         result = connection.execute(_RESULTS).df()
         task_ids = connection.execute("select target, name, value from recal_store.task_ids").df()
-    for warning in notes.warnings:
-        warnings.warn(warning, stacklevel=3)
     result = result.rename(columns={"model": "model_id", "level": "output_type_id"}).assign(output_type="quantile")
     extras = {name: result["target"].map(rows.set_index("target")["value"]) for name, rows in task_ids.groupby("name")}
     order = ["model_id", "target", "reference_date", "location", "horizon", "output_type_id"]

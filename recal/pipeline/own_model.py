@@ -8,11 +8,13 @@ from recal.history import editions
 from recal.history.inputs import LEAST_WEEKS, MOST_BEHIND
 from recal.hubs.files import Snapshot
 from recal.notes import Notes
-from recal.rounds import own_forecasts, own_rounds, projecting
+from recal.reading.checks.sense import check_present
+from recal.rounds import own_forecasts, own_rounds, present, projecting
 from recal.rounds.own_rounds import Round
 from recal.rounds.projecting import REASONS, STALE_DAYS
 from recal.settings import ALL_MODELS, OWN_MODEL, Settings
 from recal.store import observations, results
+from recal.store.present import keep_only
 from recal.text import counted, some
 
 _NEEDS = f"A place needs {LEAST_WEEKS} reported weeks among the last 26, the latest at most {STALE_DAYS} days old."
@@ -59,6 +61,25 @@ def forecast(connection: sql.Connection, snapshot: Snapshot, settings: Settings,
         raise _nothing_to_forecast(observed, settings, notes)
     notes.own_targets = forecast_targets
     return [OWN_MODEL] if asked else [*models, *[OWN_MODEL] * bool(forecast_targets)]
+
+
+def nowcast_alone(connection: sql.Connection, hub: str, settings: Settings, notes: Notes) -> None:
+    """Work out the present of the rounds that a first run on counts would issue, and forecast none."""
+    observed = observations.observed_targets(connection, hub)
+    if stray := [target for target in settings.targets if target not in observed]:
+        raise unknown("observed target", stray[0], observed)
+    days = {}
+    for target in settings.targets or observed:
+        if rounds := _rounds(connection, hub, target, {}):
+            days[target] = [each.reference_date for each in _due(connection, hub, target, rounds, settings, False)]
+    if not any(days.values()):
+        since = f" since {settings.since}" if settings.since else ""
+        raise RecalError("\n".join([f"No whole week has been reported{since}.", *notes.warnings]))
+    present.fill(connection, hub, set().union(*days.values()), settings.incomplete)
+    for target in observed:
+        keep_only(connection, hub, target, days.get(target, []))
+        for newest in days.get(target, [])[-1:]:
+            check_present(connection, hub, target, newest, settings.incomplete, notes)
 
 
 def _rounds(connection: sql.Connection, hub: str, target: str, theirs: dict[str, list[Round]]) -> list[Round]:

@@ -17,9 +17,8 @@ SCORED = 40  # vintages
 LEVELS = np.array(HUB_LEVELS)
 MEDIAN = HUB_LEVELS.index(0.5)
 _Z = normal_quantile(LEVELS)
-_FIRST_SHAPE = (
-    np.sinh(0.75 * _Z) / 0.65
-)  # over the mean size of an error: most revisions are small, and a few are large
+# Over the mean size of an error. Most revisions are small, and a few are large.
+_FIRST_SHAPE = np.sinh(0.75 * _Z) / 0.65
 _FIRST_SIZE = 1.0  # of an error, in spreads
 _LEAST_SPREAD = 0.01
 _HALF_LIFE = 16.0  # vintages

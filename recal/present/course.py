@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recal.control.arrays import Floats
+from recal.control.arrays import Bools, Floats
 from recal.present.delays import Delays
 from recal.present.vintages import AGES
 
@@ -66,7 +66,7 @@ def _smooth(scaled: Floats, share: Floats, variance: Floats, roughness: Floats) 
     return Estimate(centre, np.sqrt(np.maximum(noise - noise**2 * np.einsum("pii->ip", inverse), 0)))
 
 
-def _roughness(scaled: Floats, sound: Floats) -> Floats:
+def _roughness(scaled: Floats, sound: Bools) -> Floats:
     """Return each place's variance of second differences, beyond a Poisson count's, pulled towards all places'."""
     size = scaled[1:-1]
     bends = np.minimum(np.diff(np.log(scaled + FLOOR), 2, axis=0) ** 2, 1) - 6 * size / (size + FLOOR) ** 2

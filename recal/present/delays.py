@@ -81,9 +81,8 @@ def learn(changes: Sequence[Change], stated: Sequence[float], places: int) -> De
         return _from_steps(np.tile(start, places), np.tile(_first_doubt(start), places))
     if not stated and not any(each.is_revised for each in changes):
         return Delays.none(places)
-    before, after, weight = map(
-        np.array, zip(*(each[:3] for each in changes), strict=True)
-    )  # (vintages, steps, places)
+    stacked = zip(*(each[:3] for each in changes), strict=True)
+    before, after, weight = map(np.array, stacked)  # (vintages, steps, places)
     ago = np.arange(len(weight))[::-1, None, None]
     recent = weight * 0.5 ** (ago / _HALF_LIFE)
     start_weight = _STATED_RECORD if stated else 0.02

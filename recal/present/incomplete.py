@@ -3,9 +3,10 @@
 import numpy as np
 
 from recal.control.arrays import Bools, Floats
-from recal.present.course import Estimate
 from recal.present import course
+from recal.present.course import Estimate
 from recal.present.delays import Delays
+from recal.present.interruptions import Scaled, interrupted
 
 MOST_SUSPECTED = 4  # weeks
 _LEAST_WEEKS = 8
@@ -17,7 +18,14 @@ _MOST_IN = 0.97  # of a week that is incomplete
 _SLOPE_KEPT = 0.9  # from one week to the next
 
 
-def suspected_weeks(reported: Floats) -> int:
+def suspected_weeks(scaled: Scaled) -> int:
+    """Count the newest weeks that look incomplete. A few places whose reporting has collapsed do not make them so."""
+    is_down, has_reported = interrupted(scaled)[:, -1], ~np.isnan(scaled.values[:, -1])
+    is_everywhere = 2 * is_down.sum() > has_reported.sum()
+    return _falling_away(scaled.values[is_everywhere | ~is_down])
+
+
+def _falling_away(reported: Floats) -> int:
     """Count the newest weeks in which the places' total falls away from its course; 0 if it does not.
 
     The newest week's shortfall is the mean log change of the four weeks before it, less its own. It is suspect if the

@@ -11,6 +11,7 @@ import numpy as np
 from recal.control.arrays import Bools, Floats, Ints
 
 _LEAST = 25.0  # cases that should have been in: fewer can fall so far by chance
+_FALL = 0.6  # of the weeks before: a report above that is never a collapse
 _COLLAPSED = 0.25  # of what was expected
 _COLLAPSED_ALONE = 0.35  # the same, where the place's other targets show no such fall in the disease
 _NOISES = 4.0  # a collapse is also this many of the series' usual changes
@@ -28,6 +29,10 @@ class Scaled(NamedTuple):
     values: Floats
     share: Floats
     doubt: Floats  # the standard deviation of the log of that share
+
+    @classmethod
+    def as_reported(cls, newest: np.datetime64, values: Floats) -> "Scaled":
+        return cls(newest, values, np.ones(values.shape), np.zeros(values.shape))
 
     def change_at(self, place: Ints, week: np.ndarray) -> Floats:
         """Return the log change into each ``week``; NaN if it is unknown, or the numbers are too small to say."""
@@ -60,11 +65,11 @@ def interrupted(own: Scaled, others: Sequence[Scaled] = ()) -> Bools:
 
 def _collapses(own: Scaled, filled: Floats, others: Sequence[Scaled]) -> tuple[Ints, Ints, Floats]:
     """Return the place and week of each report that is far below what was expected of it, and the week before it."""
-    before = filled[:, 1:-1]
-    place, week = np.nonzero((own.values[:, 2:] < 0.6 * before) & (before >= _LEAST / 2))
+    # Coming down from a data dump is no collapse, so it must be well below the weeks before that too.
+    before, earlier = filled[:, 1:-1], np.fmax(filled[:, :-2], filled[:, np.r_[0, : filled.shape[1] - 3]])
+    place, week = np.nonzero((own.values[:, 2:] < _FALL * np.minimum(before, earlier)) & (before >= _LEAST / 2))
     week += 2
-    # Coming down from a data dump is no collapse.
-    usual = np.minimum(filled[place, week - 1], 2.5 * np.fmax(filled[place, week - 2], filled[place, week - 3]))
+    usual = np.minimum(filled[place, week - 1], 2.5 * earlier[place, week - 2])
     days = own.newest - 7 * (filled.shape[1] - 1 - week)
     theirs = np.array([other.change_at(place, days) for other in others]).reshape(len(others), len(place)).T
     # A target that collapsed too says nothing of the disease, and speaks for a fault in reporting.

@@ -83,17 +83,10 @@ def _reports(target: Reporting, day: np.datetime64, now: Vintage, known: Floats)
     scaled = Scaled(vintages.weeks[now.newest], reported / share, share, doubt)
     is_first_file = is_untaught and vintages.downloads is not None and now in seen and target.stated_weeks is None
     # Late reports take as much from a share's denominator as from its numerator, so only counts and rates fall away.
-    if is_first_file and np.isinf(target.ceiling) and (weeks := _suspected_weeks(scaled)):
+    if is_first_file and np.isinf(target.ceiling) and (weeks := incomplete.suspected_weeks(scaled)):
         is_guessed = ages < weeks
         late = incomplete.guessed_delays(_by_age(reported), is_guessed)
     return Reports(now, seen, reported, late, is_guessed, scaled)
-
-
-def _suspected_weeks(scaled: Scaled) -> int:
-    """A few places whose reporting has collapsed do not make the whole file incomplete."""
-    is_down, has_reported = interrupted(scaled)[:, -1], ~np.isnan(scaled.values[:, -1])
-    is_everywhere = 2 * is_down.sum() > has_reported.sum()
-    return incomplete.suspected_weeks(scaled.values[is_everywhere | ~is_down])
 
 
 def _changes(target: Reporting, seen: Sequence[Vintage]) -> list[Change]:

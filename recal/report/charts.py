@@ -98,12 +98,14 @@ def outlook_chart(outlook: Outlook, code: str, curves: Curves) -> str:
 
 
 def _nowcast(axes: Axes, series: dict[str, Floats]) -> bool:
-    """Draw the likely range of what the reports will come to, from the last week that is final. Tell if there is one."""
+    """Draw the likely range of what the reports will come to, from the last final week. Tell if there is one."""
     is_open = series["nowcast_upper"] > series["nowcast_lower"]
     if not is_open.any():
         return False
     shown = np.arange(len(is_open)) >= is_open.argmax() - 1
-    median, lower, upper = (np.where(shown, np.where(is_open, series[name], series["observed"]), np.nan) for name in _NOWCAST)
+    median, lower, upper = (
+        np.where(shown, np.where(is_open, series[name], series["observed"]), np.nan) for name in _NOWCAST
+    )
     axes.band(lower, upper, _BLACK, 0.22)
     axes.line(median, _BLACK, dashes=DOTTED)
     return True
@@ -114,7 +116,13 @@ def _titles(drawing: Drawing, outlook: Outlook, name: str) -> None:
     by = f"{outlook.own_label}." if outlook.own_label else f"{outlook.edition.model}, recalibrated by recal."
     drawing.text(4, 15, cut(name, 48), font_size=14, font_weight="bold")
     drawing.text(4, 31, cut(f"{subject}, by week ending", 74), fill=GREY)
-    drawing.text(4, drawing.height - 5, cut(f"Round of {day(outlook.edition.reference_date)}. {by}", 88), fill=GREY, font_size=9.5)
+    drawing.text(
+        4,
+        drawing.height - 5,
+        cut(f"Round of {day(outlook.edition.reference_date)}. {by}", 88),
+        fill=GREY,
+        font_size=9.5,
+    )
 
 
 def _activity_bands(axes: Axes, cuts: list[float]) -> None:

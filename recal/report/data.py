@@ -26,7 +26,15 @@ class Data:
     @classmethod
     def load(cls, connection: sql.Connection, outlook: Outlook) -> "Data":
         edition = outlook.edition
-        names = ("influences", "members", "history_shares", "activity", "nowcast_record", "trend_record", "statement_record")
+        names = (
+            "influences",
+            "members",
+            "history_shares",
+            "activity",
+            "nowcast_record",
+            "trend_record",
+            "statement_record",
+        )
         frames = {name: sql.run(connection, f"report/{name}", **edition._asdict()).df() for name in names}
         result = Result(*edition[:4])
         record = Record.load(connection, result, edition.reference_date)

@@ -34,7 +34,9 @@ def situations(connection: sql.Connection, edition: Edition) -> dict[str, Row]:
 def shown_trends(rows: pd.DataFrame) -> pd.Series:
     shown = rows["trend"].astype(object).mask(rows["too_small"].fillna(False).astype(bool), TOO_SMALL)
     shown = shown.where(rows["trend"].notna(), NO_TREND)
-    return shown.mask(rows["trend"].isna() & rows["guessed_from"].notna(), INCOMPLETE).mask(rows["interrupted"], INTERRUPTED)
+    return shown.mask(rows["trend"].isna() & rows["guessed_from"].notna(), INCOMPLETE).mask(
+        rows["interrupted"], INTERRUPTED
+    )
 
 
 def leading(rows: Iterable[Row]) -> Row:

@@ -34,7 +34,7 @@ _FOR_READERS = {
     "scale": "The reports and the forecast may not be in the same unit. Treat these figures with caution.",
     "unit": "The unit of these figures is in doubt, and the ranges may be too wide.",
     "weeks": "No forecast week has been reported, so these forecasts have not been checked.",
-    "partial week": "The newest weeks look incomplete. They are estimated from the weeks before, so treat them with caution.",
+    "partial week": "The newest weeks look incomplete, and are estimated from those before. Treat them with caution.",
     "interrupted": "Reporting in {place} looks interrupted, so recent weeks may not show the real course.",
     "members": "The hub's other models could not be used in this round.",
     "left out": "Some of this round's data could not be read, and were left out.",

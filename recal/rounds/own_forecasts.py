@@ -53,8 +53,9 @@ def _forecasts(
             continue
 
         location = facts.codes.get_indexer(places[place])
+        numbers = count + np.arange(len(place))
         rows = {
-            "row": count + np.arange(len(place)),
+            "row": numbers,
             "location": places[place],
             "reference_date": np.datetime64(one.reference_date),
             "horizon": np.take(one.horizons, horizon),
@@ -65,7 +66,7 @@ def _forecasts(
         }
         values = found.take(place).at(ahead[place, horizon], normal_quantile(one.levels)) / multiplier
         cells = {
-            "row": np.repeat(rows["row"], len(one.levels)),
+            "row": np.repeat(numbers, len(one.levels)),
             "level": np.tile(one.levels, len(place)),
             "interpolated": np.tile(one.interpolated, len(place)),
             "value": np.minimum(values, facts.ceiling / multiplier).ravel(),

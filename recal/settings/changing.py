@@ -143,12 +143,13 @@ def parse_date(name: str, value: object) -> date:
 def _incomplete(value: object) -> Incomplete:
     if value is None or (type(value) is int and 0 <= value <= _MOST_INCOMPLETE):
         return value
-    shares = list(value) if isinstance(value, list | tuple) else [value]
+    shares: list[Any] = list(value) if isinstance(value, list | tuple) else [value]
     are_shares = all(type(share) in (int, float) and 0 < share <= 1 for share in shares)
     if not are_shares or not 0 < len(shares) <= _MOST_INCOMPLETE or shares != sorted(shares):
         raise RecalError(
-            f"incomplete is {value!r}. Give the shares reported so far of the newest weeks, newest first and each above "
-            f"0 and at most 1, such as [0.55, 0.8, 0.95]; or how many weeks are incomplete, up to {_MOST_INCOMPLETE}."
+            f"incomplete is {value!r}. Give the shares reported so far of the newest weeks, newest first and each "
+            "above 0 and at most 1, such as [0.55, 0.8, 0.95]; or how many weeks are incomplete, up to "
+            f"{_MOST_INCOMPLETE}."
         )
     return tuple(map(float, shares))
 

@@ -64,6 +64,11 @@ def drop_unissued(connection: sql.Connection, hub: str, *, interruptions: bool =
         connection.execute(f"delete from recal_store.{table} where {unissued}", [hub])
 
 
+def keep_only(connection: sql.Connection, hub: str, target: str, rounds: Sequence[date]) -> None:
+    others = "hub = ? and target = ? and not list_contains(cast(? as date[]), reference_date)"
+    connection.execute(f"delete from recal_store.nowcasts where {others}", [hub, target, rounds])
+
+
 def each_round(connection: sql.Connection, hub: str, target: str, rounds: Sequence[date]) -> Iterator[Known | None]:
     """Yield what each of the ``rounds``, oldest first, knew; None for one that had no report."""
     facts = observations.target_facts(connection, hub, target)

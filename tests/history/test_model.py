@@ -1,5 +1,7 @@
 """The history model on SIMULATED series of the kinds that users have."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -7,10 +9,9 @@ from hypothesis import strategies as st
 
 from recal.control.levels import HUB_LEVELS, normal_quantile
 from recal.history import editions, network
-from recal.history.inputs import COMPANION_WEEKS, WEEKS, Past, inputs
+from recal.history.inputs import COMPANION_WEEKS, Past, inputs
 from recal.history.projection import project
-from recal.methods.projecting import Observed, projected, settled_rounds
-from recal.methods.settling import Vintages
+from recal.present.known import WEEKS
 
 LEVELS = np.array(HUB_LEVELS)
 Z = normal_quantile(LEVELS)
@@ -113,16 +114,11 @@ def test_even_slopes_make_a_normal_distribution():
     assert network.basis(np.array([1.0])) @ [0, 9, 9, 1, 3, 9] == pytest.approx(2)
 
 
-def test_slow_reports_go_in_as_they_are_expected_to_settle():
-    """A steady 1,000 a week, of which 30% and then 70% are in at first."""
-    weeks = NEWEST + 7 * np.arange(-79, 1)
-    reports = sorted(
-        (week + 3 + 7 * age, at, 1000 * part) for at, week in enumerate(weeks) for age, part in enumerate((0.3, 0.7, 1))
-    )
-    known_after, week, value = map(np.array, zip(*reports, strict=True))
-    observed = Observed(Vintages(weeks, 1, known_after, week, 0 * week, value), [], False)
-    [found] = map(projected, settled_rounds(observed, np.array([NEWEST + 7]), WEEKS))
-    assert np.exp(found.projections.start[0]) - found.projections.floor[0] == pytest.approx(1000, rel=0.06)
+def test_doubt_about_the_latest_week_is_carried_into_every_week_ahead():
+    sure, edition = past_of(waves()), editions.load(editions.dates()[-1])
+    shapes = [project(past, edition).shape for past in (sure, replace(sure, doubt=np.full(8, 0.8)))]
+    assert shapes[0][:, 0, 1:].max() < 0.8
+    assert shapes[1][..., 1:].min() > 0.8 * np.sqrt(np.pi / 2)
 
 
 def test_a_round_uses_the_newest_edition_before_it():

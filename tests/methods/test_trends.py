@@ -58,21 +58,9 @@ def test_low_first_reports_are_learnt_and_the_chances_come_true(recal):
     assert (record.forecasts.sum(), record.share_risen.idxmax()) == (len(rows), "growing")
 
 
-def test_the_hubs_nowcast_counts_half_and_has_no_trend_of_its_own(recal):
+def test_a_forecast_of_the_latest_week_has_no_trend(recal):
     rows = run(recal, *frames(1, horizons=(-1, 0)))
-    nowcast = query(
-        "from recalibrated_quantiles where horizon = -1 and level = 0.5 order by location", "hub.duckdb"
-    ).value
-    ahead = rows[rows.horizon == 0]
-    np.testing.assert_allclose(ahead.latest_expected, (ahead.latest_reported.to_numpy() + nowcast) / 2)
     assert rows.trend.isna().tolist() == (rows.horizon == -1).tolist()
-
-
-def test_a_useless_nowcast_is_learnt_to_be_ignored(recal):
-    forecasts, observations = frames(20, MANY, horizons=(-1,))
-    rows = run(recal, forecasts, first_reported(observations, 1))
-    off = (rows.latest_expected / rows.latest_reported - 1).abs().groupby(rows.reference_date).mean()
-    assert off.iloc[-1] < off.iloc[0] / 10
 
 
 def test_trends_never_look_ahead_and_catch_up_like_a_backfill(recal):

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from recal.control.levels import HUB_LEVELS, normal_quantile
 from recal.history.projection import Projections
-from recal.methods.interruptions import interrupted
+from recal.present.known import WEEKS, Known, Nowcasts
 from recal.situation import activity, paths, statements
 from support import FIRST, TARGET, WEEK, assert_same, counts, final, frames, query, save, write_hubverse
 
@@ -19,7 +19,7 @@ LEVELS = np.array(HUB_LEVELS)
 FLU = "wk inc flu hosp"
 
 
-def drawn(past, medians, spread=0.1):
+def drawn(past, medians, spread=0.1, doubt=0.0):
     """Return one place's paths, issued as log-normals about ``medians`` and projected to stay at the last of them."""
     shape = np.zeros((1, 20, 6))
     shape[..., 1:] = spread
@@ -27,8 +27,11 @@ def drawn(past, medians, spread=0.1):
     projections = Projections(np.array(["2025-01-04"], "datetime64[D]"), start, np.array([5.0]), start + 9, shape)
     values = np.array(medians, float)[:, None] * np.exp(spread * normal_quantile(LEVELS))
     issued = paths.Issued(np.zeros(len(medians), int), 1 + np.arange(len(medians)), LEVELS, values)
-    whole = np.concatenate([np.full(104, past[0]), past])[None].astype(float)
-    return paths.draw(paths.Present(whole, np.zeros((1, paths.AGES)), projections), issued, np.inf), values
+    whole = np.concatenate([np.full(WEEKS - len(past), past[0]), past])[None].astype(float)
+    latest = np.maximum(past[-1] * np.exp(doubt * normal_quantile(LEVELS)), 0)[None]
+    nowcasts = Nowcasts(np.array([0]), np.array([0]), latest, np.ones(1), *np.zeros((3, 1), bool))
+    known = Known(projections.latest_week[0] + 1, projections.latest_week[0], whole, nowcasts, whole < 0)
+    return paths.draw(known, np.array([0]), projections, issued, np.inf), values
 
 
 @given(st.lists(st.floats(1, 1e5), min_size=1, max_size=4), st.floats(0.02, 0.6))
@@ -95,18 +98,12 @@ def test_the_cdcs_cut_points_serve_states_unless_the_user_has_their_own(recal):
     assert sums.tolist() == pytest.approx([1] * 4 * 3 * 2)
 
 
-@pytest.mark.parametrize(
-    ("weeks", "marked"),
-    [
-        ([0, 0, 900, 300], [1, 1, 1, 0]),
-        ([np.nan, np.nan, 900, 300], [0, 0, 1, 0]),
-        ([np.nan, 330, 360, 400], [0, 0, 0, 0]),
-        ([170, 90, 20, 5], [0, 0, 0, 0]),
-        ([50] * 9, [0] * 9),
-    ],
-)
-def test_a_collapse_and_its_backlog_are_told_from_a_fall_and_a_new_level(weeks, marked):
-    assert interrupted(np.array([[300.0] * 26 + weeks]))[0, -len(weeks) :].tolist() == marked
+def test_paths_carry_the_nowcasts_doubt_into_the_peak():
+    """The last two weeks are 1,000 and about 950, so which is higher hangs on what the latest comes to."""
+    sure, unsure = (drawn([100, 300, 600, 1000, 950], [500, 300, 200, 100], doubt=doubt)[0] for doubt in (0, 0.2))
+    assert set(sure.values[0, paths.LATEST]) == {950}
+    assert np.quantile(unsure.values[0, paths.LATEST], [0.1, 0.9]) == pytest.approx([735, 1228], rel=0.01)
+    assert [statements.peak(each, 1)["upper_80"][0] for each in (sure, unsure)] == pytest.approx([1000, 1228], rel=0.01)
 
 
 def test_interrupted_reporting_is_named_gives_no_trend_and_teaches_nothing(recal):

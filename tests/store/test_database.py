@@ -71,7 +71,7 @@ def test_a_file_that_cannot_be_used_is_refused_untouched(recal, hub, damage, mes
 def test_every_view_and_column_has_a_comment(finished):
     columns = query("from duckdb_columns() where not internal and schema_name = 'main'", finished / "db.duckdb")
     views = query("from duckdb_views() where not internal", finished / "db.duckdb")
-    assert len(views) == len(sql.names("views")) - 2  # as_of and chance_above are macros
+    assert len(views) == len(sql.names("views")) - 3  # as_of, outcomes and chance_above are macros
     assert (columns.comment.str.len() > 10).all()
     assert (views.comment.str.len() > 10).all()
 
@@ -96,6 +96,7 @@ def test_a_duckdb_1_client_reads_every_view(finished):
     relations = [
         *views,
         *(f"{name}_as_of('2025-03-01')" for name in ("observations", "intervals", "scores", "trend_record")),
+        *(f"{name}_as_of('2025-06-01')" for name in ("outcomes", "nowcast_record")),
     ]
     relations += [
         "chance_above(900) where chance between 0.2 and 0.6",

@@ -101,12 +101,13 @@ def test_another_series_is_refused_until_it_is_called_a_revision(recal):
     assert query("from observations").observation.sum() == other.observation.sum()
 
 
-def test_a_revision_without_a_date_does_not_rewrite_the_past(recal):
+def test_a_revision_without_a_date_does_not_rewrite_what_earlier_rounds_knew(recal):
     known = OBSERVATIONS[OBSERVATIONS.target_end_date < LAST]
     run(recal, FORECASTS, known)
-    then = f"select location, target_end_date, observation from observations_as_of('{LAST.date()}') order by all"
+    then = f"select location, target_end_date, observation from observations_as_of('{LAST - WEEK}') order by all"
     before = query(then)
-    run(recal, FORECASTS, known.assign(observation=known.observation + 50 * (known.target_end_date == LAST - WEEK)))
+    revised = known.observation + 50 * (known.target_end_date == LAST - 2 * WEEK)
+    run(recal, FORECASTS, known.assign(observation=revised))
     assert_same(query(then), before)
     assert query("from observations").observation.sum() == known.observation.sum() + 4 * 50
 

@@ -39,10 +39,7 @@ def check_series(
     steps = sql.run(connection, "checks/steps", since=facts["rounds"][0], far=_FAR).fetchall()
     # recal's own forecast is made from these observations, so it cannot be on another scale.
     scales = list(() if model == OWN_MODEL else _scales(ratios, facts["rounds"][-1])) or list(_steps(steps))
-    interrupted = sql.run(connection, "checks/interrupted", **keys, reference_date=facts["rounds"][-1]).fetchall()
-    query = """select distinct target_end_date from recal_store.nowcasts
-        where hub = ? and target = ? and reference_date = ? and is_guessed"""
-    guessed = sql.column(connection, query, hub, target, facts["rounds"][-1])
+    interrupted = _interrupted(connection, hub, target, facts["rounds"][-1])
     # An interruption explains why a place's forecast and its reports are far apart.
     explained = {row[0] for row in interrupted}
     scales = [each for each in scales if not (each.locations and explained.issuperset(each.locations))]
@@ -52,7 +49,7 @@ def check_series(
         *_names(facts, target),
         *_no_lessons(facts),
         *_vintages(facts),
-        *_incomplete_weeks([] if incomplete is not None else guessed),
+        *_incomplete_weeks(connection, hub, target, facts["rounds"][-1], incomplete),
         *_same_day(facts),
     ]
     found += [] if scales else _small_counts(facts, target)  # or small values are part of the same fault
@@ -61,6 +58,19 @@ def check_series(
         notes.warn(message)
     columns = {"kinds": [each.kind for each in found], "locations": [each.locations for each in found]}
     sql.run(connection, "checks/save", **keys, **columns, reference_date=facts["rounds"][-1], messages=messages)
+
+
+def check_present(
+    connection: sql.Connection, hub: str, target: str, day: date, incomplete: Incomplete, notes: Notes
+) -> None:
+    """Make those of the checks that need no forecast."""
+    interrupted = _interruptions(_interrupted(connection, hub, target, day))
+    for finding in (*interrupted, *_incomplete_weeks(connection, hub, target, day, incomplete)):
+        notes.warn(f"{shown(target)}: {finding.message}")
+
+
+def _interrupted(connection: sql.Connection, hub: str, target: str, day: date) -> list[tuple[Any, ...]]:
+    return sql.run(connection, "checks/interrupted", hub=hub, target=target, reference_date=day).fetchall()
 
 
 def _scales(rows: pd.DataFrame, newest: date) -> Iterator[Finding]:
@@ -190,8 +200,12 @@ def _same_day(facts: dict[str, Any]) -> Iterator[Finding]:
         )
 
 
-def _incomplete_weeks(weeks: list[date]) -> Iterator[Finding]:
-    if weeks:
+def _incomplete_weeks(
+    connection: sql.Connection, hub: str, target: str, day: date, incomplete: Incomplete
+) -> Iterator[Finding]:
+    query = """select distinct target_end_date from recal_store.nowcasts
+        where hub = ? and target = ? and reference_date = ? and is_guessed"""
+    if incomplete is None and (weeks := sql.column(connection, query, hub, target, day)):
         shares, count, none = (Setting("incomplete", None, value) for value in ([0.6, 0.9], len(weeks), 0))
         yield Finding(
             "partial week",

@@ -1,0 +1,102 @@
+"""Files without `as_of`: corrections, weekly downloads, and the setting `incomplete`. All data are SIMULATED."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from recal.present.incomplete import suspected_weeks
+from recal.present.interruptions import Scaled
+from support import DB, WEEK, assert_same, counts, download, issued, query, save
+
+SHARES = (0.55, 0.82, 0.95)
+ROWS = counts(30, size=900)
+LAST = ROWS.date.max()
+GROWING = ROWS.assign(count=np.random.default_rng(0).poisson(3000 * 1.12 ** ((ROWS.date - LAST) / WEEK)))
+NEWEST = "qualify reference_date = max(reference_date) over ()"
+
+
+def run(recal, rows, *flags, db=DB):
+    save(rows, Path("counts.csv"))
+    return recal("run", "--counts", "counts.csv", "--db", db, "--set", f"since={LAST - 8 * WEEK:%Y-%m-%d}", *flags)
+
+
+def newest(view, db=DB, where="true"):
+    return query(f"from {view} where {where} {NEWEST} order by all", db)
+
+
+def test_a_correction_issues_the_newest_round_again_as_a_first_run_would(recal):
+    run(recal, ROWS.assign(count=ROWS["count"].mask((ROWS.date == LAST) & (ROWS.location == "North"), 9000)))
+    earlier = issued(where=f"reference_date <= '{LAST}'")
+    assert "its observations changed" in run(recal, ROWS)
+    run(recal, ROWS, db="first.duckdb")
+    for view in ("recalibrated_quantiles", "nowcasts", "trends", "peaks", "four_week_totals"):
+        assert_same(newest(view), newest(view, "first.duckdb"))
+    assert_same(issued(where=f"reference_date <= '{LAST}'"), earlier)
+    assert "issued again" not in run(recal, ROWS)
+
+
+def test_weekly_downloads_teach_the_delays_within_a_month_and_recompute_keeps_them(recal):
+    for back in range(3, -1, -1):
+        run(recal, download(ROWS, LAST - back * WEEK, SHARES), "--set", "incomplete=0")
+    medians = newest("nowcasts", where="level = 0.5").rename(columns={"target_end_date": "date"}).merge(ROWS)
+    np.testing.assert_allclose(medians.value, medians["count"], rtol=0.04)
+
+    vintages, forecasts = query("from observation_vintages order by all"), issued()
+    assert vintages.groupby(["location", "target_end_date"]).size().max() == 4
+    run(recal, download(ROWS, LAST, SHARES), "--set", "incomplete=0", "--recompute")
+    assert_same(query("from observation_vintages order by all"), vintages)
+    assert_same(issued(), forecasts)
+
+
+def test_a_first_file_that_falls_away_is_named_and_claims_no_fall_or_peak(recal):
+    said = run(recal, download(GROWING, LAST, SHARES))
+    assert "look incomplete" in said
+    assert "--set incomplete=0" in said
+    assert not newest("trends").trend.isin(["declining", "likely declining"]).any()
+    assert not (newest("peaks").chance_peaked > 0.5).any()
+    recal("report")
+    brief = next(Path("reports/places").glob("north*")).read_text()
+    assert "look incomplete" in brief
+    assert "may have passed" not in brief
+
+    assert "look incomplete" not in run(recal, download(GROWING, LAST, SHARES), "--set", "incomplete=0")
+    assert newest("nowcasts").eval("value == reported").all()
+
+
+@pytest.mark.parametrize(("incomplete", "within"), [(list(SHARES), 0.1), (3, 0.25)])
+def test_the_setting_gives_about_what_the_complete_file_would(recal, incomplete, within):
+    assert "look incomplete" not in run(recal, GROWING, db="complete.duckdb")
+    assert "look incomplete" not in run(recal, download(GROWING, LAST, SHARES), "--set", f"incomplete={incomplete}")
+    ours, theirs = (
+        newest("latest_round", db, "interval_level = 0.8 and horizon = 1") for db in (DB, "complete.duckdb")
+    )
+    np.testing.assert_allclose(ours["median"], theirs["median"], rtol=within)
+    assert (ours.upper / ours.lower > theirs.upper / theirs.lower).all()
+    assert query("select max(target_end_date) as week from forecast_scores").week[0] < LAST - WEEK
+
+
+@pytest.mark.parametrize("value", ["[0.9, 0.5]", "[0]", "55", "-1", "true", "[]", "soon"])
+def test_a_setting_that_is_no_list_of_shares_or_count_is_refused(recal, value):
+    assert "newest first" in recal("run", "--counts", "counts.csv", "--set", f"incomplete={value}", fails=True)
+
+
+@given(st.floats(-0.15, 0.15), st.floats(300, 1e5), st.integers(0, 2**32))
+def test_a_steady_course_is_suspected_only_once_its_newest_weeks_are_cut(growth, size, seed):
+    values = np.random.default_rng(seed).poisson(size * np.exp(growth * np.arange(-19, 1)), (3, 20)) * 1.0
+    assert suspected_weeks(Scaled.as_reported(LAST, values)) == 0
+    values[:, -2:] *= [0.85, 0.45]
+    assert suspected_weeks(Scaled.as_reported(LAST, values)) >= 2
+
+
+def test_daily_files_may_split_a_week(recal):
+    days = pd.DataFrame({"date": pd.date_range(end="2025-03-04", periods=120), "count": np.arange(120) + 50})
+    for part in (days[:106], days[106:113], days[113:]):  # each ends on a Tuesday
+        save(part, Path("days.csv"))
+        recal("run", "--counts", "days.csv")
+    weeks = query("from observations order by target_end_date").set_index("target_end_date").observation
+    expected = days.set_index("date")["count"].resample("W-SAT").sum()[1:-1]
+    assert weeks.to_dict() == expected.to_dict()

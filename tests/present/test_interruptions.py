@@ -1,0 +1,92 @@
+"""Collapses of reporting and their backlogs, on SIMULATED series."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from recal.present.interruptions import Scaled, interrupted
+from support import WEEK, counts, issued, query, save
+
+NEWEST = np.datetime64("2026-01-24")
+WAVE = [20, 22, 30, 45, 95, 210, 400, 495, 312, 194]  # it more than doubles, twice
+
+
+def scaled(*places, share=1.0):
+    values = np.array(places, float)
+    return Scaled(NEWEST, values, np.full(values.shape, share), np.zeros(values.shape))
+
+
+@pytest.mark.parametrize(
+    ("weeks", "marked"),
+    [
+        ([0, 0, 900, 300], [1, 1, 1, 0]),
+        ([np.nan, np.nan, 900, 300], [0, 0, 1, 0]),
+        ([np.nan, 330, 360, 400], [0, 0, 0, 0]),
+        ([170, 90, 20, 5], [0, 0, 0, 0]),
+        ([900, 300, 310, 290], [0, 0, 0, 0]),
+        ([50] * 9, [0] * 9),
+        ([0] * 12, [1] * 12),
+    ],
+)
+def test_a_collapse_and_its_backlog_are_told_from_a_fall_and_a_new_level(weeks, marked):
+    assert interrupted(scaled([300] * 26 + weeks))[0, -len(weeks) :].tolist() == marked
+
+
+@pytest.mark.parametrize(("newest", "is_marked"), [(8, True), (110, False)])
+def test_it_stays_awake_through_a_wave(newest, is_marked):
+    assert interrupted(scaled([*WAVE, newest]))[0].tolist() == [False] * len(WAVE) + [is_marked]
+
+
+@pytest.mark.parametrize(("visits", "is_marked"), [(None, False), (900, True), (330, False), (10, True)])
+def test_a_doubtful_fall_is_judged_by_the_places_other_targets(visits, is_marked):
+    others = [scaled([900] * 14 + [visits])] if visits else []
+    assert interrupted(scaled([300] * 14 + [90]), others)[0, -1] == is_marked
+
+
+def test_a_fall_that_all_places_share_was_to_be_expected():
+    marked = [interrupted(scaled([300] * 14 + [65], *[[300] * 14 + [rest]] * 5))[0, -1] for rest in (300, 160)]
+    assert marked == [True, False]
+
+
+def test_a_week_of_which_next_to_nothing_is_ever_in_has_not_collapsed():
+    assert [interrupted(scaled([300] * 14 + [0], share=share))[0, -1] for share in (1, 0.02)] == [True, False]
+
+
+@given(st.integers(0, 150), st.integers(1, 6))
+def test_an_outage_stays_masked_however_long_ago_it_was(since, length):
+    marked = interrupted(scaled([300] * 20 + [0] * length + [300 * (length + 1)] + [300] * since))[0]
+    assert np.flatnonzero(marked).tolist() == list(range(20, 21 + length))
+
+
+@given(st.floats(0.3, 3000), st.floats(-0.35, 0.35), st.integers(0, 2**32))
+def test_chance_and_steady_change_are_no_interruption(size, growth, seed):
+    values = np.random.default_rng(seed).poisson(size * np.exp(growth * np.arange(-10, 10)), (3, 20))
+    assert not interrupted(scaled(*values)).any()
+
+
+def test_an_old_outage_makes_no_wave_and_moves_no_forecast(recal):
+    rows = counts(70, places=["North"]).assign(count=np.random.default_rng(0).poisson(300, 70))
+    medians = []
+    for name, weeks in (("steady", [300] * 5), ("outage", [0, 0, 0, 0, 1500])):
+        rows.loc[30:34, "count"] = weeks
+        save(rows, Path("counts.csv"))
+        recal("run", "--counts", "counts.csv", "--db", f"{name}.duckdb", "--set", f"since={rows.date[45]:%Y-%m-%d}")
+        medians.append(issued(f"{name}.duckdb", "level = 0.5").value)
+    assert not query("from peaks", "outage.duckdb").in_wave.any()
+    np.testing.assert_allclose(*medians, rtol=0.05)
+
+
+def test_a_collapsed_report_is_not_called_very_low_or_growing(recal):
+    rows = counts(110, places=["North", "South"], size=900)
+    rows.loc[109, "count"] = 8
+    save(rows, Path("counts.csv"))
+    since = rows.date.max() - 2 * WEEK
+    assert 'interrupted in "North"' in recal("run", "--counts", "counts.csv", "--set", f"since={since:%Y-%m-%d}")
+    newest = "where location = 'North' qualify reference_date = max(reference_date) over ()"
+    assert query(f"from latest_activity {newest}").activity.isna().all()
+    assert query(f"from trends {newest}").trend.isna().all()
+    assert query("from interruptions").since_week.tolist() == [pd.Timestamp(rows.date.max())]
