@@ -19,6 +19,7 @@ _DOUBT_HALF_LIFE = 8.0
 _FEW = 10.0  # counts: a change in this many says half as much as a change in thousands
 _OWN_RECORD = 3.0  # vintages of a place's own that count as much as all places' do
 _STATED_RECORD = 0.3  # the same for the shares that the user states
+_OLD, _RESTATED = 8, 0.1  # weeks of age, and the share by which weeks that old are never revised in one step
 _OUTLIER = 2.5  # usual errors: a change that is further off counts as this far
 _NEVER_REVISED = 6.0  # vintages with no change at all, after which a place is taken at its word
 
@@ -52,10 +53,16 @@ def change(earlier: Floats, later: Floats, weeks_apart: int, seen: Bools) -> Cha
         # Several steps lie between the two. The first is taken to have its usual part of them, by (age + 1)^-1.5.
         part = (_STEP + 1) ** -1.5 / sum((_STEP + 1 + more) ** -1.5 for more in range(weeks_apart))
         after = np.where(after == before, after, (before + 1) * ((after + 1) / (before + 1)) ** part - 1)
-    known = ~np.isnan(before + after) & seen
+    known = ~np.isnan(before + after) & seen & ~_is_restated(before, after)
     before, after = np.where(known, before, 0), np.where(known, after, 0)
     size = np.maximum(before, after)
     return Change(before, after, size / (size + _FEW) / weeks_apart, bool((before != after).any()))
+
+
+def _is_restated(before: Floats, after: Floats) -> Bools:
+    """Tell which places rewrote weeks that were months old, as when a source joins. That is no late reporting."""
+    moved, size = np.abs(after - before)[_OLD:], np.maximum(before, after)[_OLD:]
+    return np.nansum(moved, axis=0) > _RESTATED * np.nansum(size, axis=0) + _FEW
 
 
 def _rescaling(before: Floats, after: Floats) -> Floats:

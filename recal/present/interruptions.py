@@ -10,9 +10,9 @@ import numpy as np
 
 from recal.control.arrays import Bools, Floats, Ints
 
-_LEAST = 25.0  # cases that should have been in: fewer can fall so far by chance
+LEAST = 25.0  # cases that should have been in: fewer can fall so far by chance
 _FALL = 0.6  # of the weeks before: a report above that is never a collapse
-_COLLAPSED = 0.25  # of what was expected
+COLLAPSED = 0.25  # of what was expected
 _COLLAPSED_ALONE = 0.35  # the same, where the place's other targets show no such fall in the disease
 _NOISES = 4.0  # a collapse is also this many of the series' usual changes
 _NOISE_WEEKS = 13
@@ -41,7 +41,7 @@ class Scaled(NamedTuple):
         inside = (days >= 0) & (days % 7 == 0) & (column > 0)
         column = np.where(inside, column, 1)
         before, after = self.values[place, column - 1], self.values[place, column]
-        return np.where(inside & (before * self.share[place, column] >= _LEAST / 2), _log_change(before, after), np.nan)
+        return np.where(inside & (before * self.share[place, column] >= LEAST / 2), _log_change(before, after), np.nan)
 
 
 def interrupted(own: Scaled, others: Sequence[Scaled] = ()) -> Bools:
@@ -57,7 +57,7 @@ def interrupted(own: Scaled, others: Sequence[Scaled] = ()) -> Bools:
     # After a gap the disease may simply have grown, so a backlog must be about the size of the missing weeks.
     missing, before = columns[1:] - last_report[:, :-1] - 1, filled[:, :-1]
     enough = np.maximum(0.7 * (missing + 1), 1.8)
-    for place, week in np.argwhere((missing > 0) & (before >= _LEAST) & (values[:, 1:] > enough * before)):
+    for place, week in np.argwhere((missing > 0) & (before >= LEAST) & (values[:, 1:] > enough * before)):
         noise = _noise(filled, np.array([place]), last_report[[place], week] + 1)[0]
         marked[place, week + 1] |= np.log(values[place, week + 1] / before[place, week]) > 2 * noise
     return marked & ~np.isnan(values)
@@ -67,13 +67,13 @@ def _collapses(own: Scaled, filled: Floats, others: Sequence[Scaled]) -> tuple[I
     """Return the place and week of each report that is far below what was expected of it, and the week before it."""
     # Coming down from a data dump is no collapse, so it must be well below the weeks before that too.
     before, earlier = filled[:, 1:-1], np.fmax(filled[:, :-2], filled[:, np.r_[0, : filled.shape[1] - 3]])
-    place, week = np.nonzero((own.values[:, 2:] < _FALL * np.minimum(before, earlier)) & (before >= _LEAST / 2))
+    place, week = np.nonzero((own.values[:, 2:] < _FALL * np.minimum(before, earlier)) & (before >= LEAST / 2))
     week += 2
     usual = np.minimum(filled[place, week - 1], 2.5 * earlier[place, week - 2])
     days = own.newest - 7 * (filled.shape[1] - 1 - week)
     theirs = np.array([other.change_at(place, days) for other in others]).reshape(len(others), len(place)).T
     # A target that collapsed too says nothing of the disease, and speaks for a fault in reporting.
-    disease = _median(np.where(theirs > np.log(_COLLAPSED), theirs, np.nan))
+    disease = _median(np.where(theirs > np.log(COLLAPSED), theirs, np.nan))
     is_alone = ~np.isnan(theirs).all(axis=1) & ~(disease < np.log(0.7))
 
     lately = _log_change(filled[place, week - 2], filled[place, week - 1])
@@ -81,9 +81,9 @@ def _collapses(own: Scaled, filled: Floats, others: Sequence[Scaled]) -> tuple[I
     expected = usual * np.exp(np.nan_to_num(_median(hints)))
     shortfall = -_log_change(expected, own.values[place, week])
     found = (
-        (shortfall > -np.log(np.where(is_alone, _COLLAPSED_ALONE, _COLLAPSED)))
+        (shortfall > -np.log(np.where(is_alone, _COLLAPSED_ALONE, COLLAPSED)))
         & (shortfall > _NOISES * np.hypot(_noise(filled, place, week), own.doubt[place, week] / 2))
-        & (np.minimum(expected, 1.5 * usual) * np.minimum(own.share[place, week], 1) >= _LEAST)
+        & (np.minimum(expected, 1.5 * usual) * np.minimum(own.share[place, week], 1) >= LEAST)
     )
     return place[found], week[found], usual[found]
 
@@ -93,7 +93,7 @@ def _length(values: Floats, usual: float) -> int:
     weeks = np.flatnonzero(~np.isnan(values))
     reports = values[weeks]
     jumped = np.append(False, reports[1:] > _JUMP * reports[:-1] + usual / 10)
-    is_back = np.append(False, reports[1:] >= _STILL_DOWN * usual) | (jumped & (reports > _COLLAPSED * usual))
+    is_back = np.append(False, reports[1:] >= _STILL_DOWN * usual) | (jumped & (reports > COLLAPSED * usual))
     low = int(is_back.argmax()) if is_back.any() else len(reports)
     if low > _LONGEST and not (is_back.any() and jumped[low]):
         # Reports that stay next to nothing are still no reports. From the first that is more, they are the new level.
@@ -108,7 +108,7 @@ def _elsewhere(own: Scaled, week: Ints) -> Floats:
     """Return the median change over all places into each ``week``, where at least three others are large enough."""
     weeks, position = np.unique(week, return_inverse=True)
     before = own.values[:, weeks - 1].T
-    changes = np.where(before >= _LEAST / 2, _log_change(before, own.values[:, weeks].T), np.nan)
+    changes = np.where(before >= LEAST / 2, _log_change(before, own.values[:, weeks].T), np.nan)
     return np.where((~np.isnan(changes)).sum(axis=1) > 3, _median(changes), np.nan)[position]
 
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from recal.control.arrays import Bools, Days, Floats
-from recal.present import calibration, course, delays, incomplete
-from recal.present.calibration import LEVELS, MEDIAN, Said
+from recal.present import calibration, collapses, course, delays, incomplete
+from recal.present.calibration import LEVELS, Said
 from recal.present.delays import Change, Delays
 from recal.present.interruptions import Scaled, interrupted
 from recal.present.known import NOWCAST_WEEKS, WEEKS, Known, Nowcasts, ending_at
@@ -120,8 +120,7 @@ def _said(target: Reporting, seen: Sequence[Vintage]) -> Said:
 
 
 def _nowcasts(target: Reporting, own: Reports, marked: Bools) -> Nowcasts:
-    share, is_interrupted = own.delays.share, _by_age(marked)
-    recent = _quantiles(target, own, is_interrupted)
+    share, recent = own.delays.share, _quantiles(target, own, marked)
 
     # Each place's newest reported weeks, and those before them that are still noticeably open.
     is_reported = ~np.isnan(own.reported[:, ::-1])
@@ -137,9 +136,9 @@ def _nowcasts(target: Reporting, own: Reports, marked: Bools) -> Nowcasts:
     return Nowcasts(place, back, quantiles, _tidy(shares), is_outcome, is_guessed, is_replayed)
 
 
-def _quantiles(target: Reporting, own: Reports, is_interrupted: Bools) -> Floats:
+def _quantiles(target: Reporting, own: Reports, marked: Bools) -> Floats:
     """Return shape (AGES, places, levels)."""
-    reports, (share, variance) = _by_age(own.reported), own.delays
+    reports, is_interrupted, (share, variance) = _by_age(own.reported), _by_age(marked), own.delays
     is_open = ((variance > 0) | (share != 1)).any(axis=0)
     if not is_open.any():
         return np.repeat(reports[..., None], len(LEVELS), axis=-1)
@@ -149,14 +148,11 @@ def _quantiles(target: Reporting, own: Reports, is_interrupted: Bools) -> Floats
 
     earlier = [count for count in range(1, len(own.seen) + 1) if own.seen[count - 1] != own.now]
     record = [_said(target, own.seen[:count]) for count in earlier[-calibration.SCORED :]]
-    found = calibration.quantiles(Said(own.now.newest, reports, estimate), record)
-
-    # A collapse that goes on may be put right, or may stand: its lower levels run down to the report. One that has
-    # ended has had its backlog, if it is to have one.
-    goes_on = np.cumprod(is_interrupted | np.isnan(reports), axis=0).astype(bool) & (found[..., MEDIAN] > reports)
-    put_right = np.clip((LEVELS - 0.1) / 0.3, 0, 1) * goes_on[..., None]
-    mixed = reports[..., None] + put_right * np.maximum(found - reports[..., None], 0)
-    found = np.where(is_interrupted[..., None], mixed, found)
+    now = Said(own.now.newest, reports, estimate)
+    found = calibration.quantiles(now, record)
+    if is_interrupted.any():
+        put_right = collapses.chance_put_right(now, record) * is_open
+        found = np.where(is_interrupted[..., None], collapses.quantiles(own.scaled, marked, reports, put_right), found)
 
     is_whole = target.is_count and not (reports % 1 > 0).any()
     tidy = np.minimum(found.round() if is_whole else _tidy(found), np.maximum(target.ceiling, reports[..., None]))

@@ -6,7 +6,7 @@ with taken as (
     from recal_store.nowcasts
     where hub = $hub and target = $target and (median != reported or not is_outcome)
     union all
-    select location, reference_date, target_end_date, 'nan' from recal_store.interruptions where hub = $hub and target = $target
+    select location, reference_date, target_end_date, cast('nan' as double) from recal_store.interruptions where hub = $hub and target = $target
 )
 
 select later.round_index as known_to, made.round_index, location_index, max(value) as value  -- NaN is the largest
