@@ -34,6 +34,11 @@ class Projections(NamedTuple):
             self.latest_week[rows], self.start[rows], self.floor[rows], self.bound[rows], self.shape[rows]
         )
 
+    def from_doubtful_start(self, doubt: Floats) -> "Projections":
+        """Add the latest week's own uncertainty, given as its mean log error: slope^2 = the network's^2 + variance."""
+        slopes = np.hypot(self.shape[..., 1:], _DEVIATION * doubt[:, None, None])
+        return self._replace(shape=np.concatenate([self.shape[..., :1], slopes], axis=-1))
+
     def at(self, ahead: Ints, z: Floats) -> Floats:
         """Return shape (rows, quantiles): each row's week ``ahead``, from 1 to 20, at the normal quantiles ``z``."""
         return self._quantiles(self.shape[np.arange(len(ahead)), ahead - 1, None], ahead[:, None], z)[:, 0]
@@ -63,8 +68,6 @@ def project(past: Past, edition: Trained) -> Projections:
         each = network.distribution(edition.weights, x.reshape(len(ahead), -1), ahead)
         shapes.append(each.mean(axis=0).reshape(len(x), len(network.AHEAD), network.SHAPE))
     shape = np.concatenate(shapes).astype(float)
-    # The week that they start from is uncertain too: slope^2 = the network's^2 + the nowcast's variance.
-    shape[..., 1:] = np.hypot(shape[..., 1:], _DEVIATION * past.doubt[:, None, None])
     return Projections(
         past.newest - 7 * found.behind, found.start, found.floor, found.highest + _MOST_ABOVE_RECORD, shape
     )

@@ -17,7 +17,9 @@ FLOOR = 2.0  # counts
 _SLOPE_KEPT = 0.8  # from one week to the next
 _SLOPE, _WALK, _NOISE = 0.5, 0.3, 0.2  # their variances, over that of the series' second differences
 _USUAL_PART = 0.4  # of a share's variance: the rest is a few large revisions, which the nowcast's tails are for
+_LATELY = 0.5 ** (np.arange(AGES - 2)[:, None] / 6)  # weights: a series bends more in a wave than in the calm before
 _MOSTLY_IN = 0.7
+_PLACES_FOR_A_COURSE = 4
 _UNKNOWN = 1e4  # a variance
 
 
@@ -37,14 +39,25 @@ def estimate(reports: Floats, delays: Delays) -> Estimate:
     if len(places := np.flatnonzero(is_open.any(axis=0))):
         variance = np.where(reported, np.minimum(delays.variance, _UNKNOWN), _UNKNOWN)
         roughness = _roughness(scaled, (variance < 1) & (share > _MOSTLY_IN))
-        smoothed = _smooth(scaled[:, places], share[:, places], variance[:, places], roughness[places])
+        shared = _shared_course(scaled, share, variance < _UNKNOWN)
+        smoothed = _smooth(scaled[:, places], share[:, places], variance[:, places], roughness[places], shared)
         for result, values in zip((centre, spread), smoothed, strict=True):
             result[:, places] = np.where(is_open[:, places], values, result[:, places])
     return Estimate(np.where(reported, centre, np.nan), spread)
 
 
-def _smooth(scaled: Floats, share: Floats, variance: Floats, roughness: Floats) -> Estimate:
-    """With ``z`` the measurements, ``N`` their noise and ``K`` the course's covariance, ``x = z - N (K + N)^-1 z``."""
+def _shared_course(scaled: Floats, share: Floats, sound: Bools) -> Floats:
+    """Add up the places' mean log changes, shape (ages, 1). A turn that all of them take is not smoothed away."""
+    changes = -np.diff(np.log(scaled + FLOOR), axis=0)
+    weight = sound[1:] * sound[:-1] * np.minimum(scaled[1:] * share[1:] / 100, 1) * (np.abs(changes) < 1.5)
+    if np.count_nonzero(weight.any(axis=0)) < _PLACES_FOR_A_COURSE:
+        return np.zeros((AGES, 1))
+    mean = (weight * changes.clip(-1, 1)).sum(axis=1) / (weight.sum(axis=1) + 2)
+    return np.append(mean[::-1].cumsum()[::-1], 0)[:, None]
+
+
+def _smooth(scaled: Floats, share: Floats, variance: Floats, roughness: Floats, shared: Floats) -> Estimate:
+    """With measurements ``z``, their noise ``N`` and the course's covariance ``K``: ``z - N (K + N)^-1 (z - shared)``."""
     near = 0.3 ** np.abs(np.arange(AGES)[:, None] - np.arange(AGES))
     weight = np.minimum(share, 1) * (variance < _UNKNOWN) + 1e-12
     size = near @ (weight * scaled) / (near @ weight)
@@ -61,7 +74,7 @@ def _smooth(scaled: Floats, share: Floats, variance: Floats, roughness: Floats) 
 
         own = np.eye(AGES) * (poisson + noise).T[:, :, None]
         inverse = np.linalg.inv(roughness[:, None, None] * _covariance() + 100 + own)  # 100: any level is possible
-        centre = measured - noise * np.einsum("pij,jp->ip", inverse, measured)
+        centre = measured - noise * np.einsum("pij,jp->ip", inverse, measured - shared)
         size = np.maximum(np.exp(centre) - FLOOR, 0)
     return Estimate(centre, np.sqrt(np.maximum(noise - noise**2 * np.einsum("pii->ip", inverse), 0)))
 
@@ -70,7 +83,7 @@ def _roughness(scaled: Floats, sound: Bools) -> Floats:
     """Return each place's variance of second differences, beyond a Poisson count's, pulled towards all places'."""
     size = scaled[1:-1]
     bends = np.minimum(np.diff(np.log(scaled + FLOOR), 2, axis=0) ** 2, 1) - 6 * size / (size + FLOOR) ** 2
-    weight = sound[2:] * sound[1:-1] * sound[:-2] * size / (size + 10)
+    weight = sound[2:] * sound[1:-1] * sound[:-2] * size / (size + 10) * _LATELY
     total, length = (weight * bends).sum(axis=0), weight.sum(axis=0)
     usual = (max(total.sum(), 0) + 0.1) / (length.sum() + 2)
     return (np.maximum(total, 0) + 10 * usual) / (length + 10) + 0.003

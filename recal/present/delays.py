@@ -20,7 +20,8 @@ _FEW = 10.0  # counts: a change in this many says half as much as a change in th
 _OWN_RECORD = 3.0  # vintages of a place's own that count as much as all places' do
 _STATED_RECORD = 0.3  # the same for the shares that the user states
 _OLD, _RESTATED = 8, 0.1  # weeks of age, and the share by which weeks that old are never revised in one step
-_OUTLIER = 2.5  # usual errors: a change that is further off counts as this far
+_OUTLIER = 2.5  # usual errors: a change that is further off counts less
+_PASSES = 3
 _NEVER_REVISED = 6.0  # vintages with no change at all, after which a place is taken at its word
 
 
@@ -94,12 +95,12 @@ def learn(changes: Sequence[Change], stated: Sequence[float], places: int) -> De
     recent = weight * 0.5 ** (ago / _HALF_LIFE)
     start_weight = _STATED_RECORD if stated else 0.02
 
-    ratios = _ratios(before, after, recent, start, start_weight)
-    errors, chance = _errors(before, after, ratios)
-    variance = _variance(errors, chance, weight**2 * 0.5 ** (ago / _DOUBT_HALF_LIFE), ratios)
-    # Once more, so that one data dump does not set a ratio.
-    trust = np.minimum(1, _OUTLIER * np.sqrt(variance + chance) / np.maximum(np.abs(errors), 1e-9))
-    ratios = _ratios(before, after, recent * np.where(errors == 0, 1, trust), start, start_weight)
+    doubt_weight, trust = weight**2 * 0.5 ** (ago / _DOUBT_HALF_LIFE), np.ones(weight.shape)
+    for _ in range(_PASSES):  # each trusts the last one's outliers less, so that one data dump does not set a ratio
+        ratios = _ratios(before, after, recent * trust, start, start_weight)
+        errors, chance = _errors(before, after, ratios)
+        variance = _variance(errors, chance, doubt_weight * trust, ratios)
+        trust = np.where(errors == 0, 1, np.minimum(1, _OUTLIER**2 * (variance + chance) / np.maximum(errors**2, 1e-18)))
 
     is_final = (before == after).all(axis=(0, 1)) & (weight.max(axis=1).sum(axis=0) >= _NEVER_REVISED)
     return _from_steps(np.where(is_final, 1, ratios), np.where(is_final, 0, variance))

@@ -29,10 +29,11 @@ class Scaled(NamedTuple):
     values: Floats
     share: Floats
     doubt: Floats  # the standard deviation of the log of that share
+    is_count: bool = True
 
     @classmethod
-    def as_reported(cls, newest: np.datetime64, values: Floats) -> "Scaled":
-        return cls(newest, values, np.ones(values.shape), np.zeros(values.shape))
+    def as_reported(cls, newest: np.datetime64, values: Floats, *, is_count: bool = True) -> "Scaled":
+        return cls(newest, values, np.ones(values.shape), np.zeros(values.shape), is_count)
 
     def change_at(self, place: Ints, week: np.ndarray) -> Floats:
         """Return the log change into each ``week``; NaN if it is unknown, or the numbers are too small to say."""
@@ -84,6 +85,7 @@ def _collapses(own: Scaled, filled: Floats, others: Sequence[Scaled]) -> tuple[I
         (shortfall > -np.log(np.where(is_alone, _COLLAPSED_ALONE, COLLAPSED)))
         & (shortfall > _NOISES * np.hypot(_noise(filled, place, week), own.doubt[place, week] / 2))
         & (np.minimum(expected, 1.5 * usual) * np.minimum(own.share[place, week], 1) >= LEAST)
+        & (own.is_count | (_cases_behind(filled, place, week) >= LEAST))
     )
     return place[found], week[found], usual[found]
 
@@ -114,8 +116,19 @@ def _elsewhere(own: Scaled, week: Ints) -> Floats:
 
 def _noise(filled: Floats, place: Ints, week: Ints) -> Floats:
     """Return the median size of the changes before each ``week``; NaN with none."""
-    before = filled[place[:, None], np.maximum(week[:, None] + np.arange(-_NOISE_WEEKS - 1, 0), 0)]
+    before = _weeks_before(filled, place, week)
     return _median(np.abs(_log_change(before[:, :-1], before[:, 1:])))
+
+
+def _cases_behind(filled: Floats, place: Ints, week: Ints) -> Floats:
+    """A rate's size does not say how many cases it counts. Its noise does: a log's second difference varies by 6 / n."""
+    before = _weeks_before(filled, place, week)
+    bends = np.abs(np.diff(np.log(np.where(before > 0, before, np.nan)), 2))
+    return 6 / np.maximum(1.48 * _median(bends), 1e-3) ** 2
+
+
+def _weeks_before(filled: Floats, place: Ints, week: Ints) -> Floats:
+    return filled[place[:, None], np.maximum(week[:, None] + np.arange(-_NOISE_WEEKS - 1, 0), 0)]
 
 
 def _log_change(before: Floats, after: Floats) -> Floats:

@@ -80,7 +80,7 @@ def _reports(target: Reporting, day: np.datetime64, now: Vintage, known: Floats)
         late = incomplete.guessed_delays(_by_age(reported), is_guessed)
 
     share, doubt = _by_week(late.share, 1), _by_week(np.sqrt(late.variance), 0)
-    scaled = Scaled(vintages.weeks[now.newest], reported / share, share, doubt)
+    scaled = Scaled(vintages.weeks[now.newest], reported / share, share, doubt, target.is_count)
     is_first_file = is_untaught and vintages.downloads is not None and now in seen and target.stated_weeks is None
     # Late reports take as much from a share's denominator as from its numerator, so only counts and rates fall away.
     if is_first_file and np.isinf(target.ceiling) and (weeks := incomplete.suspected_weeks(scaled)):

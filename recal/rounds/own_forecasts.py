@@ -64,7 +64,8 @@ def _forecasts(
             "floor": flat.FLOOR / multiplier,
             "scale": flat.scale(known.course, location, ahead[place, horizon]),
         }
-        values = found.take(place).at(ahead[place, horizon], normal_quantile(one.levels)) / multiplier
+        unsure = found.take(place).from_doubtful_start(known.doubt()[location])
+        values = unsure.at(ahead[place, horizon], normal_quantile(one.levels)) / multiplier
         cells = {
             "row": np.repeat(numbers, len(one.levels)),
             "level": np.tile(one.levels, len(place)),

@@ -1,7 +1,5 @@
 """The history model on SIMULATED series of the kinds that users have."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -115,10 +113,10 @@ def test_even_slopes_make_a_normal_distribution():
 
 
 def test_doubt_about_the_latest_week_is_carried_into_every_week_ahead():
-    sure, edition = past_of(waves()), editions.load(editions.dates()[-1])
-    shapes = [project(past, edition).shape for past in (sure, replace(sure, doubt=np.full(8, 0.8)))]
-    assert shapes[0][:, 0, 1:].max() < 0.8
-    assert shapes[1][..., 1:].min() > 0.8 * np.sqrt(np.pi / 2)
+    sure = project(past_of(waves()), editions.load(editions.dates()[-1]))
+    unsure = sure.from_doubtful_start(np.full(8, np.sqrt(2 / np.pi)))  # a standard deviation of 1
+    np.testing.assert_allclose(unsure.shape[..., 1:] ** 2, sure.shape[..., 1:] ** 2 + 1, rtol=1e-6)
+    assert np.array_equal(unsure.shape[..., 0], sure.shape[..., 0])
 
 
 def test_a_round_uses_the_newest_edition_before_it():
