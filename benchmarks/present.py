@@ -1,10 +1,11 @@
 """Measure the nowcasts, the interruptions and the warning of incomplete weeks, and write them to docs/results.md."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,7 +25,7 @@ from recal.present.vintages import Vintages
 from recal.settings import Settings, change
 from recal.store import observations, present
 
-LATE = {  # a file with vintages, and the settings that choose its series
+LATE: dict[str, tuple[str, dict[str, Any]]] = {  # a file with vintages, and the settings that choose its series
     "Germany, COVID admissions": ("delays/germany.parquet", {"where": {"age_group": "00+"}}),
     "Mexico City, COVID cases": ("delays/mexico-city.parquet", {}),
     "Puerto Rico, dengue": ("delays/puerto-rico.parquet", {}),
@@ -44,6 +45,7 @@ COMPLETE = {
 }
 UNSETTLED = 10  # weeks at the end of a file, which are not taken as final
 CUTS = 260  # the latest weeks of a complete series, at each of which it is cut
+RATE_MULTIPLIER = 100  # that brings a rate to the size of a count
 KEY = ["location", "target_end_date"]
 
 
@@ -86,7 +88,7 @@ def _first_reports(loaded: records.Loaded) -> pd.DataFrame:
     """One row is a week that was the newest at a round, with its final value and the median of the next three."""
     hub, _, target = loaded.series
     days = [day.item() for day in np.unique(np.concatenate([job.panel.rounds for job in loaded.jobs]))]
-    vintages = observations.vintages(loaded.db, hub, target, observations.target_facts(loaded.db, hub, target).codes)
+    vintages = _vintages(loaded.db, hub, target)
     final, rows = pd.DataFrame(_final(vintages).T, index=vintages.weeks), []
     later = final[::-1].rolling(3, min_periods=1).median().shift()[::-1]
     for known in filter(None, present.each_round(loaded.db, hub, target, days)):
@@ -98,14 +100,19 @@ def _first_reports(loaded: records.Loaded) -> pd.DataFrame:
 def incomplete(data: Path) -> None:
     rows = []
     for name, path in COMPLETE.items():
-        with _counts(data / path) as db:
-            series = [_final(vintages) for vintages in _each_target(db)]
-        whole = [cut for values in series for cut in _cuts(values)]
-        alone = [cut for values in series for place in values for cut in _cuts(place[None], every=4)]
-        rows.append([name, "Complete", _warned(whole), _warned(alone)])
+        table = pd.read_parquet(data / path).astype({"target_end_date": "datetime64[s]"})
+        whole, alone = [], []
+        for target, own in table.groupby("target"):
+            is_count = " per " not in str(target)
+            weeks = own.pivot(index="target_end_date", columns="location", values="observation").asfreq("7D")
+            values = weeks.mask(weeks < 0).to_numpy(dtype=float).T * (1 if is_count else RATE_MULTIPLIER)
+            whole += _suspected(_cuts(values), is_count=is_count)
+            alone += _suspected((cut for one in values for cut in _cuts(one[None], every=4)), is_count=is_count)
+        rows.append([name, "Complete", _share(whole), _share(alone)])
     for name, (path, settings) in LATE.items():
         with _counts(data / path, **settings) as db:
-            [vintages] = _each_target(db, *settings.get("targets", ()))
+            [target] = settings.get("targets") or observations.observed_targets(db, "counts")
+            vintages = _vintages(db, "counts", target)
         days = np.unique(vintages.known_after) + 1
         firsts = {now.newest: day for day in days[::-1] if (now := vintages.at(day))}
         ends = sorted(firsts)
@@ -114,7 +121,7 @@ def incomplete(data: Path) -> None:
             ("Complete", list(_cuts(_final(vintages)[:, :-UNSETTLED]))),
             ("As first reported", [ending_at(values, end) for end, values in known]),
         ):
-            rows.append([name, kind, _warned(files), ""])
+            rows.append([name, kind, _share(_suspected(files)), ""])
     headings = ["Series", "Its newest weeks", "Warned, of files with all places", "Of files with one"]
     common.publish(
         "results.md", "incomplete", common.table(headings, sorted(rows, key=lambda row: row[1] != "Complete"))
@@ -126,14 +133,17 @@ def _cuts(values: Floats, every: int = 1) -> Iterator[Floats]:
         yield ending_at(values, last, 130)
 
 
-def _warned(files: list[Floats]) -> str:
-    warned = [suspected_weeks(Scaled.as_reported(np.datetime64(0, "D"), values)) > 0 for values in files]
+def _suspected(files: Iterable[Floats], *, is_count: bool = True) -> list[bool]:
+    any_day = np.datetime64(0, "D")
+    return [suspected_weeks(Scaled.as_reported(any_day, values, is_count=is_count)) > 0 for values in files]
+
+
+def _share(warned: list[bool]) -> str:
     return f"{np.mean(warned):.1%} of {len(warned):,}"
 
 
-def _each_target(db: sql.Connection, *targets: str) -> Iterator[Vintages]:
-    for target in targets or observations.observed_targets(db, "counts"):
-        yield observations.vintages(db, "counts", target, observations.target_facts(db, "counts", target).codes)
+def _vintages(db: sql.Connection, hub: str, target: str) -> Vintages:
+    return observations.vintages(db, hub, target, observations.target_facts(db, hub, target).codes)
 
 
 def _final(vintages: Vintages) -> Floats:

@@ -59,7 +59,7 @@ class Panel:
     features: Floats  # (rounds, locations, features); 0 where unknown
     feature_names: tuple[str, ...]
     reports: Outcomes  # each first report and revision, known from that round on
-    nowcasts: Outcomes | None  # what that round alone takes in place of a report; NaN for no outcome yet
+    withheld: Outcomes | None  # NaN, to that round alone, for a week that is half reported or interrupted
     multiplier: float
     ceiling: float
     is_own: bool  # the base is recal's own forecast, which leaves D only its tails to stretch
@@ -85,9 +85,9 @@ class Panel:
             new = reports.known_to_round(now)
             known[reports.round[new], reports.location[new]] = values[new]
             taken = known[:now].copy()
-            if nowcasts := self.nowcasts:
-                own = nowcasts.known_to_round(now)
-                taken[nowcasts.round[own], nowcasts.location[own]] = nowcasts.value[own]
+            if withheld := self.withheld:
+                own = withheld.known_to_round(now)
+                taken[withheld.round[own], withheld.location[own]] = np.nan
             yield now, taken
 
 

@@ -100,7 +100,9 @@ def learn(changes: Sequence[Change], stated: Sequence[float], places: int) -> De
         ratios = _ratios(before, after, recent * trust, start, start_weight)
         errors, chance = _errors(before, after, ratios)
         variance = _variance(errors, chance, doubt_weight * trust, ratios)
-        trust = np.where(errors == 0, 1, np.minimum(1, _OUTLIER**2 * (variance + chance) / np.maximum(errors**2, 1e-18)))
+        trust = np.where(
+            errors == 0, 1, np.minimum(1, _OUTLIER**2 * (variance + chance) / np.maximum(errors**2, 1e-18))
+        )
 
     is_final = (before == after).all(axis=(0, 1)) & (weight.max(axis=1).sum(axis=0) >= _NEVER_REVISED)
     return _from_steps(np.where(is_final, 1, ratios), np.where(is_final, 0, variance))

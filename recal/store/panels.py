@@ -33,8 +33,8 @@ def load_panel(connection: sql.Connection, series: Series, horizon: int, through
         )
     base = _fetch(connection, "replay/base", **keys)
     features = _fetch(connection, "replay/features", **keys)
-    reports, nowcasts = (
-        Outcomes(*_fetch(connection, f"replay/{name}", **keys).values()) for name in ("reports", "nowcasts")
+    reports, withheld = (
+        Outcomes(*_fetch(connection, f"replay/{name}", **keys).values()) for name in ("reports", "withheld")
     )
     names = tuple(described())
     return Panel(
@@ -49,7 +49,7 @@ def load_panel(connection: sql.Connection, series: Series, horizon: int, through
         features=np.nan_to_num(np.stack([_spread_out(shape[:2], features, name) for name in names], axis=-1)),
         feature_names=names,
         reports=reports,
-        nowcasts=nowcasts,
+        withheld=withheld,
         multiplier=axes["multiplier"],
         ceiling=axes["ceiling"] or np.inf,
         is_own=series.model == OWN_MODEL,
@@ -75,7 +75,7 @@ def load_job(
             guess[FITTED_LEVELS.index(float(level)), columns.index(feature)] = value
     return Job(
         # The published methods take every outcome as it comes.
-        panel=panel if recipe.settings == "pid" else replace(panel, nowcasts=None),
+        panel=panel if recipe.settings == "pid" else replace(panel, withheld=None),
         method=method,
         settings=getattr(settings, recipe.settings),
         due=np.isin(panel.rounds, np.array(due, dtype="datetime64[D]")),

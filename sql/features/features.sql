@@ -77,7 +77,7 @@ weeks as (
     from (select distinct reference_date, last_week from now), range(12) as lags (lag)
 ),
 
--- A week that is too incomplete to be an outcome is taken at its nowcast. The regression learns a small revision itself.
+-- A week that is far from complete is taken at its nowcast. The regression allows for a smaller revision itself.
 known as (
     select
         target, location, reference_date, lag, target_end_date,
@@ -86,7 +86,9 @@ known as (
     join recal_store.revisions using (target_end_date)
     join units using (target)
     left join (
-        select target, location, reference_date, target_end_date, median from recal_store.nowcasts where hub = $hub and not is_outcome
+        select target, location, reference_date, target_end_date, median
+        from recal_store.nowcasts
+        where hub = $hub and (is_guessed or least(share, 1 / share) < 0.7)
     ) using (target, location, reference_date, target_end_date)
     anti join (
         select target, location, reference_date, target_end_date from recal_store.interruptions where hub = $hub

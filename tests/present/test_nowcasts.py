@@ -116,6 +116,31 @@ def test_a_new_population_under_a_rate_is_not_taken_for_late_reports():
     np.testing.assert_allclose(known.nowcast[:, -4:], 1.04 * final[:, -4:], rtol=0.005)
 
 
+def test_a_rewritten_past_teaches_no_delay():
+    """One place reads 0 until its source joins, and its whole past then comes at once."""
+    final = waves()
+    vintages = vintages_of(np.repeat(reports_of(final, (0.95,)), (1, 29), axis=0))
+    vintages.value[(vintages.place == 0) & (vintages.known_after < START + 7 * 66)] = 0
+    [known] = known_at(vintages, [69])
+    np.testing.assert_allclose(known.nowcast[:, -4:], final[:, -4:], rtol=0.02)
+
+
+def test_a_peak_that_all_places_share_is_not_smoothed_away():
+    final = waves(places=12) * np.exp(-0.5 * np.maximum(np.arange(70) - 68, 0))
+    [known] = known_at(vintages_of(reports_of(final, QUICK, noise=0.3)), [69])
+    assert known.nowcast[:, -1].sum() / final[:, -1].sum() == pytest.approx(1, abs=0.08)
+
+
+@pytest.mark.parametrize(("were_put_right", "median"), [(True, (250, 450)), (False, (5, 5))])
+def test_a_collapse_is_expected_to_end_as_earlier_ones_did(were_put_right, median):
+    reports = reports_of(np.full((4, 70), 400.0), (0.95,), noise=0.1)
+    reports[: 1 if were_put_right else None, [0, 1, 2, 3, 0], [50, 54, 58, 62, 69]] = 5
+    said = newest(known_at(vintages_of(reports), [69])[0])[0]
+    assert said[0] == 5
+    assert median[0] <= said[MEDIAN] <= median[1]
+    assert 400 < said[-1] < 1000
+
+
 def test_a_share_stays_under_its_ceiling_and_a_count_is_whole():
     reports = reports_of(np.minimum(waves(size=9000), 9990), QUICK, noise=0.15)
     [share] = known_at(vintages_of(reports + 0.25), [69], is_count=False, ceiling=10_000)
