@@ -109,7 +109,7 @@ def nowcast(observations: Any, *, settings: Mapping[str, Any] | None = None) -> 
 
     Raises `RecalError` for bad input. Weeks that look incomplete or interrupted are named in a warning.
     """
-    with tempfile.TemporaryDirectory() as folder, _in_memory(stacklevel=4) as (connection, notes):
+    with _in_memory(stacklevel=4) as (connection, notes), tempfile.TemporaryDirectory() as folder:
         file = _as_file("observations", observations, Path(folder))
         chosen = _settings("pid", settings, model=None, counts=file.path)
         ingest(connection, counts.counts_snapshot([file], _HUB, chosen, notes), chosen, _HUB, notes)

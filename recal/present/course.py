@@ -57,7 +57,7 @@ def _shared_course(scaled: Floats, share: Floats, sound: Bools) -> Floats:
 
 
 def _smooth(scaled: Floats, share: Floats, variance: Floats, roughness: Floats, shared: Floats) -> Estimate:
-    """With measurements ``z``, their noise ``N`` and the course's covariance ``K``: ``z - N (K + N)^-1 (z - shared)``."""
+    """``x = z - N (K + N)^-1 (z - shared)``: ``z`` is measured, ``N`` its noise, and ``K`` the course's covariance."""
     near = 0.3 ** np.abs(np.arange(AGES)[:, None] - np.arange(AGES))
     weight = np.minimum(share, 1) * (variance < _UNKNOWN) + 1e-12
     size = near @ (weight * scaled) / (near @ weight)

@@ -10,9 +10,9 @@ from recal.present.interruptions import Scaled, interrupted
 
 MOST_SUSPECTED = 4  # weeks
 _LEAST_WEEKS = 8
-_LOOKED_BACK = 104  # weeks
+_LOOKED_BACK = 32  # weeks
 _LEAST_SHORTFALL = 0.18  # on the log scale: a sixth
-_NOISES = 3.0
+_NOISES = 2.0
 _LEADING_UP = 4  # weeks whose changes set the course
 _MOST_IN = 0.97  # of a week that is incomplete
 _SLOPE_KEPT = 0.9  # from one week to the next
@@ -29,7 +29,7 @@ def _falling_away(reported: Floats) -> int:
     """Count the newest weeks in which the places' total falls away from its course; 0 if it does not.
 
     The newest week's shortfall is the mean log change of the four weeks before it, less its own. It is suspect if the
-    week is no rise, and the shortfall is a sixth and three times the usual one.
+    week is no rise, and the shortfall is a sixth and twice the usual one.
     """
     recent = reported[:, -_LOOKED_BACK:]
     both = ~np.isnan(recent[:, 1:] + recent[:, :-1])  # so that a place that comes or goes changes nothing

@@ -121,7 +121,7 @@ def _noise(filled: Floats, place: Ints, week: Ints) -> Floats:
 
 
 def _cases_behind(filled: Floats, place: Ints, week: Ints) -> Floats:
-    """A rate's size does not say how many cases it counts. Its noise does: a log's second difference varies by 6 / n."""
+    """A rate's noise says how many cases ``n`` it counts: its log's second difference has the variance ``6 / n``."""
     before = _weeks_before(filled, place, week)
     bends = np.abs(np.diff(np.log(np.where(before > 0, before, np.nan)), 2))
     return 6 / np.maximum(1.48 * _median(bends), 1e-3) ** 2

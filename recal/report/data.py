@@ -19,7 +19,6 @@ class Data:
     history_shares: pd.DataFrame
     activity: pd.DataFrame
     statement_record: pd.DataFrame
-    nowcast_record: pd.DataFrame
     trend_record: pd.DataFrame
     record: Record
 
@@ -31,7 +30,6 @@ class Data:
             "members",
             "history_shares",
             "activity",
-            "nowcast_record",
             "trend_record",
             "statement_record",
         )

@@ -59,6 +59,7 @@ class Outlook:
     quantiles: pd.DataFrame
     observations: pd.DataFrame
     nowcasts: pd.DataFrame
+    nowcast_record: pd.DataFrame
     trends: pd.DataFrame
     doubts: pd.DataFrame
     reissues: pd.DataFrame
@@ -74,7 +75,7 @@ class Outlook:
     ) -> "Outlook":
         keys = edition._asdict()
         [about] = sql.records(sql.run(connection, "report/about", **keys))
-        names = ("locations", "quantiles", "observations", "nowcasts", "trends", "doubts", "reissues")
+        names = ("locations", "quantiles", "observations", "nowcasts", "nowcast_record", "trends", "doubts", "reissues")
         frames = {name: sql.run(connection, f"report/{name}", **keys).df() for name in names}
         return cls(
             edition,
@@ -164,6 +165,12 @@ class Outlook:
     def leading(self) -> dict[str, Any]:
         """The furthest forecast of the location that leads a page."""
         return self.rows_of[headlines.leading(self.situations.values())["location"]][-1]
+
+    @cached_property
+    def newest_weeks_record(self) -> dict[str, Any] | None:
+        """How the nowcasts of the newest week have turned out, if any can be judged."""
+        rows = self.nowcast_record[self.nowcast_record["weeks_back"] == 0].dropna()
+        return rows.iloc[0].to_dict() | {"nowcasts": int(rows["nowcasts"].iloc[0])} if len(rows) else None
 
     @property
     def latest_week(self) -> date | None:

@@ -50,7 +50,7 @@ def write_overview(folder: Path, data: Data, common: dict[str, Any]) -> None:
         differences=sentences.differences(outlook),
         own_share=sentences.own_share(data),
         members=data.members.to_dict("records"),
-        nowcast_record=data.nowcast_record.to_dict("records"),
+        nowcast_record=outlook.nowcast_record.to_dict("records"),
         has_nowcasts=bool(len(outlook.nowcasts)),
         trend_record=data.trend_record.to_dict("records"),
         tiles=tiles(list(places.values())),

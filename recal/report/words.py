@@ -8,7 +8,7 @@ import pandas as pd
 
 from recal.report import charts, headlines
 from recal.report.headlines import INCOMPLETE, INTERRUPTED, NO_TREND, TOO_SMALL
-from recal.report.numbers import Units, chance, day, short_day
+from recal.report.numbers import Units, chance, day, percent, short_day
 from recal.report.outlook import Outlook
 from recal.report.thresholds import Line
 from recal.rounds.projecting import REASONS
@@ -32,6 +32,7 @@ TRENDS = {  # each with its style and a sign that needs no colour
 _FOR_READERS = {
     "location": "{place} reports no {measure}, so this forecast cannot be checked.",
     "scale": "The reports and the forecast may not be in the same unit. Treat these figures with caution.",
+    "step": "The reports once jumped in size, as if their unit had changed. Compare them across it with caution.",
     "unit": "The unit of these figures is in doubt, and the ranges may be too wide.",
     "weeks": "No forecast week has been reported, so these forecasts have not been checked.",
     "partial week": "The newest weeks look incomplete, and are estimated from those before. Treat them with caution.",
@@ -63,6 +64,7 @@ def card(outlook: Outlook, code: str, curves: charts.Curves) -> dict[str, Any]:
         "now": f"{_latest(place, units)}." if reported else "Nothing has been reported.",
         "settling": _settling(place, units),
         "cut_points": _cut_points(place),
+        "late_reports": _late_reports(outlook),
         "size_of_change": headlines.size_of_change(place),
         "peak_in_brief": headlines.peak_in_brief(place),
         "peak": headlines.peak(place, units),
@@ -114,14 +116,31 @@ def _latest(row: Row, units: Units) -> str:
         text += f", likely to settle near {settling}"
         if " to " in (likely := units.between(row["latest_lower"], row["latest_upper"])):
             text += f" ({likely})"
+    elif row["interrupted"] and row["latest_upper"] > 2 * row["latest"]:
+        text += f". If it is put right, it may come to as much as {units.show(row['latest_upper'])}"
     return text
 
 
 def _settling(row: Row, units: Units) -> str | None:
     """Return the latest week's nowcast, if it is worth a word beside the report."""
     moves = abs(row["latest_expected"] - row["latest"]) > 0.02 * row["latest"]
-    is_shown = moves and units.show(row["latest_expected"]) != units.show(row["latest"])
+    is_shown = moves and not row["interrupted"] and units.show(row["latest_expected"]) != units.show(row["latest"])
     return units.show(row["latest_expected"]) if is_shown and row["shown_trend"] != NO_TREND else None
+
+
+def _late_reports(outlook: Outlook) -> str | None:
+    """Say how the nowcasts of the newest week have done, or that there are none."""
+    subject, row = outlook.units.subject, outlook.newest_weeks_record
+    if outlook.nowcasts.empty:
+        unknown = "The newest weeks are taken as complete. If they are still filling in, a fall may not be real."
+        return None if outlook.about["has_vintages"] else unknown
+    if row is None:
+        return f"{subject}: no estimate of what a report will come to can be judged yet."
+    return (
+        f"{subject}: over all places, first reports have been off by {percent(row['report_error'])}, and estimates "
+        f"of what they would come to by {percent(row['nowcast_error'])}. Their likely ranges held "
+        f"{percent(row['coverage_80'])} of {row['nowcasts']:,} times."
+    )
 
 
 def trend_counts(outlook: Outlook) -> dict[str, int]:

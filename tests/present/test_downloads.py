@@ -87,9 +87,10 @@ def test_a_setting_that_is_no_list_of_shares_or_count_is_refused(recal, value):
 @given(st.floats(-0.15, 0.15), st.floats(300, 1e5), st.integers(0, 2**32))
 def test_a_steady_course_is_suspected_only_once_its_newest_weeks_are_cut(growth, size, seed):
     values = np.random.default_rng(seed).poisson(size * np.exp(growth * np.arange(-19, 1)), (3, 20)) * 1.0
-    assert suspected_weeks(Scaled.as_reported(LAST, values)) == 0
-    values[:, -2:] *= [0.85, 0.45]
-    assert suspected_weeks(Scaled.as_reported(LAST, values)) >= 2
+    scaled = Scaled.as_reported(np.datetime64(LAST, "D"), values)
+    assert suspected_weeks(scaled) == 0
+    scaled.values[:, -2:] *= [0.85, 0.45]
+    assert suspected_weeks(scaled) >= 2
 
 
 def test_daily_files_may_split_a_week(recal):

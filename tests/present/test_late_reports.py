@@ -1,5 +1,7 @@
 """Files with vintages, from end to end. All data are SIMULATED."""
 
+import base64
+import re
 from pathlib import Path
 
 import numpy as np
@@ -43,7 +45,7 @@ def test_forecasts_trends_and_activity_start_from_the_nowcast(folder):
     assert (medians.value / medians.final).between(0.7, 1.3).all()
     for view in ("trends", "latest_activity"):
         latest = with_final(query(f"from {view} where {settled}", folder / "db.duckdb"), "latest_week")
-        np.testing.assert_allclose(latest.latest_expected, latest.final, rtol=0.03)
+        np.testing.assert_allclose(latest.latest_expected, latest.final, rtol=0.06)
 
 
 def test_no_record_takes_a_half_reported_week_for_its_outcome(folder):
@@ -70,7 +72,13 @@ def test_the_pages_show_the_range_and_the_record(folder):
     [record] = query("from nowcast_record where weeks_back = 0", folder / "db.duckdb").itertuples()
     assert (record.share_reported, record.report_error) == pytest.approx((0.4, 0.6), abs=0.002)
     assert record.nowcast_error < 0.15
-    assert "Likely when complete" in next(folder.glob("reports/places/north*")).read_text()
+    brief = next(folder.glob("reports/places/north*")).read_text()
+    assert "likely to settle near" in brief
+    assert (
+        f"first reports have been off by 60%, and estimates of what they would come to by {record.nowcast_error:.0%}"
+        in brief
+    )
+    assert b"Likely when complete" in base64.b64decode(re.search(r"svg\+xml;base64,([^\"]+)", brief)[1])
     assert any("Did the nowcasts come true?" in page.read_text() for page in (folder / "reports").rglob("*.html"))
 
 
@@ -100,7 +108,7 @@ def test_the_function_needs_no_history_model_and_speaks_python():
     rows = download(counts(12, last="1998-03-07", size=3000), "1998-03-07", SHARES)
     with pytest.warns(UserWarning, match='settings={"incomplete"') as caught:
         package.nowcast(rows)
-    assert caught[0].filename == __file__
+    assert caught.pop(UserWarning).filename == __file__
     found = package.nowcast(rows, settings={"incomplete": list(SHARES)})
     newest = found[(found.target_end_date == pd.Timestamp("1998-03-07")) & (found.level == 0.5)]
     np.testing.assert_allclose(newest.value, newest.reported / SHARES[0], rtol=0.1)

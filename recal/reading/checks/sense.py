@@ -38,7 +38,9 @@ def check_series(
     ratios = sql.run(connection, "checks/scales", **keys).df()
     steps = sql.run(connection, "checks/steps", since=facts["rounds"][0], far=_FAR).fetchall()
     # recal's own forecast is made from these observations, so it cannot be on another scale.
-    scales = list(() if model == OWN_MODEL else _scales(ratios, facts["rounds"][-1])) or list(_steps(steps))
+    is_own = model == OWN_MODEL
+    scales = list(() if is_own else _scales(ratios, facts["rounds"][-1]))
+    scales = scales or list(_steps(steps, "step" if is_own else "scale"))
     interrupted = _interrupted(connection, hub, target, facts["rounds"][-1])
     # An interruption explains why a place's forecast and its reports are far apart.
     explained = {row[0] for row in interrupted}
@@ -109,10 +111,10 @@ def _scales(rows: pd.DataFrame, newest: date) -> Iterator[Finding]:
             )
 
 
-def _steps(steps: list[tuple[date, float]]) -> Iterator[Finding]:
+def _steps(steps: list[tuple[date, float]], kind: str) -> Iterator[Finding]:
     for week, step in steps[:1]:
         yield Finding(
-            "scale",
+            kind,
             f"from the week ending {week}, the observations are {_times(step)} those before. Check whether their "
             "unit changed.",
         )
