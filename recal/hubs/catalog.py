@@ -11,7 +11,7 @@ from recal.sources.folder import Folder
 from recal.sources.source import Source
 
 
-class Known(NamedTuple):
+class KnownHub(NamedTuple):
     """A file of `known/`. Beside these three, it may state `layout`, `columns`, `where` and `units` as a user would."""
 
     repository: str
@@ -20,9 +20,9 @@ class Known(NamedTuple):
     stated: Mapping[str, Any] = {}
 
 
-def _known(file: Path) -> Known:
+def _known(file: Path) -> KnownHub:
     fields = tomllib.loads(file.read_text(encoding="utf-8"))
-    return Known(fields.pop("repository"), fields.pop("branch"), fields.pop("ensemble"), fields)
+    return KnownHub(fields.pop("repository"), fields.pop("branch"), fields.pop("ensemble"), fields)
 
 
 HUBS = {file.stem: _known(file) for file in sorted((Path(__file__).parent / "known").glob("*.toml"))}
@@ -31,7 +31,7 @@ HUBS = {file.stem: _known(file) for file in sorted((Path(__file__).parent / "kno
 class Located(NamedTuple):
     name: str
     source: Source
-    known: Known | None = None
+    known: KnownHub | None = None
 
 
 def is_source(hub: str) -> bool:

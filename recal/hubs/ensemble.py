@@ -5,20 +5,20 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from recal.errors import RecalError, unknown
-from recal.hubs.catalog import HUBS, Known
+from recal.hubs.catalog import HUBS, KnownHub
 from recal.methods import uses_members
 from recal.notes import Notes
 from recal.settings import ALL_MODELS, OWN_MODEL, Settings
 
 
-def recognise(models: Sequence[str], admin: Mapping[str, Any]) -> Known | None:
+def recognise(models: Sequence[str], admin: Mapping[str, Any]) -> KnownHub | None:
     """Know a clone of a known hub by its ensemble; and if it has those of several, by the repository it declares."""
     found = [known for known in HUBS.values() if known.ensemble in models]
     declared = [known for known in found if known.repository.partition("/")[2] in str(admin.get("repository"))]
     return next(iter(declared or found)) if len(declared or found) == 1 else None
 
 
-def choose(models: Sequence[str], asked: str | None, known: Known | None, hub_names: str, notes: Notes) -> list[str]:
+def choose(models: Sequence[str], asked: str | None, known: KnownHub | None, hub_names: str, notes: Notes) -> list[str]:
     if asked == ALL_MODELS:
         return [model for model in models if model != OWN_MODEL]
     if asked == OWN_MODEL:  # it follows the ensemble's rounds, if there is one
@@ -35,7 +35,7 @@ def choose(models: Sequence[str], asked: str | None, known: Known | None, hub_na
     return candidates
 
 
-def ensembles(models: Sequence[str], known: Known | None, hub_names: str) -> list[str]:
+def ensembles(models: Sequence[str], known: KnownHub | None, hub_names: str) -> list[str]:
     """Return the likeliest to be the hub's own ensemble. Only names count, so the choice holds from week to week."""
     if known and known.ensemble in models:
         return [known.ensemble]
@@ -53,7 +53,7 @@ def ensembles(models: Sequence[str], known: Known | None, hub_names: str) -> lis
 
 
 def has_members(
-    models: Sequence[str], chosen: Sequence[str], settings: Settings, known: Known | None, hub_names: str
+    models: Sequence[str], chosen: Sequence[str], settings: Settings, known: KnownHub | None, hub_names: str
 ) -> bool:
     """Tell whether the other models are to inform the chosen one. By default they do so for the hub's ensemble."""
     if settings.model in (ALL_MODELS, OWN_MODEL) or not uses_members(settings):

@@ -36,7 +36,7 @@ class Said(NamedTuple):
     estimate: Estimate
 
 
-class Record(NamedTuple):
+class Errors(NamedTuple):
     """How the estimates of one age have done, shape (vintages, places)."""
 
     errors: Floats  # in spreads
@@ -57,8 +57,8 @@ def quantiles(now: Said, earlier: Sequence[Said]) -> Floats:
     return np.where(now.estimate.spread[..., None] > 0, np.maximum(values, 0), now.reports[..., None])
 
 
-def _record(age: int, now: Said, earlier: Sequence[Said]) -> Record:
-    record = Record(*np.zeros((4, len(earlier), now.reports.shape[1])))
+def _record(age: int, now: Said, earlier: Sequence[Said]) -> Errors:
+    record = Errors(*np.zeros((4, len(earlier), now.reports.shape[1])))
     for at, then in enumerate(earlier):
         week = then.newest - age
         # A week that is older than any age is judged by the last vintage that had it.
@@ -76,7 +76,7 @@ def _record(age: int, now: Said, earlier: Sequence[Said]) -> Record:
     return record
 
 
-def _error_quantiles(record: Record) -> Floats:
+def _error_quantiles(record: Errors) -> Floats:
     """Return shape (places, levels): a size for each place, times a shape that all share."""
     total, length = (record.weight * np.minimum(np.abs(record.errors), 5)).sum(axis=0), record.weight.sum(axis=0)
     usual = (total.sum() + 2 * _FIRST_SIZE) / (length.sum() + 2)
@@ -94,7 +94,7 @@ def _error_quantiles(record: Record) -> Floats:
     return np.outer(size, shape - (1 - _KEPT_BIAS) * shape[MEDIAN])
 
 
-def _on_the_usual_side(sizes: Floats, reports: Floats, record: Record) -> Floats:
+def _on_the_usual_side(sizes: Floats, reports: Floats, record: Errors) -> Floats:
     """Where reports are seldom revised down, keep all but the lowest levels from lying below them; and the reverse."""
     length = record.weight.sum(axis=0)
 

@@ -134,7 +134,7 @@ def test_a_named_hub_asks_githubs_own_addresses(recal, server, monkeypatch):
 
     monkeypatch.setattr(http.Client, "get", get)
     monkeypatch.setattr(github.GitHub, "check", lambda self: None)
-    monkeypatch.setitem(catalog.HUBS, "covid", catalog.Known("owner/hub", "main", "Test-ensemble"))
+    monkeypatch.setitem(catalog.HUBS, "covid", catalog.KnownHub("owner/hub", "main", "Test-ensemble"))
     write_hubverse(server.folder, *frames(4), model="Another-ensemble")
     server.in_lfs = {"target-data/time-series.csv"}
     Path("covid").mkdir()
