@@ -66,28 +66,38 @@ def interrupted(own: Scaled, others: Sequence[Scaled] = ()) -> Bools:
 
 def _collapses(own: Scaled, filled: Floats, others: Sequence[Scaled]) -> tuple[Ints, Ints, Floats]:
     """Return the place and week of each report that is far below what was expected of it, and the week before it."""
-    # Coming down from a data dump is no collapse, so it must be well below the weeks before that too.
-    before, earlier = filled[:, 1:-1], np.fmax(filled[:, :-2], filled[:, np.r_[0, : filled.shape[1] - 3]])
-    place, week = np.nonzero((own.values[:, 2:] < _FALL * np.minimum(before, earlier)) & (before >= LEAST / 2))
+    before = filled[:, 1:-1]
+    place, week = np.nonzero((own.values[:, 2:] < _FALL * before) & (before >= LEAST / 2))
     week += 2
-    usual = np.minimum(filled[place, week - 1], 2.5 * earlier[place, week - 2])
-    days = own.newest - 7 * (filled.shape[1] - 1 - week)
-    theirs = np.array([other.change_at(place, days) for other in others]).reshape(len(others), len(place)).T
-    # A target that collapsed too says nothing of the disease, and speaks for a fault in reporting.
-    disease = _median(np.where(theirs > np.log(COLLAPSED), theirs, np.nan))
-    is_alone = ~np.isnan(theirs).all(axis=1) & ~(disease < np.log(0.7))
+    elsewhere, disease, is_alone = _around(own, others, place, week)
+
+    # Coming down from a data dump is no collapse. A rise is a dump as far as nothing around the place rose with it.
+    shared_rise = np.nan_to_num(_median(np.column_stack(_around(own, others, place, week - 1)[:2]))).clip(0, _FASTEST)
+    earlier = np.fmax(filled[place, week - 2], filled[place, np.maximum(week - 3, 0)])
+    usual = np.minimum(filled[place, week - 1], 2.5 * earlier)
 
     lately = _log_change(filled[place, week - 2], filled[place, week - 1])
-    hints = np.column_stack([lately, _elsewhere(own, week), disease]).clip(-_FASTEST, _FASTEST)
-    expected = usual * np.exp(np.nan_to_num(_median(hints)))
+    # With no other target, all places' change decides: it is of the same week, so it has seen any turn.
+    hints = np.column_stack([lately, elsewhere, np.where(np.isnan(disease), elsewhere, disease)])
+    expected = usual * np.exp(np.nan_to_num(_median(hints.clip(-_FASTEST, _FASTEST))))
     shortfall = -_log_change(expected, own.values[place, week])
     found = (
-        (shortfall > -np.log(np.where(is_alone, _COLLAPSED_ALONE, COLLAPSED)))
+        (own.values[place, week] < _FALL * earlier * np.exp(shared_rise))
+        & (shortfall > -np.log(np.where(is_alone, _COLLAPSED_ALONE, COLLAPSED)))
         & (shortfall > _NOISES * np.hypot(_noise(filled, place, week), own.doubt[place, week] / 2))
         & (np.minimum(expected, 1.5 * usual) * np.minimum(own.share[place, week], 1) >= LEAST)
         & (own.is_count | (_cases_behind(filled, place, week) >= LEAST))
     )
     return place[found], week[found], usual[found]
+
+
+def _around(own: Scaled, others: Sequence[Scaled], place: Ints, week: Ints) -> tuple[Floats, Floats, Bools]:
+    """Return the log change into each week in all places and in the place's other targets, and if those held up."""
+    days = own.newest - 7 * (own.values.shape[1] - 1 - week)
+    theirs = np.array([other.change_at(place, days) for other in others]).reshape(len(others), len(place)).T
+    # A target that collapsed too says nothing of the disease, and speaks for a fault in reporting.
+    disease = _median(np.where(theirs > np.log(COLLAPSED), theirs, np.nan))
+    return _elsewhere(own, week), disease, ~np.isnan(theirs).all(axis=1) & ~(disease < np.log(0.7))
 
 
 def _length(values: Floats, usual: float) -> int:

@@ -52,6 +52,11 @@ def test_a_fall_that_all_places_share_was_to_be_expected():
     assert marked == [True, False]
 
 
+@pytest.mark.parametrize(("visits", "is_marked"), [([900, 900], False), ([1800, 2700], True)])
+def test_a_rise_that_other_targets_share_is_no_dump_to_come_down_from(visits, is_marked):
+    assert interrupted(scaled([300] * 13 + [700, 190]), [scaled([900] * 13 + visits)])[0, -1] == is_marked
+
+
 def test_a_week_of_which_next_to_nothing_is_ever_in_has_not_collapsed():
     assert [interrupted(scaled([300] * 14 + [0], share=share))[0, -1] for share in (1, 0.02)] == [True, False]
 
