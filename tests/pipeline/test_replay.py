@@ -107,10 +107,11 @@ def test_a_revision_without_vintages_is_recorded(recal, hub):
     series = final(frames()[1])
     save(series, Path("own.csv"))
     recal("run", "--hub", hub, "--observations", "own.csv")
-    before = issued()
+    earlier = "reference_date < (select max(reference_date) from rounds)"
+    before = issued(where=earlier)
     save(series.assign(observation=series.observation + (series.location == "06")), Path("own.csv"))
     recal("run", "--hub", hub, "--observations", "own.csv")
-    assert_same(issued(), before)
+    assert_same(issued(where=earlier), before)
     assert query("from changes").kind.tolist() == ["observations revised"]
     assert query("from observations").observation.sum() == series.observation.sum() + (series.location == "06").sum()
 

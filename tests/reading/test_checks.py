@@ -68,7 +68,7 @@ def test_a_steep_wave_that_the_forecasts_trail_is_no_finding(recal):
     forecasts, observations = frames()
     trailing = wave(forecasts.assign(target_end_date=forecasts.reference_date - WEEK)).value
     said = checked(recal, forecasts.assign(value=trailing), wave(final(observations)))
-    assert said.endswith("Nothing looks wrong.\n")
+    assert said.endswith("Nothing looks wrong.\n"), said
     assert all(part in said for part in ("12, from 2025-01-04 to 2025-03-22", "06 (California)", "(count)", "Saturday"))
 
 

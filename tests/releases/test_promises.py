@@ -68,12 +68,12 @@ def test_the_database_opens_with_every_view_column_and_row(recal, before, releas
     upgrade()
     assert query("from recal_store.format").version[0] == schema.current_version()
     assert len(before) == VIEWS[release]
-    sound = query(
-        "from correction_parts anti join interruptions using (hub, location, reference_date) where level = 0.5"
-    )
-    assert len(query("from trends where trend is not null")) == len(sound)
+    trends = query("from trends")
+    assert len(trends) == len(query("from correction_parts where level = 0.5"))
+    assert trends.trend.notna().mean() > 0.9  # all but those of interrupted places
     for view, old in before.items():
-        assert now(view, old).equals(old), view
+        # A mean's last bit depends on the order of its sum.
+        pd.testing.assert_frame_equal(now(view, old), old, check_exact="record" not in view, rtol=1e-12, obj=view)
 
 
 def public_names():

@@ -103,7 +103,9 @@ def test_paths_carry_the_nowcasts_doubt_into_the_peak():
     sure, unsure = (drawn([100, 300, 600, 1000, 950], [500, 300, 200, 100], doubt=doubt)[0] for doubt in (0, 0.2))
     assert set(sure.values[0, paths.LATEST]) == {950}
     assert np.quantile(unsure.values[0, paths.LATEST], [0.1, 0.9]) == pytest.approx([735, 1228], rel=0.01)
-    assert [statements.peak(each, 1)["upper_80"][0] for each in (sure, unsure)] == pytest.approx([1000, 1228], rel=0.01)
+    assert [statements.peak(each, 1)["peak_height_upper_80"][0] for each in (sure, unsure)] == pytest.approx(
+        [1000, 1228], rel=0.01
+    )
 
 
 def test_interrupted_reporting_is_named_gives_no_trend_and_teaches_nothing(recal):

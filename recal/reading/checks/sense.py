@@ -12,6 +12,8 @@ import pandas as pd
 from recal import sql
 from recal.errors import shown
 from recal.notes import Notes
+from recal.present.incomplete import suspected_weeks
+from recal.present.interruptions import Scaled
 from recal.remedies import Setting
 from recal.settings import OWN_MODEL, Incomplete
 from recal.text import counted, some
@@ -54,6 +56,8 @@ def check_series(
         *_incomplete_weeks(connection, hub, target, facts["rounds"][-1], incomplete),
         *_same_day(facts),
     ]
+    if facts["rounds"][-1] <= facts["last_week"] <= through and incomplete != 0:
+        found += _incomplete_outcomes(connection, hub, target)
     found += [] if scales else _small_counts(facts, target)  # or small values are part of the same fault
     messages = [f"{shown(target)}: {finding.message}" for finding in found]
     for message in messages:
@@ -215,6 +219,21 @@ def _incomplete_weeks(
             "before. They are estimated from that course, and no fall or peak is claimed on them. Give the shares that "
             f"are in, newest first, as in {shares}; or how many weeks are incomplete, with {count}; or, if the fall is "
             f"real, {none}",
+        )
+
+
+def _incomplete_outcomes(connection: sql.Connection, hub: str, target: str) -> Iterator[Finding]:
+    """A file without vintages may run on beyond the newest round. No nowcast then covers its newest weeks."""
+    rows = sql.run(connection, "checks/undated", hub=hub, target=target).df().query("size >= 0")
+    if rows.empty:
+        return
+    weeks = rows.pivot(index="target_end_date", columns="location", values="size").asfreq("7D")
+    newest = np.datetime64(weeks.index[-1], "D")
+    if suspected_weeks(Scaled.as_reported(newest, weeks.to_numpy().T, is_count=rows["is_count"].all())):
+        yield Finding(
+            "partial week",
+            f"the week ending {newest} falls away from the course of those before it, and no round is late enough to "
+            "nowcast it. If it is not yet fully reported, leave it out of the file.",
         )
 
 
