@@ -41,6 +41,7 @@ class Errors(NamedTuple):
 
     errors: Floats  # in spreads
     weight: Floats
+    seen: Floats  # the same, with the reports that were taken as final. Those fade fast, as delays may begin.
     rose: Floats  # 1 where the report has been revised up since
     fell: Floats
 
@@ -58,7 +59,7 @@ def quantiles(now: Said, earlier: Sequence[Said]) -> Floats:
 
 
 def _record(age: int, now: Said, earlier: Sequence[Said]) -> Errors:
-    record = Errors(*np.zeros((4, len(earlier), now.reports.shape[1])))
+    record = Errors(*np.zeros((5, len(earlier), now.reports.shape[1])))
     for at, then in enumerate(earlier):
         week = then.newest - age
         # A week that is older than any age is judged by the last vintage that had it.
@@ -71,7 +72,9 @@ def _record(age: int, now: Said, earlier: Sequence[Said]) -> Errors:
         errors = (last.estimate.centre[last.newest - week] - then.estimate.centre[age]) / spread / np.sqrt(settled)
         revision = last.reports[last.newest - week] - then.reports[age]
         record.errors[at] = np.nan_to_num(errors).clip(-30, 30)
-        record.weight[at] = np.where(np.isnan(errors), 0, settled) * 0.5 ** ((len(earlier) - at) / _HALF_LIFE)
+        recent = 0.5 ** ((len(earlier) - at) / _HALF_LIFE)
+        record.weight[at] = np.where(np.isnan(errors), 0, settled) * recent
+        record.seen[at] = np.where(np.isnan(revision), 0, np.nan_to_num(settled, nan=recent**3)) * recent
         record.rose[at], record.fell[at] = revision > 0, revision < 0
     return record
 
@@ -96,18 +99,18 @@ def _error_quantiles(record: Errors) -> Floats:
 
 def _on_the_usual_side(sizes: Floats, reports: Floats, record: Errors) -> Floats:
     """Where reports are seldom revised down, keep all but the lowest levels from lying below them; and the reverse."""
-    length = record.weight.sum(axis=0)
+    length = record.seen.sum(axis=0)
 
     def chance(happened: Floats) -> Floats:
-        total = (record.weight * happened).sum(axis=0)
+        total = (record.seen * happened).sum(axis=0)
         usual = total.sum() / max(length.sum(), 1e-9)
         return ((total + _OWN_RECORD * usual) / (length + _OWN_RECORD))[:, None]
 
     # With no record yet, the estimate's own side of the report is the usual one.
     is_up = sizes[..., [MEDIAN]] >= reports
     falls, rises = (chance(record.fell), chance(record.rose)) if length.any() else (~is_up, is_up)
-    sizes = np.where((2 * falls < LEVELS) & (rises >= falls), np.maximum(sizes, reports), sizes)
-    return np.where((2 * rises < 1 - LEVELS) & (falls > rises), np.minimum(sizes, reports), sizes)
+    sizes = np.where(2 * falls < LEVELS, np.maximum(sizes, reports), sizes)
+    return np.where(2 * rises < 1 - LEVELS, np.minimum(sizes, reports), sizes)
 
 
 def _padded(spread: Floats) -> Floats:

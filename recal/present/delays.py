@@ -22,6 +22,7 @@ _STATED_RECORD = 0.3  # the same for the shares that the user states
 _OLD, _RESTATED = 8, 0.1  # weeks of age, and the share by which weeks that old are never revised in one step
 _OUTLIER = 2.5  # usual errors: a change that is further off counts less
 _PASSES = 3
+_NO_DELAY = 0.4  # on the log scale: how much better a week must fit its course as it is than scaled up
 _NEVER_REVISED = 6.0  # vintages with no change at all, after which a place is taken at its word
 
 
@@ -79,6 +80,28 @@ def _rescaling(before: Floats, after: Floats) -> Floats:
         if older > 0 and abs(younger - older) < 0.3 * abs(older - 1):
             factors[place] = older
     return factors
+
+
+def without_a_correction(changes: Sequence[Change], newest: Floats) -> list[Change]:
+    """Leave out a record's only revision if it put a mistake right. ``newest`` is its last vintage, by age.
+
+    Late reports revise every vintage, and many weeks or places at once. They also leave the newest week short.
+    """
+    revised = [each for each in changes if each.is_revised]
+    if len(revised) != 1:
+        return list(changes)
+    [only] = revised
+    is_correction = len(changes) > 1 or np.count_nonzero(only.before != only.after) == 1 or _is_whole(newest, only)
+    return [each for each in changes if not (is_correction and each is only)]
+
+
+def _is_whole(newest: Floats, change: Change) -> bool:
+    """Tell whether the newest week's total follows on from the two before it better without that change's ratio."""
+    totals = newest[:3, ~np.isnan(newest[:3]).any(axis=0)].sum(axis=1)
+    latest, before = -np.diff(np.log(totals + _FEW))
+    first, second = np.log((change.after[:2].sum(axis=1) + _FEW) / (change.before[:2].sum(axis=1) + _FEW))
+    bend = latest - (before + second)
+    return bool(abs(bend + first) > abs(bend) + _NO_DELAY)
 
 
 def learn(changes: Sequence[Change], stated: Sequence[float], places: int) -> Delays:

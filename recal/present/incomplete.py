@@ -57,8 +57,7 @@ def guessed_delays(reports: Floats, is_incomplete: Bools) -> Delays:
     That is the line through the log of their total in the last complete weeks, going on with a fading slope.
     """
     count = int(np.flatnonzero(is_incomplete).max()) + 1
-    recent = reports[: count + _LEADING_UP + 1]
-    log = np.log(recent[:, ~np.isnan(recent).any(axis=0)].sum(axis=1) + 1)
+    log = _log_total(reports[: count + _LEADING_UP + 1], count)
     shares = np.ones(len(reports))
     if len(complete := log[count:]) > 1:
         slope, last = np.polyfit(-np.arange(len(complete)), complete, 1)
@@ -66,6 +65,15 @@ def guessed_delays(reports: Floats, is_incomplete: Bools) -> Delays:
         shares[:count] = np.exp(log[:count] - implied)
     shares = np.where(is_incomplete, shares.clip(0.02, _MOST_IN), 1)[:, None] * np.ones(reports.shape)
     return Delays(shares, (np.log(shares) / 4) ** 2)
+
+
+def _log_total(recent: Floats, count: int) -> Floats:
+    """Add up the places that have the newest week, and one before the ``count`` newest. Their gaps are bridged."""
+    ages, total = np.arange(len(recent)), np.ones(len(recent))
+    for weeks, is_reported in zip(recent.T, ~np.isnan(recent.T), strict=True):
+        if is_reported[0] and is_reported[count:].any():
+            total += np.interp(ages, ages[is_reported], weeks[is_reported])
+    return np.log(total)
 
 
 def as_unsure_as_a_forecast(found: Estimate, reports: Floats, is_incomplete: Bools) -> Estimate:

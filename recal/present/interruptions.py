@@ -18,6 +18,8 @@ _NOISES = 4.0  # a collapse is also this many of the series' usual changes
 _NOISE_WEEKS = 13
 _FASTEST = 0.7  # the largest log change that is ever expected of one week
 _STILL_DOWN, _NEXT_TO_NONE, _BACKLOG = 0.5, 0.05, 1.6  # of the last sound week
+_BACKLOG_WEEKS = 4  # after a collapse, within which its backlog may come
+_STANDS_OUT = 1.5  # over the course of the weeks that follow
 _JUMP = 3.0  # a rise by this factor in one week is reporting coming back
 _LONGEST = 8  # weeks: a low that lasts longer is the new level, unless it is next to nothing or ends in a jump
 
@@ -54,7 +56,7 @@ def interrupted(own: Scaled, others: Sequence[Scaled] = ()) -> Bools:
 
     for place, week, usual in zip(*_collapses(own, filled, others), strict=True):
         if not marked[place, week - 1 : week + 1].any():
-            marked[place, week : week + _length(values[place, week:], usual)] = True
+            marked[place, week + _interrupted_weeks(values[place, week:], usual)] = True
     # After a gap the disease may simply have grown, so a backlog must be about the size of the missing weeks.
     missing, before = columns[1:] - last_report[:, :-1] - 1, filled[:, :-1]
     enough = np.maximum(0.7 * (missing + 1), 1.8)
@@ -76,6 +78,9 @@ def _collapses(own: Scaled, filled: Floats, others: Sequence[Scaled]) -> tuple[I
     earlier = np.fmax(filled[place, week - 2], filled[place, np.maximum(week - 3, 0)])
     usual = np.minimum(filled[place, week - 1], 2.5 * earlier)
 
+    # Places that collapse together say nothing of the disease, and leave less to chance in a small one.
+    is_everywhere = elsewhere < np.log(COLLAPSED)
+    elsewhere, least = np.where(is_everywhere, np.nan, elsewhere), np.where(is_everywhere, LEAST / 2, LEAST)
     lately = _log_change(filled[place, week - 2], filled[place, week - 1])
     # With no other target, all places' change decides: it is of the same week, so it has seen any turn.
     hints = np.column_stack([lately, elsewhere, np.where(np.isnan(disease), elsewhere, disease)])
@@ -85,7 +90,7 @@ def _collapses(own: Scaled, filled: Floats, others: Sequence[Scaled]) -> tuple[I
         (own.values[place, week] < _FALL * earlier * np.exp(shared_rise))
         & (shortfall > -np.log(np.where(is_alone, _COLLAPSED_ALONE, COLLAPSED)))
         & (shortfall > _NOISES * np.hypot(_noise(filled, place, week), own.doubt[place, week] / 2))
-        & (np.minimum(expected, 1.5 * usual) * np.minimum(own.share[place, week], 1) >= LEAST)
+        & (np.minimum(expected, 1.5 * usual) * np.minimum(own.share[place, week], 1) >= least)
         & (own.is_count | (_cases_behind(filled, place, week) >= LEAST))
     )
     return place[found], week[found], usual[found]
@@ -100,8 +105,8 @@ def _around(own: Scaled, others: Sequence[Scaled], place: Ints, week: Ints) -> t
     return _elsewhere(own, week), disease, ~np.isnan(theirs).all(axis=1) & ~(disease < np.log(0.7))
 
 
-def _length(values: Floats, usual: float) -> int:
-    """Count the weeks of a collapse that starts at the first of ``values``, with its backlog; 0 for a new level."""
+def _interrupted_weeks(values: Floats, usual: float) -> Ints:
+    """Return the weeks of a collapse that starts at the first of ``values``, and of its backlog; none for a new level."""
     weeks = np.flatnonzero(~np.isnan(values))
     reports = values[weeks]
     jumped = np.append(False, reports[1:] > _JUMP * reports[:-1] + usual / 10)
@@ -110,10 +115,22 @@ def _length(values: Floats, usual: float) -> int:
     if low > _LONGEST and not (is_back.any() and jumped[low]):
         # Reports that stay next to nothing are still no reports. From the first that is more, they are the new level.
         is_more = reports > _NEXT_TO_NONE * usual
-        low = int(is_more.argmax()) if is_more.any() else len(reports)
-        return int(weeks[low - 1]) + 1 if low else 0
-    has_backlog = low < len(reports) and reports[low] > _BACKLOG * usual
-    return int(weeks[low - 1 + has_backlog]) + 1
+        return weeks[: is_more.argmax()] if is_more.any() else weeks
+    after = slice(low, low + _BACKLOG_WEEKS + 2)
+    return np.append(weeks[:low], weeks[after][_is_backlog(reports[after], usual)])
+
+
+def _is_backlog(reports: Floats, usual: float) -> Bools:
+    """Judge the weeks after a collapse. The disease may have grown since, so any but the first must also stand out."""
+    marked = (reports > _BACKLOG * usual) & (np.arange(len(reports)) < _BACKLOG_WEEKS)
+    for at in np.flatnonzero(marked[1:])[::-1] + 1:
+        later = reports[at + 1 :][~marked[at + 1 :]][:2]
+        if len(later) == 2:  # the next sound week, carried back if it is part of a fall
+            course = later[0] * max((later[0] + 1) / (later[1] + 1), 1)
+        else:  # too few have followed to rule out a fast rise from the week before
+            course = later.max(initial=_STANDS_OUT * reports[at - 1])
+        marked[at] = reports[at] > _STANDS_OUT * course
+    return marked
 
 
 def _elsewhere(own: Scaled, week: Ints) -> Floats:

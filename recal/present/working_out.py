@@ -81,7 +81,7 @@ def _reports(target: Reporting, day: np.datetime64, now: Vintage, known: Floats)
 
     share, doubt = _by_week(late.share, 1), _by_week(np.sqrt(late.variance), 0)
     scaled = Scaled(vintages.weeks[now.newest], reported / share, share, doubt, target.is_count)
-    is_first_file = is_untaught and vintages.downloads is not None and now in seen and target.stated_weeks is None
+    is_first_file = is_untaught and now in seen and target.stated_weeks is None
     # Late reports take as much from a share's denominator as from its numerator, so only counts and rates fall away.
     if is_first_file and np.isinf(target.ceiling) and (weeks := incomplete.suspected_weeks(scaled)):
         is_guessed = ages < weeks
@@ -99,7 +99,8 @@ def _changes(target: Reporting, seen: Sequence[Vintage]) -> list[Change]:
 
     pairs = pairwise(seen[-delays.REMEMBERED - 1 :])
     near = [pair for pair in pairs if pair[1].newest - pair[0].newest <= _FURTHEST_APART]
-    return [target.once(("change", pair), lambda: change(*pair)) for pair in near]  # noqa: B023
+    found = [target.once(("change", pair), lambda: change(*pair)) for pair in near]  # noqa: B023
+    return delays.without_a_correction(found, vintages.by_age(seen[-1])) if found else []
 
 
 def _delays(target: Reporting, seen: Sequence[Vintage]) -> Delays:

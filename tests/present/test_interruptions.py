@@ -30,6 +30,10 @@ def scaled(*places, share=1.0):
         ([900, 300, 310, 290], [0, 0, 0, 0]),
         ([50] * 9, [0] * 9),
         ([0] * 12, [1] * 12),
+        ([0, 0, 0, 750, 750, 300, 300], [1, 1, 1, 1, 1, 0, 0]),
+        ([0, 0, 300, 310, 900, 300], [1, 1, 0, 0, 1, 0]),
+        ([0, 0, 300, 310, 900], [1, 1, 0, 0, 1]),
+        ([0, 0, 400, 600, 900, 560, 340], [1, 1, 0, 0, 0, 0, 0]),  # a wave
     ],
 )
 def test_a_collapse_and_its_backlog_are_told_from_a_fall_and_a_new_level(weeks, marked):
@@ -55,6 +59,11 @@ def test_a_fall_that_all_places_share_was_to_be_expected():
 @pytest.mark.parametrize(("visits", "is_marked"), [([900, 900], False), ([1800, 2700], True)])
 def test_a_rise_that_other_targets_share_is_no_dump_to_come_down_from(visits, is_marked):
     assert interrupted(scaled([300] * 13 + [700, 190]), [scaled([900] * 13 + visits)])[0, -1] == is_marked
+
+
+def test_a_small_place_is_named_when_all_collapse_together():
+    marked = [interrupted(scaled([20] * 14 + [0], *[[300] * 14 + [rest]] * 4))[0, -1] for rest in (300, 1)]
+    assert marked == [False, True]
 
 
 def test_a_week_of_which_next_to_nothing_is_ever_in_has_not_collapsed():

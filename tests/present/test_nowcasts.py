@@ -181,3 +181,38 @@ def test_any_reports_give_ordered_finite_nowcasts_of_the_newest_four_weeks(place
     assert (said >= 0).all()
     assert (np.diff(said) >= 0).all()
     assert (known.nowcasts.weeks_back < 4).sum() == places * min(weeks, 4)
+
+
+@pytest.mark.parametrize(
+    ("places", "first", "wrong", "factor"),
+    [
+        (1, 59, np.s_[0, :, 59], 1 / 3),
+        (4, 59, np.s_[0, 0, 59], 10),
+        (4, 59, np.s_[0, :, 59], 0.01),  # an outage everywhere
+        (4, 50, np.s_[0, :, 59], 0.7),
+        (1, 40, np.s_[0, :, [50, 59]], 1 / 3),  # twice
+    ],
+)
+def test_a_mistake_that_is_put_right_is_no_delay(places, first, wrong, factor):
+    final = waves(places=places)
+    reports = reports_of(final, [1.0])
+    reports[wrong] = (reports[wrong] * factor).round()
+    [known] = known_at(vintages_of(reports, first), [60])
+    np.testing.assert_array_equal(newest(known)[:, MEDIAN], final[:, 60])
+
+
+def test_delays_that_begin_after_a_year_of_none_are_learnt_within_a_month():
+    final = waves()
+    reports = reports_of(final, QUICK).round()
+    reports[..., :56] = final[:, :56]
+    [known] = known_at(vintages_of(reports), [60])
+    assert (newest(known)[:, MEDIAN] > 0.7 * final[:, 60]).all()
+
+
+@pytest.mark.parametrize("gap", [[], [55]])
+def test_a_single_vintage_that_falls_away_is_estimated_from_its_course(gap):
+    final = 3000 * 1.1 ** np.arange(-60, 1)[None]
+    reports = reports_of(final, QUICK).round()
+    reports[..., gap] = -1
+    [known] = known_at(vintages_of(reports, 60), [60])
+    assert newest(known)[0, MEDIAN] == pytest.approx(3000, rel=0.15)
