@@ -26,7 +26,7 @@ def status(db: Path, today: date, stale_days: int) -> tuple[str, bool]:
             for row in sql.records(sql.run(connection, "store/freshness", hub=None)):
                 lines.append(
                     f"{row['hub']}{' (SIMULATED DATA)' if row['simulated'] else ''}, {row['target']}: "
-                    f"newest round {row['newest_round']}, newest vintage {row['newest_vintage'] or 'none kept'}, "
+                    f"newest round {row['newest_round']}, newest vintage {row['newest_vintage'] or 'not dated'}, "
                     f"newest observed week {row['newest_week']}."
                 )
             lines += pauses(connection, today, stale_days)

@@ -14,7 +14,7 @@ from recal.reading.rows.forecasts import MOST_DAYS_AHEAD
 from recal.reading.rows.staging import Reading
 from recal.remedies import Setting
 from recal.settings import Settings
-from recal.text import plain_name, some
+from recal.text import counted, plain_name, some
 
 ANOTHER_SERIES = f"If it is another disease or measure, name it with {Setting('targets', None, 'NAME')}"
 
@@ -49,6 +49,14 @@ def compare_with_stored(reading: Reading, file: HubFile, settings: Settings) -> 
             cause = f"it would change {most}, so it looks like another series"
             raise FileError.at(file.name, None, cause, f"{ANOTHER_SERIES}. If it revises that one, pass --revised")
     return others
+
+
+def warn_of_an_older_file(reading: Reading, file: HubFile) -> None:
+    for target, end, stored, changed in sql.run(reading.connection, "store/ends_earlier", hub=reading.hub).fetchall():
+        reading.notes.warn(
+            f"{file.name} ends on {end}, before the stored {stored}, and changes {counted(changed, 'value')} of "
+            f'{shown(target)}. It was taken as a correction. If it is an older download, run "recal undo".'
+        )
 
 
 def check_future_rounds(reading: Reading, file: HubFile, settings: Settings) -> None:

@@ -43,6 +43,7 @@ def store_observations(reading: Reading, snapshot: Snapshot, stored: dict[str, A
             if stored and snapshot.own_observations:
                 guards.check_observations(connection, hub, files[0], settings)
                 other_series = guards.compare_with_stored(reading, files[0], settings)
+                guards.warn_of_an_older_file(reading, files[0])
                 if settings.recompute:
                     sql.run(connection, "store/drop_other_weekday", hub=hub, run_id=reading.run_id)
             sql.run(

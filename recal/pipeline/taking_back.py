@@ -64,7 +64,7 @@ def forget(settings: Settings, reports: Path | None, asked: dict[str, object], c
         pages, run_id = _as_last_run(connection, hub, settings, reports), uuid.uuid4().hex[:12]
         for table in touched:
             tables.delete(connection, table, keys)
-        sql.run(connection, "store/after_forgetting", hub=hub, run_id=run_id, what=what)
+        sql.run(connection, "store/after_forgetting", hub=hub, run_id=run_id, what=what, is_place="location" in keys)
         present.drop_unissued(connection, hub)
         undoing.remember(draft.before, connection, run_id, run_id, hub, f"the removal of {what}")
         draft.publish()

@@ -44,7 +44,7 @@ def leading(rows: Iterable[Row]) -> Row:
 
     def rank(row: Row) -> tuple[bool, float, float]:
         population, latest = (0 if math.isnan(row[name]) else row[name] for name in ("population", "latest"))
-        return not row["is_part"], population, latest
+        return not row["is_part"], population, 0 if row["interrupted"] else latest  # a backlog makes no place large
 
     return max(rows, key=rank)
 

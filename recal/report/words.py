@@ -248,8 +248,8 @@ def changed(before: Row | None, after: Row | None, place: Row, units: Units) -> 
         f"Since the round of {day(before['reference_date'])}, the forecast for the week ending "
         f"{day(after['target_end_date'])} {move}"
     )
-    trends = [TOO_SMALL if each["too_small"] else each["trend"] or NO_TREND for each in (before, after)]
-    return f"{text}." if trends[0] == trends[1] else f"{text}, and its trend went from “{trends[0]}” to “{trends[1]}”."
+    was, now = (TOO_SMALL if each["too_small"] else each["trend"] for each in (before, after))
+    return f"{text}, and its trend went from “{was}” to “{now}”." if was and now and was != now else f"{text}."
 
 
 def standing(outlook: Outlook) -> str | None:

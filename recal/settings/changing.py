@@ -147,9 +147,9 @@ def _incomplete(value: object) -> Incomplete:
     are_shares = all(type(share) in (int, float) and 0 < share <= 1 for share in shares)
     if not are_shares or not 0 < len(shares) <= _MOST_INCOMPLETE or shares != sorted(shares):
         raise RecalError(
-            f"incomplete is {value!r}. Give the shares reported so far of the newest weeks, newest first and each "
-            "above 0 and at most 1, such as [0.55, 0.8, 0.95]; or how many weeks are incomplete, up to "
-            f"{_MOST_INCOMPLETE}."
+            f"incomplete is {value!r}. Give the shares reported so far of the newest weeks, from the newest and least "
+            "complete to the oldest, each above 0 and at most 1, such as [0.55, 0.8, 0.95]; or how many weeks are "
+            f"incomplete, up to {_MOST_INCOMPLETE}."
         )
     return tuple(map(float, shares))
 

@@ -39,6 +39,19 @@ def test_a_correction_issues_the_newest_round_again_as_a_first_run_would(recal):
     assert "issued again" not in run(recal, ROWS)
 
 
+def test_an_older_download_given_by_mistake_is_named(recal):
+    assert "older download" not in run(recal, download(ROWS, LAST, SHARES))
+    assert "older download" not in run(recal, download(ROWS, LAST, SHARES).query("date < @LAST"))
+    assert f"ends on {LAST - WEEK:%Y-%m-%d}" in run(recal, download(ROWS, LAST - WEEK, SHARES))
+
+
+def test_a_place_that_was_forgotten_comes_back_into_the_newest_round(recal):
+    run(recal, ROWS)
+    recal("forget", "--location", "North", "--yes")
+    assert "not forecast" not in run(recal, ROWS)
+    assert set(newest("trends").location) == set(ROWS.location)
+
+
 def test_weekly_downloads_teach_the_delays_within_a_month_and_recompute_keeps_them(recal):
     for back in range(3, -1, -1):
         run(recal, download(ROWS, LAST - back * WEEK, SHARES), "--set", "incomplete=0")
@@ -81,7 +94,9 @@ def test_the_setting_gives_about_what_the_complete_file_would(recal, incomplete,
 
 @pytest.mark.parametrize("value", ["[0.9, 0.5]", "[0]", "55", "-1", "true", "[]", "soon"])
 def test_a_setting_that_is_no_list_of_shares_or_count_is_refused(recal, value):
-    assert "newest first" in recal("run", "--counts", "counts.csv", "--set", f"incomplete={value}", fails=True)
+    assert "from the newest and least" in recal(
+        "run", "--counts", "counts.csv", "--set", f"incomplete={value}", fails=True
+    )
 
 
 @given(st.floats(-0.15, 0.15), st.floats(300, 1e5), st.integers(0, 2**32))

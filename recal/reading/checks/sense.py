@@ -218,7 +218,7 @@ def _incomplete_weeks(
             f"the newest {len(weeks)} weeks, to {max(weeks)}, look incomplete: they fall away from the course of those "
             "before. They are estimated from that course, and no fall or peak is claimed on them. Give the shares that "
             f"are in, newest first, as in {shares}; or how many weeks are incomplete, with {count}; or, if the fall is "
-            f"real, {none}",
+            f"real, {none}. Give it at every run, or keep it in recal.toml.",
         )
 
 
