@@ -44,6 +44,7 @@ def store_observations(reading: Reading, snapshot: Snapshot, stored: dict[str, A
                 guards.check_observations(connection, hub, files[0], settings)
                 other_series = guards.compare_with_stored(reading, files[0], settings)
                 guards.warn_of_an_older_file(reading, files[0])
+                guards.warn_of_new_weeks_alone(reading, files[0], settings)
                 if settings.recompute:
                     sql.run(connection, "store/drop_other_weekday", hub=hub, run_id=reading.run_id)
             sql.run(

@@ -13,6 +13,7 @@ from recal.rounds import present, projecting
 from recal.settings import ALL_MODELS, OWN_MODEL, Settings
 from recal.store import features, recipes, results
 from recal.store.observations import observed_targets
+from recal.store.present import issued_without_nowcasts
 from recal.store.selection import Result, Series
 from recal.text import some
 
@@ -71,9 +72,10 @@ def build_features(connection: sql.Connection, work: list[Work], settings: Setti
 
 
 def work_out_present(connection: sql.Connection, work: list[Work], settings: Settings) -> None:
-    """Find the due rounds' nowcasts and interrupted weeks."""
+    """Find the due rounds' nowcasts and interrupted weeks, and those that went with another model's results."""
+    hub = work[0].series.hub
     days = {day for item in work for rounds in item.rounds.values() for day in rounds}
-    present.fill(connection, work[0].series.hub, days, settings.incomplete)
+    present.fill(connection, hub, days | issued_without_nowcasts(connection, hub), settings.incomplete)
 
 
 def project(connection: sql.Connection, work: list[Work], settings: Settings) -> None:

@@ -31,7 +31,8 @@ def undo(settings: Settings, reports: Path | None) -> str:
     database.check_usable(settings.db)
     with database.writer_lock(settings.db), database.Draft(settings.db) as draft:
         steps = undoing.undo(draft.connection)
-        for step in steps:  # one from before an upgrade knows nothing of nowcasts
+        for step in steps:  # one from before an upgrade knows nothing of nowcasts or downloads
+            present.drop_unobserved_downloads(draft.connection, step.hub)
             present.drop_unissued(draft.connection, step.hub, interruptions=False)
         pages = [_as_last_run(draft.connection, step.hub, settings, reports) for step in steps]
         draft.publish()

@@ -106,7 +106,7 @@ def _around(own: Scaled, others: Sequence[Scaled], place: Ints, week: Ints) -> t
 
 
 def _interrupted_weeks(values: Floats, usual: float) -> Ints:
-    """Return the weeks of a collapse that starts at the first of ``values``, and of its backlog; none for a new level."""
+    """Return the weeks of a collapse that starts at the first of ``values``, and its backlog; none for a new level."""
     weeks = np.flatnonzero(~np.isnan(values))
     reports = values[weeks]
     jumped = np.append(False, reports[1:] > _JUMP * reports[:-1] + usual / 10)

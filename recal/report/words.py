@@ -114,7 +114,9 @@ def _latest(row: Row, units: Units) -> str:
     text = f"{units.show(row['latest'])} reported for the week ending {day(row['latest_week'])}"
     if settling := _settling(row, units):
         text += f", likely to settle near {settling}"
-        if " to " in (likely := units.between(row["latest_lower"], row["latest_upper"])):
+        # A round that an earlier release issued has an estimate of its own, which the range may not hold.
+        is_within = row["latest_lower"] <= row["latest_expected"] <= row["latest_upper"]
+        if is_within and " to " in (likely := units.between(row["latest_lower"], row["latest_upper"])):
             text += f" ({likely})"
     elif row["interrupted"] and row["latest_upper"] > 2 * row["latest"]:
         text += f". If it is put right, it may come to as much as {units.show(row['latest_upper'])}"

@@ -13,7 +13,8 @@ def fill(connection: sql.Connection, old_format: int) -> None:
     query = "select hub, list(distinct reference_date) from recal_store.rounds group by hub"
     hubs = connection.execute(query).fetchall() if old_format < _NOWCASTS else []
     for hub, rounds in hubs:
-        working_out.fill(connection, hub, rounds, None, interruptions=old_format < _INTERRUPTIONS)
+        # These rounds were issued from their weeks as reported, so none is taken for incomplete.
+        working_out.fill(connection, hub, rounds, 0, interruptions=old_format < _INTERRUPTIONS)
     if old_format < _SITUATIONS:
         trends.fill(connection)
         situations.fill(connection, Settings())

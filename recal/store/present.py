@@ -22,6 +22,12 @@ def due(connection: sql.Connection, hub: str, rounds: Sequence[date]) -> dict[st
     return dict(sql.run(connection, "present/due", hub=hub, rounds=rounds).fetchall())
 
 
+def issued_without_nowcasts(connection: sql.Connection, hub: str) -> set[date]:
+    query = """select distinct reference_date from recal_store.rounds
+        anti join recal_store.nowcasts using (hub, target, reference_date) where hub = ?"""
+    return set(sql.column(connection, query, hub))
+
+
 def nowcast_rows(known: Known, facts: TargetFacts) -> pyarrow.Table:
     rows = known.nowcasts
     sizes = pyarrow.FixedSizeListArray.from_arrays((rows.quantiles / facts.multiplier).ravel(), len(LEVELS))
@@ -62,6 +68,10 @@ def drop_unissued(connection: sql.Connection, hub: str, *, interruptions: bool =
     for table in ("nowcasts", "interruptions") if interruptions else ("nowcasts",):
         unissued = f"hub = $1 and (target, reference_date) not in ({issued})"
         connection.execute(f"delete from recal_store.{table} where {unissued}", [hub])
+
+
+def drop_unobserved_downloads(connection: sql.Connection, hub: str) -> None:
+    sql.run(connection, "present/drop_unobserved_downloads", hub=hub)
 
 
 def keep_only(connection: sql.Connection, hub: str, target: str, rounds: Sequence[date]) -> None:

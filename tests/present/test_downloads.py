@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from recal.present.incomplete import suspected_weeks
 from recal.present.interruptions import Scaled
-from support import DB, WEEK, assert_same, counts, download, issued, query, save
+from support import DB, WEEK, assert_same, counts, download, final, frames, issued, query, save
 
 SHARES = (0.55, 0.82, 0.95)
 ROWS = counts(30, size=900)
@@ -41,15 +41,34 @@ def test_a_correction_issues_the_newest_round_again_as_a_first_run_would(recal):
 
 def test_an_older_download_given_by_mistake_is_named(recal):
     assert "older download" not in run(recal, download(ROWS, LAST, SHARES))
+    stored = [query(f"from {table} order by all") for table in ("recal_store.downloads", "nowcasts")]
     assert "older download" not in run(recal, download(ROWS, LAST, SHARES).query("date < @LAST"))
     assert f"ends on {LAST - WEEK:%Y-%m-%d}" in run(recal, download(ROWS, LAST - WEEK, SHARES))
+    recal("undo")
+    assert_same(query("from recal_store.downloads order by all"), stored[0])
+    assert_same(query("from nowcasts order by all"), stored[1])
+
+
+def test_a_correction_to_the_observations_of_ones_own_forecasts_counts_too(recal):
+    forecasts, observations = frames(8)
+    right = final(observations).query("target_end_date < @forecasts.reference_date.max()")
+    wrong = right.assign(observation=right.observation.mask(right.index == right.index[-1], 9000))
+    save(forecasts, Path("f.csv"))
+    for rows, db in ((wrong, DB), (right, DB), (right, "first.duckdb")):
+        save(rows, Path("o.csv"))
+        recal("run", "--forecasts", "f.csv", "--observations", "o.csv", "--db", db, "--method=pi")
+    assert_same(issued(), issued("first.duckdb"))
+    assert not query("from earlier_issues").empty
 
 
 def test_a_place_that_was_forgotten_comes_back_into_the_newest_round(recal):
     run(recal, ROWS)
     recal("forget", "--location", "North", "--yes")
+    assert query("from recal_store.downloads where location = 'North'").empty
     assert "not forecast" not in run(recal, ROWS)
     assert set(newest("trends").location) == set(ROWS.location)
+    recal("forget", "--model", "recal-history", "--yes")
+    assert query("from nowcasts").empty
 
 
 def test_weekly_downloads_teach_the_delays_within_a_month_and_recompute_keeps_them(recal):
@@ -78,6 +97,35 @@ def test_a_first_file_that_falls_away_is_named_and_claims_no_fall_or_peak(recal)
 
     assert "look incomplete" not in run(recal, download(GROWING, LAST, SHARES), "--set", "incomplete=0")
     assert newest("nowcasts").eval("value == reported").all()
+
+
+def test_a_wave_that_turns_only_in_incomplete_weeks_has_no_fall_and_no_peak(recal):
+    """Its forecast falls, as the course before those weeks was already bending."""
+    wave = 200 + 4000 * np.exp(-((((ROWS.date - LAST) / WEEK + 4) / 4) ** 2))
+    rows = ROWS.assign(count=np.random.default_rng(0).poisson(wave))
+    assert "peak passed" in run(recal, rows, "--set", "incomplete=0").replace("probably ", "")
+    said = run(recal, rows, "--set", "incomplete=3")
+    assert newest("trends", where="horizon = 4").trend.isna().all()
+    assert (newest("peaks").chance_peaked > 0.5).all()
+    assert "newest weeks incomplete." in said
+
+
+def test_a_forecast_from_a_nowcast_is_wider_than_from_the_same_figures_reported(recal):
+    run(recal, GROWING, "--set", "incomplete=3")
+    medians = newest("nowcasts", where="level = 0.5").rename(columns={"target_end_date": "date"})
+    rows = GROWING.merge(medians[["location", "date", "value"]], how="left")
+    run(recal, GROWING.assign(count=rows.value.fillna(rows["count"]).to_numpy()), db="sure.duckdb")
+    unsure, sure = (newest("recalibrated_quantiles", db, "horizon = 1") for db in (DB, "sure.duckdb"))
+    ratios = (unsure.base_value / sure.base_value).groupby(sure.level.astype(float)).median()
+    assert ratios[0.1] < 0.93
+    assert ratios[0.5] == pytest.approx(1, abs=0.05)
+    assert ratios[0.9] > 1.05
+
+
+def test_a_file_of_new_weeks_alone_cannot_be_incomplete(recal):
+    run(recal, download(ROWS, LAST - WEEK, SHARES), "--set", "incomplete=3")
+    assert "never fill in" in run(recal, ROWS.query("date == @LAST"), "--set", "incomplete=3")
+    assert "never fill in" not in run(recal, ROWS, "--set", "incomplete=3")
 
 
 @pytest.mark.parametrize(("incomplete", "within"), [(list(SHARES), 0.1), (3, 0.25)])

@@ -68,6 +68,29 @@ def test_p_and_i_are_not_moved_by_half_reported_weeks(recal):
     assert issued("usual.duckdb").eval("value != base_value").any()
 
 
+@pytest.mark.parametrize("weeks_ago", [1, 7])
+def test_p_and_i_pass_over_an_interrupted_week_for_good_and_the_records_at_first(recal, weeks_ago):
+    """The two hubs differ only in whether one place's week collapsed or is missing."""
+    forecasts, observations = frames(10)
+    last = forecasts.reference_date.max()
+    observations = observations[observations.as_of < last]
+    is_down = (observations.target_end_date == last - weeks_ago * WEEK) & (observations.location == "06")
+    collapsed = observations.assign(observation=observations.observation.mask(is_down, 1))
+    for name, rows in (("collapsed", collapsed), ("missing", observations[~is_down])):
+        recal("run", "--hub", write_hubverse(Path(name), forecasts, rows), "--db", f"{name}.duckdb", "--method=pi")
+    assert_same(issued("collapsed.duckdb"), issued("missing.duckdb"))
+    collapsed, missing = (len(query("from forecast_scores", f"{name}.duckdb")) for name in ("collapsed", "missing"))
+    assert (collapsed > missing) == (weeks_ago > 4)
+
+
+def test_recomputing_early_rounds_leaves_later_ones_their_nowcasts(recal):
+    hub = write_hubverse(Path("hub"), *frames(8))
+    recal("run", "--hub", hub, "--method=pi")
+    before = query("from nowcasts order by all")
+    recal("run", "--hub", hub, "--method=p", "--recompute", "--through", "2025-01-25")
+    assert_same(query("from nowcasts order by all"), before)
+
+
 def test_the_pages_show_the_range_and_the_record(folder):
     [record] = query("from nowcast_record where weeks_back = 0", folder / "db.duckdb").itertuples()
     assert (record.share_reported, record.report_error) == pytest.approx((0.4, 0.6), abs=0.002)

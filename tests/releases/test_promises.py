@@ -76,6 +76,17 @@ def test_the_database_opens_with_every_view_column_and_row(recal, before, releas
         pd.testing.assert_frame_equal(now(view, old), old, check_exact="record" not in view, rtol=1e-12, obj=view)
 
 
+@pytest.mark.parametrize("release", [10])
+def test_the_runs_of_an_earlier_release_stand_for_its_downloads(recal, before):
+    weeks = "select distinct target_end_date from recal_store.downloads where hub = 'simulated-counts' order by all"
+    upgrade()
+    first, second = query(weeks).target_end_date
+    assert second == before["observations"].query("hub == 'simulated-counts'").target_end_date.max()
+    assert second - first == pd.Timedelta(weeks=1)
+    recal("undo")
+    assert query(weeks).target_end_date.tolist() == [first]
+
+
 def public_names():
     return {name for file in sql.names("views") for name in re.findall(r"\bmain\.(\w+)", sql.text(file))}
 
