@@ -60,15 +60,14 @@ def warn_of_an_older_file(reading: Reading, file: HubFile) -> None:
 
 
 def warn_of_new_weeks_alone(reading: Reading, file: HubFile, settings: Settings) -> None:
-    """Weeks that are said to be incomplete would never fill in, and so look as if they were final."""
     query = """select target from tidy_observations as new where as_of is null group by target
         having min(target_end_date) > (
             select max(target_end_date) from recal_store.observations where hub = ? and target = new.target
         )"""
     for target in sql.column(reading.connection, query, reading.hub) if settings.incomplete else ():
         reading.notes.warn(
-            f"{file.name} has only new weeks of {shown(target)}, so the earlier ones never fill in, and the newest is "
-            "taken as complete. Give a file that also has the weeks that are still changing."
+            f"{file.name} has only new weeks of {shown(target)}, so the earlier ones never fill in, and can only be "
+            "estimated. Give a file that also has the weeks that are still changing."
         )
 
 

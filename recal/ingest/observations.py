@@ -18,6 +18,7 @@ from recal.settings import Settings
 from recal.text import plain_name
 
 _LARGE_BYTES = 50 << 20
+_STARTS = "select target, min(target_end_date) from tidy_observations where observation is not null group by target"
 
 
 def store_observations(reading: Reading, snapshot: Snapshot, stored: dict[str, Any], settings: Settings) -> None:
@@ -35,7 +36,7 @@ def store_observations(reading: Reading, snapshot: Snapshot, stored: dict[str, A
     limit = None if through == date.max else through
 
     other_series: list[str] = []
-    cut_targets, file_ends = [], []
+    spans: dict[str, object] = {name: [] for name in ("cut_targets", "file_ends", "read_targets", "file_starts")}
     if stored.get("observations_hash") != digest or through != reached:
         is_large = sum(file.path.stat().st_size for file in files) > _LARGE_BYTES
         with sql.spilling(connection) if is_large else nullcontext():
@@ -53,8 +54,12 @@ def store_observations(reading: Reading, snapshot: Snapshot, stored: dict[str, A
             sql.run(connection, "store/refresh_revisions", hub=hub)
             if snapshot.own_observations:
                 sql.run(connection, "store/save_days", hub=hub, other_series=other_series)
+            starts = dict(connection.execute(_STARTS).fetchall())
+            spans |= {"read_targets": list(starts), "file_starts": list(starts.values())}
             if limit:
-                [(cut_targets, file_ends)] = sql.run(connection, "read/observations/cut_short").fetchall()
+                [(spans["cut_targets"], spans["file_ends"])] = sql.run(
+                    connection, "read/observations/cut_short"
+                ).fetchall()
         connection.execute(
             "update recal_store.hubs set observations_hash = ?, observed_through = ? where hub = ?",
             [None if staging.unreadable else digest, limit, hub],
@@ -63,7 +68,7 @@ def store_observations(reading: Reading, snapshot: Snapshot, stored: dict[str, A
     elif not settings.recompute:
         return
     today = min(date.today(), limit - timedelta(days=1)) if limit else date.today()
-    how_dated = {"today": today, "early": description.days_early, "cut_targets": cut_targets, "file_ends": file_ends}
+    how_dated = {"today": today, "early": description.days_early, **spans}
     whose = {"is_counts": snapshot.is_counts, "own": snapshot.own_observations}
     afresh = {"recompute": settings.recompute, "other_series": other_series}
     sql.run(connection, "store/date_revisions", hub=hub, **how_dated, **whose, **afresh)

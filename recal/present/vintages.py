@@ -15,7 +15,8 @@ AGES = 26  # weeks: an older one is taken as final. A week's age is 0 while it i
 class Downloads(NamedTuple):
     """The files of a source without vintages, a row each, oldest first. Its other weeks were never seen as new."""
 
-    newest: Ints  # the newest week that each had
+    oldest: Ints  # the oldest week that each had
+    newest: Ints
     day: Days  # that its revisions are dated by
     places: Bools  # (downloads, places): those that it had
 
@@ -68,6 +69,8 @@ class Vintages:
             until = np.minimum(arrived[:-1] + (day - arrived[-1]), arrived[1:])
             return [*map(Vintage, weeks.tolist(), map(self._reports_before, until)), now]
         earlier = (self.downloads.newest < now.newest) & (self.downloads.day < day)
+        # One whose newest week the next does not repeat shows nothing of how that week filled in.
+        earlier[:-1] &= (self.downloads.oldest[1:] <= self.downloads.newest[:-1]) | (self.downloads.day[1:] >= day)
         counts = map(self._reports_before, self.downloads.day[earlier] + 1)
         seen = list(map(Vintage, self.downloads.newest[earlier].tolist(), counts))
         return [*seen, now] if now.newest in self.downloads.newest else seen
@@ -91,13 +94,15 @@ class Vintages:
         """Return how old each of its newest weeks was when it was last reported.
 
         A round that is replayed from a later download has that download's values, which are older than it thinks.
+        A week that later downloads leave out stays as young as it was.
         """
         weeks = vintage.newest - np.arange(AGES)
         if self.downloads is None:
             return np.arange(AGES)
         newest = np.append(self.downloads.newest, len(self.weeks) + AGES)
         first_with_week = newest[np.searchsorted(newest, weeks)]
-        last_so_far = newest[newest <= vintage.newest].max(initial=-1)
+        has_week = (self.downloads.newest <= vintage.newest) & (self.downloads.oldest <= weeks[:, None])
+        last_so_far = np.where(has_week, self.downloads.newest, -1).max(axis=1, initial=-1)
         return np.minimum(np.maximum(first_with_week, last_so_far) - weeks, AGES - 1)
 
     def _reports_before(self, day: np.datetime64) -> int:

@@ -76,12 +76,13 @@ def _reports(target: Reporting, day: np.datetime64, now: Vintage, known: Floats)
     by_age = _delays(target, seen)
     late, is_guessed = Delays(by_age.share[ages], by_age.variance[ages]), np.zeros(AGES, dtype=bool)
     is_untaught = not _changes(target, seen) and not target.stated_shares
-    if is_untaught and target.stated_weeks and (is_guessed := ages < target.stated_weeks).any():
+    weeks_back = np.arange(AGES)
+    if is_untaught and target.stated_weeks and (is_guessed := np.maximum(ages, weeks_back) < target.stated_weeks).any():
         late = incomplete.guessed_delays(_by_age(reported), is_guessed)
 
     share, doubt = _by_week(late.share, 1), _by_week(np.sqrt(late.variance), 0)
     scaled = Scaled(vintages.weeks[now.newest], reported / share, share, doubt, target.is_count)
-    is_first_file = is_untaught and now in seen and target.stated_weeks is None
+    is_first_file = is_untaught and now in seen and (ages == weeks_back).all() and target.stated_weeks is None
     # Late reports take as much from a share's denominator as from its numerator, so only counts and rates fall away.
     if is_first_file and np.isinf(target.ceiling) and (weeks := incomplete.suspected_weeks(scaled)):
         is_guessed = ages < weeks

@@ -63,9 +63,9 @@ def _downloads(
     undated = "select 1 from recal_store.observations where hub = ? and target = ? and as_of is null limit 1"
     if not sql.column(connection, undated, hub, target):
         return None
-    query = """select target_end_date, max(day), list(location) from recal_store.downloads
-        where hub = ? and target = ? group by all order by all"""
-    rows = connection.execute(query, [hub, target]).fetchall()
-    weeks, days = (np.array([row[at] for row in rows], dtype="datetime64[D]") for at in (0, 1))
-    places = np.array([codes.isin(row[2]) for row in rows], dtype=bool).reshape(len(rows), len(codes))
-    return Downloads((weeks - first_week).astype(int) // 7, days, places)
+    query = """select target_end_date, max(day), coalesce(min(oldest_week), ?), list(location)
+        from recal_store.downloads where hub = ? and target = ? group by all order by all"""
+    rows = connection.execute(query, [first_week.item(), hub, target]).fetchall()
+    newest, days, oldest = (np.array([row[at] for row in rows], dtype="datetime64[D]") for at in range(3))
+    places = np.array([codes.isin(row[3]) for row in rows], dtype=bool).reshape(len(rows), len(codes))
+    return Downloads((oldest - first_week).astype(int) // 7, (newest - first_week).astype(int) // 7, days, places)

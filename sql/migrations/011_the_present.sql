@@ -33,8 +33,11 @@ create table recal_store.nowcasts (
     is_replayed boolean
 );
 
--- One row is a place in a download without vintages: its newest week, and the day that its revisions are dated by.
-create table recal_store.downloads (hub varchar, target varchar, location varchar, target_end_date date, day date);
+-- One row is a place in a download without vintages: its newest week, the day that its revisions are dated by, and its
+-- oldest week, if that is known.
+create table recal_store.downloads (
+    hub varchar, target varchar, location varchar, target_end_date date, day date, oldest_week date
+);
 
 -- Release 0.3.0 dated revisions by the round that they came with, so each of its runs stands for a download.
 insert into recal_store.downloads
@@ -48,7 +51,7 @@ with runs as (
     group by hub, target, run_id
 )
 
-select hub, target, unnest(any_value(locations)), newest_week, max(day) from runs group by hub, target, newest_week;
+select hub, target, unnest(any_value(locations)), newest_week, max(day), null from runs group by hub, target, newest_week;
 
 -- One row is a recent day of a user's daily file without vintages. The next file may have the rest of its week.
 create table recal_store.days (hub varchar, target varchar, location varchar, target_end_date date, observation double);

@@ -1,6 +1,7 @@
 -- Bring `revisions` and `downloads` up to the observations of targets that have no vintages. A week's first value is
 -- known once the week has ended. A later one is a vintage of the day that it arrived, so what earlier rounds knew stays
--- on record. $file_ends has the newest week of each of $cut_targets, whose file --through has cut short.
+-- on record. $file_ends has the newest week of each of $cut_targets, whose file --through has cut short,
+-- and $file_starts the oldest of each of $read_targets.
 create or replace temp table undated as
 select target, location, target_end_date, observation
 from recal_store.observations
@@ -99,7 +100,18 @@ where observation is not null;
 
 -- A file with no newer week takes the place of the last download.
 create or replace temp table downloaded as
-select target, download_week, greatest(download_week - cast($early as integer), case when not is_afresh and last_round is not null then day end) as day
+with starts as (
+    select unnest(cast($read_targets as varchar[])) as target, unnest(cast($file_starts as date[])) as oldest_week
+    union all
+    select target, coalesce(oldest_week, date '0001-01-01')
+    from recal_store.downloads
+    join arrivals using (target)
+    where hub = $hub and target_end_date >= download_week
+)
+
+select
+    target, download_week, (select min(oldest_week) from starts where target = arrivals.target) as oldest_week,
+    greatest(download_week - cast($early as integer), case when not is_afresh and last_round is not null then day end) as day
 from arrivals
 semi join revised using (target);
 
@@ -108,7 +120,7 @@ using downloaded
 where hub = $hub and old.target = downloaded.target and (target_end_date >= download_week or old.day >= downloaded.day);
 
 insert into recal_store.downloads
-select distinct $hub, target, location, download_week, day from downloaded join undated using (target);
+select distinct $hub, target, location, download_week, day, oldest_week from downloaded join undated using (target);
 
 drop table undated;
 drop table arrivals;

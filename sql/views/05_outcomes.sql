@@ -30,4 +30,4 @@ anti join (
 ) using (hub, target, location, target_end_date, observation);
 
 comment on macro table main.outcomes_as_of is
-    'The observations of that date that forecasts are judged by: without the recent weeks of which under 85% is in.';
+    'The observations of that date that forecasts are judged by: without the recent weeks that are far from settled, or interrupted.';

@@ -122,10 +122,14 @@ def test_a_forecast_from_a_nowcast_is_wider_than_from_the_same_figures_reported(
     assert ratios[0.9] > 1.05
 
 
-def test_a_file_of_new_weeks_alone_cannot_be_incomplete(recal):
-    run(recal, download(ROWS, LAST - WEEK, SHARES), "--set", "incomplete=3")
-    assert "never fill in" in run(recal, ROWS.query("date == @LAST"), "--set", "incomplete=3")
-    assert "never fill in" not in run(recal, ROWS, "--set", "incomplete=3")
+@pytest.mark.parametrize(("incomplete", "within"), [(list(SHARES), 0.05), (3, 0.3)])
+def test_a_file_of_new_weeks_alone_does_not_show_that_they_are_complete(recal, incomplete, within):
+    flags = ("--set", f"incomplete={incomplete}")
+    run(recal, download(GROWING, LAST - WEEK, SHARES), *flags)
+    assert "never fill in" in run(recal, download(GROWING, LAST, SHARES).query("date == @LAST"), *flags)
+    medians = newest("nowcasts", where="level = 0.5").rename(columns={"target_end_date": "date"}).merge(GROWING)
+    np.testing.assert_allclose(medians.value, medians["count"], rtol=within)
+    assert not newest("trends").trend.isin(["declining", "likely declining"]).any()
 
 
 @pytest.mark.parametrize(("incomplete", "within"), [(list(SHARES), 0.1), (3, 0.25)])

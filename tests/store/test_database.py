@@ -24,6 +24,7 @@ RELEASED_MIGRATIONS = {
     "008_own_forecasts": "75645f2441bc97e8",
     "009_situations": "fe5cd1c6229cff6d",
     "010_reading_and_reissues": "68f82b8717934820",
+    "011_the_present": "70689b51a02db087",
 }
 
 
