@@ -36,15 +36,18 @@ def remember(
     [step] = sql.column(after, "select coalesce(max(step), 0) + 1 from recal_store.undo_steps")
     after.execute("insert into recal_store.undo_steps values (?, ?, ?, ?, ?)", [step, command, run_id, hub, what])
     save = "insert into recal_store.undo_rows values (?, ?, ?, ?)"
+    all_new = []
     for table, columns in tables.of_hubs(after).items():
         if before is None or not (old := _digests(before, table, columns, hub)):
-            after.execute(save, [step, table, None, None])  # every row is new
+            all_new.append(table)
             continue
         new = _digests(after, table, columns, hub)
         if days := sorted(day for day in old.keys() | new.keys() if old.get(day) != new.get(day)):
             after.execute(save, [step, table, days, None])
             for piece in _pieces(before, table, columns, hub, [day for day in days if day in old]):
                 after.execute(save, [step, table, [], piece])
+    save_all = "insert into recal_store.undo_rows select ?, unnest(cast(? as varchar[])), null, null"
+    after.execute(save_all, [step, all_new])
     sql.run(after, "store/trim_undo", kept=KEPT)
 
 

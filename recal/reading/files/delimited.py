@@ -58,6 +58,7 @@ class Delimited:
             (line, delimiter, next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), []))
             for line, text in enumerate(top, start=1)
             for delimiter in _DELIMITERS
+            if delimiter in text or delimiter == _DELIMITERS[0]  # any other would give one more single cell
         ]
         self.header_line, self.delimiter, self.header = max(
             candidates, key=lambda candidate: (len(matcher.look(candidate[2]).positions), len(candidate[2]) > 1)
