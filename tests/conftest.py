@@ -55,6 +55,17 @@ def head_start(empty_database, monkeypatch):
     monkeypatch.setattr(sql, "connect", from_the_empty_one)
 
 
+@pytest.fixture(autouse=True)
+def light_database(request, monkeypatch):
+    """Small databases gain nothing from threads, compression or syncing. Long tests, and storage tests, keep them."""
+    if any(map(request.node.get_closest_marker, ("slow", "backtest"))):
+        return
+    monkeypatch.setitem(sql._CONFIG, "threads", 1)
+    if request.path.parent.name != "store":
+        monkeypatch.setitem(sql._CONFIG, "force_compression", "uncompressed")
+        monkeypatch.setattr(os, "fsync", lambda _: None)
+
+
 @pytest.fixture(scope="session")
 def real_data():
     if not (REAL_DATA / "covid-hub").is_dir():

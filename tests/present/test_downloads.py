@@ -21,7 +21,7 @@ NEWEST = "qualify reference_date = max(reference_date) over ()"
 
 def run(recal, rows, *flags, db=DB):
     save(rows, Path("counts.csv"))
-    return recal("run", "--counts", "counts.csv", "--db", db, "--set", f"since={LAST - 8 * WEEK:%Y-%m-%d}", *flags)
+    return recal("run", "--counts", "counts.csv", "--db", db, "--set", f"since={LAST - 4 * WEEK:%Y-%m-%d}", *flags)
 
 
 def newest(view, db=DB, where="true"):
