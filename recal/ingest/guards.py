@@ -14,6 +14,7 @@ from recal.reading.rows.forecasts import MOST_DAYS_AHEAD
 from recal.reading.rows.staging import Reading
 from recal.remedies import Setting
 from recal.settings import Settings
+from recal.store.observations import FileSpan
 from recal.text import counted, plain_name, some
 
 ANOTHER_SERIES = f"If it is another disease or measure, name it with {Setting('targets', None, 'NAME')}"
@@ -51,23 +52,20 @@ def compare_with_stored(reading: Reading, file: HubFile, settings: Settings) -> 
     return others
 
 
-def warn_of_an_older_file(reading: Reading, file: HubFile) -> None:
-    for target, end, stored, changed in sql.run(reading.connection, "store/ends_earlier", hub=reading.hub).fetchall():
+def warn_of_an_older_file(reading: Reading, file: HubFile, span: FileSpan) -> None:
+    if span.changed and span.stored_end and span.last_week < span.stored_end:
         reading.notes.warn(
-            f"{file.name} ends on {end}, before the stored {stored}, and changes {counted(changed, 'value')} of "
-            f'{shown(target)}. It was taken as a correction. If it is an older download, run "recal undo".'
+            f"{file.name} ends on {span.last_week}, before the stored {span.stored_end}, and changes "
+            f"{counted(span.changed, 'value')} of {shown(span.target)}. It was taken as a correction. If it is an "
+            'older download, run "recal undo".'
         )
 
 
-def warn_of_new_weeks_alone(reading: Reading, file: HubFile, settings: Settings) -> None:
-    query = """select target from tidy_observations as new where as_of is null group by target
-        having min(target_end_date) > (
-            select max(target_end_date) from recal_store.observations where hub = ? and target = new.target
-        )"""
-    for target in sql.column(reading.connection, query, reading.hub) if settings.incomplete else ():
+def warn_of_new_weeks_alone(reading: Reading, file: HubFile, span: FileSpan, settings: Settings) -> None:
+    if settings.incomplete and span.stored_end and span.first_week > span.stored_end:
         reading.notes.warn(
-            f"{file.name} has only new weeks of {shown(target)}, so the earlier ones never fill in, and can only be "
-            "estimated. Give a file that also has the weeks that are still changing."
+            f"{file.name} has only new weeks of {shown(span.target)}, so the earlier ones never fill in, and can only "
+            "be estimated. Give a file that also has the weeks that are still changing."
         )
 
 

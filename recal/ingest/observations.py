@@ -2,10 +2,11 @@
 
 import hashlib
 import json
+from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 from datetime import date, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 from recal import sql
 from recal.hubs import config
@@ -15,10 +16,20 @@ from recal.reading import memory, steps
 from recal.reading.given.targets import with_targets
 from recal.reading.rows.staging import Reading
 from recal.settings import Settings
+from recal.store.observations import file_spans
 from recal.text import plain_name
 
 _LARGE_BYTES = 50 << 20
-_STARTS = "select target, min(target_end_date) from tidy_observations where observation is not null group by target"
+
+
+class Incoming(NamedTuple):
+    """What `date_revisions.sql` must know of the files that were read. With none read, each is empty."""
+
+    read_targets: Sequence[str] = ()
+    file_starts: Sequence[date] = ()  # the oldest week of each
+    other_series: Sequence[str] = ()  # targets that take the place of the stored ones
+    cut_targets: Sequence[str] = ()  # those that --through has cut short
+    file_ends: Sequence[date] = ()  # the newest week of each, before that cut
 
 
 def store_observations(reading: Reading, snapshot: Snapshot, stored: dict[str, Any], settings: Settings) -> None:
@@ -35,31 +46,12 @@ def store_observations(reading: Reading, snapshot: Snapshot, stored: dict[str, A
     through = max(settings.through or date.max, reached)  # an earlier --through forgets nothing
     limit = None if through == date.max else through
 
-    other_series: list[str] = []
-    spans: dict[str, object] = {name: [] for name in ("cut_targets", "file_ends", "read_targets", "file_starts")}
+    incoming = Incoming()
     if stored.get("observations_hash") != digest or through != reached:
         is_large = sum(file.path.stat().st_size for file in files) > _LARGE_BYTES
         with sql.spilling(connection) if is_large else nullcontext():
             staging = steps.read_observations(reading, files, limit)
-            if stored and snapshot.own_observations:
-                guards.check_observations(connection, hub, files[0], settings)
-                other_series = guards.compare_with_stored(reading, files[0], settings)
-                guards.warn_of_an_older_file(reading, files[0])
-                guards.warn_of_new_weeks_alone(reading, files[0], settings)
-                if settings.recompute:
-                    sql.run(connection, "store/drop_other_weekday", hub=hub, run_id=reading.run_id)
-            sql.run(
-                connection, "store/save_observations", hub=hub, run_id=reading.run_id, own=snapshot.own_observations
-            )
-            sql.run(connection, "store/refresh_revisions", hub=hub)
-            if snapshot.own_observations:
-                sql.run(connection, "store/save_days", hub=hub, other_series=other_series)
-            starts = dict(connection.execute(_STARTS).fetchall())
-            spans |= {"read_targets": list(starts), "file_starts": list(starts.values())}
-            if limit:
-                [(spans["cut_targets"], spans["file_ends"])] = sql.run(
-                    connection, "read/observations/cut_short"
-                ).fetchall()
+            incoming = _save(reading, snapshot, files[0], settings, has_stored=bool(stored), is_cut=bool(limit))
         connection.execute(
             "update recal_store.hubs set observations_hash = ?, observed_through = ? where hub = ?",
             [None if staging.unreadable else digest, limit, hub],
@@ -67,11 +59,39 @@ def store_observations(reading: Reading, snapshot: Snapshot, stored: dict[str, A
         reading.notes.files_read += len(files)
     elif not settings.recompute:
         return
-    today = min(date.today(), limit - timedelta(days=1)) if limit else date.today()
-    how_dated = {"today": today, "early": description.days_early, **spans}
-    whose = {"is_counts": snapshot.is_counts, "own": snapshot.own_observations}
-    afresh = {"recompute": settings.recompute, "other_series": other_series}
-    sql.run(connection, "store/date_revisions", hub=hub, **how_dated, **whose, **afresh)
+    sql.run(
+        connection,
+        "store/date_revisions",
+        hub=hub,
+        today=min(date.today(), limit - timedelta(days=1)) if limit else date.today(),
+        early=description.days_early,
+        is_counts=snapshot.is_counts,
+        own=snapshot.own_observations,
+        recompute=settings.recompute,
+        **incoming._asdict(),
+    )
+
+
+def _save(
+    reading: Reading, snapshot: Snapshot, file: HubFile, settings: Settings, *, has_stored: bool, is_cut: bool
+) -> Incoming:
+    """Hold the observations that were just read against the stored ones, and save them."""
+    connection, hub = reading.connection, snapshot.hub
+    spans, other_series = file_spans(connection, hub), []
+    if has_stored and snapshot.own_observations:
+        guards.check_observations(connection, hub, file, settings)
+        other_series = guards.compare_with_stored(reading, file, settings)
+        for span in spans:
+            guards.warn_of_an_older_file(reading, file, span)
+            guards.warn_of_new_weeks_alone(reading, file, span, settings)
+        if settings.recompute:
+            sql.run(connection, "store/drop_other_weekday", hub=hub, run_id=reading.run_id)
+    sql.run(connection, "store/save_observations", hub=hub, run_id=reading.run_id, own=snapshot.own_observations)
+    sql.run(connection, "store/refresh_revisions", hub=hub)
+    if snapshot.own_observations:
+        sql.run(connection, "store/save_days", hub=hub, other_series=other_series)
+    [cut] = sql.run(connection, "read/observations/cut_short").fetchall() if is_cut else [((), ())]
+    return Incoming([span.target for span in spans], [span.first_week for span in spans], other_series, *cut)
 
 
 def _with_defaults(reading: Reading, snapshot: Snapshot, settings: Settings) -> list[HubFile]:

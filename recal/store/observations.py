@@ -29,6 +29,20 @@ class Arrival(NamedTuple):
     week: date
 
 
+class FileSpan(NamedTuple):
+    """The weeks that an incoming file without vintages has of a target, beside those that are stored."""
+
+    target: str
+    first_week: date
+    last_week: date
+    stored_end: date | None
+    changed: int  # how many stored values it changes
+
+
+def file_spans(connection: sql.Connection, hub: str) -> list[FileSpan]:
+    return [FileSpan(*row) for row in sql.run(connection, "store/file_spans", hub=hub).fetchall()]
+
+
 def observed_targets(connection: sql.Connection, hub: str) -> list[str]:
     return sql.column(connection, "select distinct target from recal_store.revisions where hub = ? order by 1", hub)
 
