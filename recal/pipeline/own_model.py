@@ -8,10 +8,10 @@ from recal.history import editions
 from recal.history.inputs import LEAST_WEEKS, MOST_BEHIND
 from recal.hubs.files import Snapshot
 from recal.notes import Notes
-from recal.reading.checks.sense import check_present
 from recal.rounds import own_forecasts, own_rounds, present, projecting
 from recal.rounds.own_rounds import Round
 from recal.rounds.projecting import REASONS, STALE_DAYS
+from recal.rounds.sense import check_present
 from recal.settings import ALL_MODELS, OWN_MODEL, Settings
 from recal.store import observations, results
 from recal.store.present import keep_only

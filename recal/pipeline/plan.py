@@ -7,9 +7,9 @@ from datetime import date
 from recal import methods, sql
 from recal.errors import RecalError, shown, unknown
 from recal.notes import Notes
-from recal.reading.checks.sense import check_series, is_near
 from recal.remedies import Setting, nothing_stored
 from recal.rounds import present, projecting
+from recal.rounds.sense import check_series, is_near
 from recal.settings import ALL_MODELS, OWN_MODEL, Settings
 from recal.store import features, recipes, results
 from recal.store.observations import observed_targets

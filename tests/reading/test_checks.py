@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from recal.reading.checks.sense import is_near
 from recal.reading.rows.locations import Listed, Locations
+from recal.rounds.sense import is_near
 from support import FIRST, TARGET, WEEK, assert_same, final, frames, issued, process, query, save, write_hubverse
 
 MIDWAY = FIRST + 6 * WEEK

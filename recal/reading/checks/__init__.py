@@ -1,1 +1,1 @@
-"""Reading, stage 5. Once they are stored: do the data make sense?"""
+"""Reading, stage 5. Once they are stored: are the values possible? `rounds.sense` asks if they make sense."""

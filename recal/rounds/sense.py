@@ -16,6 +16,7 @@ from recal.present.incomplete import suspected_weeks
 from recal.present.interruptions import Scaled
 from recal.remedies import Setting
 from recal.settings import OWN_MODEL, Incomplete
+from recal.store import observations
 from recal.text import counted, some
 
 # A real wave can put one place's forecast several times off for a few weeks. It cannot do so everywhere, or for long.
@@ -224,12 +225,13 @@ def _incomplete_weeks(
 
 def _incomplete_outcomes(connection: sql.Connection, hub: str, target: str) -> Iterator[Finding]:
     """A file without vintages may run on beyond the newest round. No nowcast then covers its newest weeks."""
-    rows = sql.run(connection, "checks/undated", hub=hub, target=target).df().query("size >= 0")
-    if rows.empty:
+    facts = observations.target_facts(connection, hub, target)
+    vintages = observations.vintages(connection, hub, target, facts.codes)
+    today = np.datetime64(date.max, "D")
+    if vintages.downloads is None or np.isfinite(facts.ceiling) or not (now := vintages.at(today)):
         return
-    weeks = rows.pivot(index="target_end_date", columns="location", values="size").asfreq("7D")
-    newest = np.datetime64(weeks.index[-1], "D")
-    if suspected_weeks(Scaled.as_reported(newest, weeks.to_numpy().T, is_count=rows["is_count"].all())):
+    [reported], newest = vintages.as_known(np.array([today])), vintages.weeks[now.newest]
+    if suspected_weeks(Scaled.as_reported(newest, reported[:, : now.newest + 1], is_count=facts.unit == "count")):
         yield Finding(
             "partial week",
             f"the week ending {newest} falls away from the course of those before it, and no round is late enough to "
