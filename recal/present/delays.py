@@ -4,7 +4,7 @@ This is the chain ladder. A step is a week's growing one week older, and its rat
 multiplied by. The share that is in at an age is 1 over the product of the ratios still to come.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -82,8 +82,8 @@ def _rescaling(before: Floats, after: Floats) -> Floats:
     return factors
 
 
-def without_a_correction(changes: Sequence[Change], newest: Floats) -> list[Change]:
-    """Leave out a record's only revision if it put a mistake right. ``newest`` is its last vintage, by age.
+def without_a_correction(changes: Sequence[Change], newest: Callable[[], Floats]) -> list[Change]:
+    """Leave out a record's only revision if it put a mistake right. ``newest`` gives its last vintage, by age.
 
     Late reports revise every vintage, and many weeks or places at once. They also leave the newest week short.
     """
@@ -91,7 +91,7 @@ def without_a_correction(changes: Sequence[Change], newest: Floats) -> list[Chan
     if len(revised) != 1:
         return list(changes)
     [only] = revised
-    is_correction = len(changes) > 1 or np.count_nonzero(only.before != only.after) == 1 or _is_whole(newest, only)
+    is_correction = len(changes) > 1 or np.count_nonzero(only.before != only.after) == 1 or _is_whole(newest(), only)
     return [each for each in changes if not (is_correction and each is only)]
 
 

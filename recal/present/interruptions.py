@@ -71,10 +71,13 @@ def _collapses(own: Scaled, filled: Floats, others: Sequence[Scaled]) -> tuple[I
     before = filled[:, 1:-1]
     place, week = np.nonzero((own.values[:, 2:] < _FALL * before) & (before >= LEAST / 2))
     week += 2
-    elsewhere, disease, is_alone = _around(own, others, place, week)
+    elsewhere, theirs = _elsewhere(own, week), _other_targets(own, others, place, week)
+    disease = _of_the_disease(theirs)
+    is_alone = ~np.isnan(theirs).all(axis=1) & ~(disease < np.log(0.7))
 
     # Coming down from a data dump is no collapse. A rise is a dump as far as nothing around the place rose with it.
-    shared_rise = np.nan_to_num(_median(np.column_stack(_around(own, others, place, week - 1)[:2]))).clip(0, _FASTEST)
+    around = _elsewhere(own, week - 1), _of_the_disease(_other_targets(own, others, place, week - 1))
+    shared_rise = np.nan_to_num(_median(np.column_stack(around))).clip(0, _FASTEST)
     earlier = np.fmax(filled[place, week - 2], filled[place, np.maximum(week - 3, 0)])
     usual = np.minimum(filled[place, week - 1], 2.5 * earlier)
 
@@ -96,13 +99,15 @@ def _collapses(own: Scaled, filled: Floats, others: Sequence[Scaled]) -> tuple[I
     return place[found], week[found], usual[found]
 
 
-def _around(own: Scaled, others: Sequence[Scaled], place: Ints, week: Ints) -> tuple[Floats, Floats, Bools]:
-    """Return the log change into each week in all places and in the place's other targets, and if those held up."""
+def _other_targets(own: Scaled, others: Sequence[Scaled], place: Ints, week: Ints) -> Floats:
+    """Return the log change into each ``week`` in the place's other targets, shape (weeks, targets)."""
     days = own.newest - 7 * (own.values.shape[1] - 1 - week)
-    theirs = np.array([other.change_at(place, days) for other in others]).reshape(len(others), len(place)).T
-    # A target that collapsed too says nothing of the disease, and speaks for a fault in reporting.
-    disease = _median(np.where(theirs > np.log(COLLAPSED), theirs, np.nan))
-    return _elsewhere(own, week), disease, ~np.isnan(theirs).all(axis=1) & ~(disease < np.log(0.7))
+    return np.array([other.change_at(place, days) for other in others]).reshape(len(others), len(place)).T
+
+
+def _of_the_disease(changes: Floats) -> Floats:
+    """A target that collapsed too says nothing of the disease, and speaks for a fault in reporting."""
+    return _median(np.where(changes > np.log(COLLAPSED), changes, np.nan))
 
 
 def _interrupted_weeks(values: Floats, usual: float) -> Ints:

@@ -101,7 +101,7 @@ def _changes(target: Reporting, seen: Sequence[Vintage]) -> list[Change]:
     pairs = pairwise(seen[-delays.REMEMBERED - 1 :])
     near = [pair for pair in pairs if pair[1].newest - pair[0].newest <= _FURTHEST_APART]
     found = [target.once(("change", pair), lambda: change(*pair)) for pair in near]  # noqa: B023
-    return delays.without_a_correction(found, vintages.by_age(seen[-1])) if found else []
+    return delays.without_a_correction(found, lambda: vintages.by_age(seen[-1]))
 
 
 def _delays(target: Reporting, seen: Sequence[Vintage]) -> Delays:
