@@ -68,9 +68,10 @@ def test_the_database_opens_with_every_view_column_and_row(recal, before, releas
     upgrade()
     assert query("from recal_store.format").version[0] == schema.current_version()
     assert len(before) == VIEWS[release]
-    trends = query("from trends")
+    trends = query("from trends left join interruptions using (hub, target, location, reference_date)")
     assert len(trends) == len(query("from correction_parts where level = 0.5"))
-    assert trends.trend.notna().mean() > 0.9  # all but those of interrupted places
+    if "trends" not in before:  # or they stay as they were issued
+        assert trends.trend.isna().tolist() == trends.since_week.notna().tolist()
     for view, old in before.items():
         # A mean's last bit depends on the order of its sum.
         pd.testing.assert_frame_equal(now(view, old), old, check_exact="record" not in view, rtol=1e-12, obj=view)
