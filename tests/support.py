@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from statistics import NormalDist
 
@@ -27,7 +28,7 @@ COMMAND = [sys.executable, "-P", "-m", "recal.flows"]
 def frames(rounds=12, locations=tuple(PLACES), horizons=(0, 1), levels=LEVELS, bias=0.0, confidence=1.0, seed=0):
     """Return forecasts and their observations. With no bias or overconfidence, the forecasts are calibrated."""
     random = np.random.default_rng(seed)
-    weeks = pd.date_range(FIRST - 6 * WEEK, periods=rounds + 12, freq="7D")
+    weeks = list(pd.date_range(FIRST - 6 * WEEK, periods=rounds + 12, freq="7D"))
     shape = (len(weeks), len(locations))
     centre = np.log(random.uniform(200, 3000, shape[1])) + np.sin(
         np.arange(shape[0])[:, None] / 6 + random.random(shape[1])
@@ -42,8 +43,9 @@ def frames(rounds=12, locations=tuple(PLACES), horizons=(0, 1), levels=LEVELS, b
         for value in [np.exp(centre[t + h, at] + bias + 0.2 / confidence * NormalDist().inv_cdf(level))]
     ]
     observations = [
-        (weeks[t], code, TARGET, round(final[t, at] * (0.97 if t == now - 1 else 1)), weeks[now] - pd.Timedelta(days=3))
+        (weeks[t], code, TARGET, round(final[t, at] * (0.97 if t == now - 1 else 1)), as_of)
         for now in range(6, len(weeks))
+        for as_of in [weeks[now] - pd.Timedelta(days=3)]
         for t in range(now)
         for at, code in enumerate(locations)
     ]
@@ -131,9 +133,18 @@ def edit_line(path, number, old, new):
 
 
 def query(sql, db=DB):
-    with duckdb.connect(db, read_only=True) as connection:
-        connection.execute("set threads = 1")  # with more, a sum's last bit depends on which thread finishes first
-        return connection.execute(sql).df()
+    with _reader().cursor() as connection:
+        connection.execute(f"attach {duckdb.ConstantExpression(str(Path(db).absolute()))} as queried (read_only)")
+        try:
+            return connection.execute("use queried").execute(sql).df()
+        finally:
+            connection.execute("use memory; detach queried")
+
+
+@cache
+def _reader():
+    """Starting DuckDB takes longer than most queries. With one thread, a sum's last bit is always the same."""
+    return duckdb.connect(config={"threads": 1})
 
 
 def issued(db=DB, where="true"):
