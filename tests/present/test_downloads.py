@@ -31,7 +31,9 @@ def newest(view, db=DB, where="true"):
 def test_a_correction_issues_the_newest_round_again_as_a_first_run_would(recal):
     run(recal, ROWS.assign(count=ROWS["count"].mask((ROWS.date == LAST) & (ROWS.location == "North"), 9000)))
     earlier = issued(where=f"reference_date <= '{LAST}'")
-    assert "its observations changed" in run(recal, ROWS)
+    said = run(recal, ROWS)
+    assert "its observations changed" in said
+    assert "older download" not in said
     run(recal, ROWS, db="first.duckdb")
     for view in ("recalibrated_quantiles", "nowcasts", "trends", "peaks", "four_week_totals"):
         assert_same(newest(view), newest(view, "first.duckdb"))
@@ -130,6 +132,7 @@ def test_a_file_of_new_weeks_alone_does_not_show_that_they_are_complete(recal, i
     medians = newest("nowcasts", where="level = 0.5").rename(columns={"target_end_date": "date"}).merge(GROWING)
     np.testing.assert_allclose(medians.value, medians["count"], rtol=within)
     assert not newest("trends").trend.isin(["declining", "likely declining"]).any()
+    assert "never fill in" not in run(recal, download(GROWING, LAST, SHARES), *flags)
 
 
 @pytest.mark.parametrize(("incomplete", "within"), [(list(SHARES), 0.1), (3, 0.25)])
