@@ -1,6 +1,7 @@
 """Store a snapshot of a hub, reading only the files whose content has changed."""
 
 import json
+import shlex
 import tempfile
 from datetime import date
 from functools import cache
@@ -24,7 +25,7 @@ from recal.reading.rows import forecasts
 from recal.reading.rows.locations import Location, Locations, read_table
 from recal.reading.rows.rounds import Group
 from recal.reading.rows.staging import Reading
-from recal.remedies import Setting, nothing_stored
+from recal.remedies import Setting, in_python, nothing_stored
 from recal.settings import ALL_MODELS, Settings
 
 _WARNED_OF = 6  # of what is left out; the view has it all
@@ -147,8 +148,21 @@ def _describe(reading: Reading, snapshot: Snapshot) -> None:
     connection.register("described_locations", pd.DataFrame(locations, columns=Location._fields))
     if described:
         sql.run(connection, "store/save_names", hub=snapshot.hub, run_id=reading.run_id)
-        if snapshot.is_counts and all("simulated" in target.lower() for target in targets):
-            connection.execute("update recal_store.hubs set simulated = true where hub = ?", [snapshot.hub])
+        if snapshot.is_counts:
+            _label_simulated(reading, targets)
+
+
+def _label_simulated(reading: Reading, targets: list[str]) -> None:
+    """A file of counts says that it is simulated in its targets' names. The label is a whole hub's."""
+    simulated = [target for target in targets if "simulated" in target.lower()]
+    if simulated == targets:
+        reading.connection.execute("update recal_store.hubs set simulated = true where hub = ?", [reading.hub])
+    elif simulated and not in_python():
+        forget = shlex.join(["recal", "forget", "--hub", reading.hub, "--target", simulated[0]])
+        reading.notes.warn(
+            f"{shown(simulated[0])} is SIMULATED, and shares a hub with targets that are not, whose forecasts it can "
+            f"move. Run it apart, with {Setting('name', None, 'OTHER')}, and take it out of this hub: {forget}"
+        )
 
 
 def _units_by_value(reading: Reading) -> dict[str, str]:

@@ -55,9 +55,9 @@ class Memory:
         if before and choice not in before:
             change = f"its {aspect} would be {shown(choice)}, and was {listed(list(map(shown, before)))}"
             if file.own and not (stated or self.afresh):
-                raise FileError.at(
-                    file.name, None, f"{change} in earlier files", f"If that is right, say so with {accept}"
-                )
+                apart = f"If it is from another source, keep it apart with {Setting('name', None, 'OTHER')}"
+                remedy = f"{apart}. If the change is right, say so with {accept}"
+                raise FileError.at(file.name, None, f"{change} in earlier files", remedy)
             self.changes += [f"{role}: {change.replace('would be', 'is')}"] * (stated or file.own)
         # A folder may spell one thing in several ways, of which a run reads only the changed files.
         self.note(role, aspect, before if choice in before and not stated else [choice])

@@ -1,6 +1,7 @@
 """recal's own forecast: from counts alone, on a hub's observations, and standing in for a silent hub."""
 
 import re
+import shlex
 from pathlib import Path
 
 import pandas as pd
@@ -149,3 +150,16 @@ def test_past_the_limit_a_setting_chooses_and_a_dropped_page_says_so(recal, monk
     assert "has 3 places, and 1 get pages" in capsys.readouterr().out
     pages = {name: next(Path("reports/places").glob(f"*{name}*")).read_text() for name in ("small", "large")}
     assert [bool(re.search("no longer", page)) for page in pages.values()] == [False, True]
+
+
+def test_a_second_source_is_offered_a_hub_of_its_own_and_simulated_counts_among_others_are_named(recal):
+    rows = counts(12)
+    assert "(SIMULATED DATA)" in run(recal, rows.assign(target="simulated fever"))
+    other = rows.assign(target="measles").rename(columns={"count": "value"})
+    assert "--name OTHER" in run(recal, other, fails=True)
+    assert "SIMULATED" not in run(recal, other, "--name", "OTHER")
+
+    said = run(recal, rows.assign(target="measles"))
+    assert '"simulated fever" is SIMULATED' in said
+    recal(*shlex.split(re.search("this hub: recal (.*)", said)[1]), "--yes")
+    assert set(query("from observations").target) == {"measles"}
