@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recal.control.arrays import Floats
+from recal.control.arrays import Floats, Ints
 from recal.control.levels import HUB_LEVELS, normal_quantile
 from recal.present.course import FLOOR, Estimate
 from recal.present.vintages import AGES
@@ -33,6 +33,7 @@ class Said(NamedTuple):
 
     newest: int
     reports: Floats
+    ages: Ints  # of each week when it was last reported
     estimate: Estimate
 
 
@@ -50,11 +51,11 @@ def quantiles(now: Said, earlier: Sequence[Said]) -> Floats:
     """Return shape (ages, places, levels), given the ``earlier`` vintages, oldest first."""
     values = np.empty((*now.reports.shape, len(LEVELS)))
     for age in range(_OWN_AGES + 1):
-        ages = slice(age, age + 1 if age < _OWN_AGES else None)
+        weeks = np.minimum(now.ages, _OWN_AGES) == age
         record = _record(age, now, earlier)
-        offsets = _padded(now.estimate.spread[ages])[..., None] * _error_quantiles(record)
-        sizes = np.exp(np.minimum(now.estimate.centre[ages, :, None] + offsets, 50)) - FLOOR
-        values[ages] = _on_the_usual_side(sizes, now.reports[ages, :, None], record)
+        offsets = _padded(now.estimate.spread[weeks])[..., None] * _error_quantiles(record)
+        sizes = np.exp(np.minimum(now.estimate.centre[weeks, :, None] + offsets, 50)) - FLOOR
+        values[weeks] = _on_the_usual_side(sizes, now.reports[weeks, :, None], record)
     return np.where(now.estimate.spread[..., None] > 0, np.maximum(values, 0), now.reports[..., None])
 
 
@@ -64,8 +65,8 @@ def _record(age: int, now: Said, earlier: Sequence[Said]) -> Errors:
         week = then.newest - age
         # A week that is older than any age is judged by the last vintage that had it.
         last = next(each for each in (now, *earlier[::-1]) if each.newest - week < AGES)
-        if last is then:
-            continue
+        if not then.ages[age] == age < last.ages[last.newest - week]:
+            continue  # it was not reported at that age, or has not been since
         spread = np.where(then.estimate.spread[age] > 0, _padded(then.estimate.spread[age]), np.nan)
         # Only the part of the doubt that has been settled since can show in the error.
         settled = np.clip(1 - (_padded(last.estimate.spread[last.newest - week]) / spread) ** 2, 0.05, 1)

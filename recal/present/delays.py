@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recal.control.arrays import Bools, Floats
-from recal.present.vintages import AGES
+from recal.control.arrays import Bools, Floats, Ints
+from recal.present.vintages import AGES, Repeats
 
 REMEMBERED = 52  # vintages
 _STEP = np.arange(AGES - 1)[:, None]  # the age that each step starts from
@@ -45,16 +45,18 @@ class Delays(NamedTuple):
     def none(cls, places: int) -> "Delays":
         return cls(np.ones((AGES, places)), np.zeros((AGES, places)))
 
+    def at(self, ages: Ints) -> "Delays":
+        return Delays(self.share[ages], self.variance[ages])
 
-def change(earlier: Floats, later: Floats, weeks_apart: int, seen: Bools) -> Change:
-    """Compare two vintages by age, in the places that were ``seen`` in the earlier."""
-    before, after = earlier[:-1], np.full(earlier[:-1].shape, np.nan)
-    after[: max(AGES - weeks_apart, 0)] = later[weeks_apart:]
+
+def change(repeats: Repeats, seen: Bools) -> Change:
+    """Compare two vintages by age, in the places that were ``seen`` in both."""
+    before, after, weeks_apart = repeats
     before = before * _rescaling(before, after)
-    if weeks_apart > 1:
-        # Several steps lie between the two. The first is taken to have its usual part of them, by (age + 1)^-1.5.
-        part = (_STEP + 1) ** -1.5 / sum((_STEP + 1 + more) ** -1.5 for more in range(weeks_apart))
-        after = np.where(after == before, after, (before + 1) * ((after + 1) / (before + 1)) ** part - 1)
+    # Where several steps lie between the two, the first is taken to have its usual part of them, by (age + 1)^-1.5.
+    steps = sum((_STEP + 1 + more) ** -1.5 * (more < weeks_apart) for more in range(weeks_apart.max()))
+    first_step = (before + 1) * ((after + 1) / (before + 1)) ** ((_STEP + 1) ** -1.5 / steps) - 1
+    after = np.where((weeks_apart == 1) | (after == before), after, first_step)
     known = ~np.isnan(before + after) & seen & ~_is_restated(before, after)
     before, after = np.where(known, before, 0), np.where(known, after, 0)
     size = np.maximum(before, after)
@@ -85,13 +87,15 @@ def _rescaling(before: Floats, after: Floats) -> Floats:
 def without_a_correction(changes: Sequence[Change], newest: Callable[[], Floats]) -> list[Change]:
     """Leave out a record's only revision if it put a mistake right. ``newest`` gives its last vintage, by age.
 
-    Late reports revise every vintage, and many weeks or places at once. They also leave the newest week short.
+    Late reports revise every vintage, most places, and more than one value. They also leave the newest week short.
     """
     revised = [each for each in changes if each.is_revised]
     if len(revised) != 1:
         return list(changes)
     [only] = revised
-    is_correction = len(changes) > 1 or np.count_nonzero(only.before != only.after) == 1 or _is_whole(newest(), only)
+    differs = only.before != only.after
+    is_local = differs.sum() == 1 or 2 * differs.any(axis=0).sum() <= only.weight.any(axis=0).sum()
+    is_correction = len(changes) > 1 or is_local or _is_whole(newest(), only)
     return [each for each in changes if not (is_correction and each is only)]
 
 

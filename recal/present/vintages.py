@@ -28,6 +28,14 @@ class Vintage(NamedTuple):
     reports: int  # how many had arrived
 
 
+class Repeats(NamedTuple):
+    """Weeks that two vintages both reported, one for each age in the earlier. NaN where there is none."""
+
+    before: Floats  # (AGES - 1, places)
+    after: Floats
+    weeks_apart: Ints  # (AGES - 1, 1): between the two reports
+
+
 @dataclass(frozen=True)
 class Vintages:
     """``known_after``, ``week``, ``place`` and ``value`` have a row for each first report or revision."""
@@ -69,8 +77,6 @@ class Vintages:
             until = np.minimum(arrived[:-1] + (day - arrived[-1]), arrived[1:])
             return [*map(Vintage, weeks.tolist(), map(self._reports_before, until)), now]
         earlier = (self.downloads.newest < now.newest) & (self.downloads.day < day)
-        # One whose newest week the next does not repeat shows nothing of how that week filled in.
-        earlier[:-1] &= (self.downloads.oldest[1:] <= self.downloads.newest[:-1]) | (self.downloads.day[1:] >= day)
         counts = map(self._reports_before, self.downloads.day[earlier] + 1)
         seen = list(map(Vintage, self.downloads.newest[earlier].tolist(), counts))
         return [*seen, now] if now.newest in self.downloads.newest else seen
@@ -83,6 +89,23 @@ class Vintages:
         values = np.full((AGES, self.places), np.nan)
         values[vintage.newest - self.week[rows], self.place[rows]] = self._usable[rows]
         return values
+
+    def repeats(self, earlier: Vintage, later: Vintage) -> Repeats | None:
+        """Return None if the later has none of the earlier's weeks. Of several weeks of one age, the newest is taken.
+
+        A week that downloads have left out for a while catches up at once, so its reports are further apart.
+        """
+        shift = later.newest - earlier.newest
+        ages_before, ages_after = self.ages(earlier)[:-shift], self.ages(later)[shift:]
+        if not len(repeated := np.flatnonzero(ages_after > ages_before)):
+            return None
+        ages, newest = np.unique(ages_before[repeated], return_index=True)
+        rows = repeated[newest]
+        before, after = np.full((2, AGES - 1, self.places), np.nan)
+        before[ages], after[ages] = self.by_age(earlier)[rows], self.by_age(later)[shift:][rows]
+        weeks_apart = np.ones((AGES - 1, 1), dtype=int)
+        weeks_apart[ages, 0] = ages_after[rows] - ages
+        return Repeats(before, after, weeks_apart)
 
     def places_in(self, vintage: Vintage) -> Bools:
         """Tell which places a vintage really had. One that is added later brings a past that was never seen as new."""

@@ -73,8 +73,7 @@ def each_round(targets: Mapping[str, Reporting], rounds: Days) -> Iterator[dict[
 def _reports(target: Reporting, day: np.datetime64, now: Vintage, known: Floats) -> Reports:
     vintages, reported = target.vintages, ending_at(known, now.newest)
     seen, ages = vintages.seen_by(day), vintages.ages(now)
-    by_age = _delays(target, seen)
-    late, is_guessed = Delays(by_age.share[ages], by_age.variance[ages]), np.zeros(AGES, dtype=bool)
+    late, is_guessed = _delays(target, seen).at(ages), np.zeros(AGES, dtype=bool)
     is_untaught = not _changes(target, seen) and not target.stated_shares
     weeks_back = np.arange(AGES)
     if is_untaught and target.stated_weeks and (is_guessed := np.maximum(ages, weeks_back) < target.stated_weeks).any():
@@ -93,15 +92,14 @@ def _reports(target: Reporting, day: np.datetime64, now: Vintage, known: Floats)
 def _changes(target: Reporting, seen: Sequence[Vintage]) -> list[Change]:
     vintages = target.vintages
 
-    def change(earlier: Vintage, later: Vintage) -> Change:
-        tables = vintages.by_age(earlier), vintages.by_age(later)
-        places = vintages.places_in(earlier) & vintages.places_in(later)
-        return delays.change(*tables, later.newest - earlier.newest, places)
+    def change(earlier: Vintage, later: Vintage) -> Change | None:
+        repeats = vintages.repeats(earlier, later)
+        return repeats and delays.change(repeats, vintages.places_in(earlier) & vintages.places_in(later))
 
     pairs = pairwise(seen[-delays.REMEMBERED - 1 :])
     near = [pair for pair in pairs if pair[1].newest - pair[0].newest <= _FURTHEST_APART]
     found = [target.once(("change", pair), lambda: change(*pair)) for pair in near]  # noqa: B023
-    return delays.without_a_correction(found, lambda: vintages.by_age(seen[-1]))
+    return delays.without_a_correction([each for each in found if each], lambda: vintages.by_age(seen[-1]))
 
 
 def _delays(target: Reporting, seen: Sequence[Vintage]) -> Delays:
@@ -115,8 +113,8 @@ def _said(target: Reporting, seen: Sequence[Vintage]) -> Said:
     """Return what was made of the last of the vintages when it was new."""
 
     def say() -> Said:
-        reports = target.vintages.by_age(seen[-1])
-        return Said(seen[-1].newest, reports, course.estimate(reports, _delays(target, seen)))
+        reports, ages = target.vintages.by_age(seen[-1]), target.vintages.ages(seen[-1])
+        return Said(seen[-1].newest, reports, ages, course.estimate(reports, _delays(target, seen).at(ages)))
 
     return target.once(("said", *seen[-delays.REMEMBERED - 1 :]), say)
 
@@ -148,9 +146,9 @@ def _quantiles(target: Reporting, own: Reports, marked: Bools) -> Floats:
     if own.is_guessed.any():
         estimate = incomplete.as_unsure_as_a_forecast(estimate, reports, own.is_guessed)
 
-    earlier = [count for count in range(1, len(own.seen) + 1) if own.seen[count - 1] != own.now]
+    earlier = [count for count, each in enumerate(own.seen, 1) if each != own.now]
     record = [_said(target, own.seen[:count]) for count in earlier[-calibration.SCORED :]]
-    now = Said(own.now.newest, reports, estimate)
+    now = Said(own.now.newest, reports, target.vintages.ages(own.now), estimate)
     found = calibration.quantiles(now, record)
     if is_interrupted.any():
         put_right = collapses.chance_put_right(now, record) * is_open

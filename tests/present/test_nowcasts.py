@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from recal.present.calibration import LEVELS, MEDIAN
-from recal.present.vintages import Vintages
+from recal.present.vintages import Downloads, Vintages
 from recal.present.working_out import Reporting, each_round
 
 START = np.datetime64("2024-01-06")
@@ -42,6 +42,21 @@ def vintages_of(reports, first=0, skipped=()):
         for place in range(places)
     ]
     return Vintages(START + 7 * np.arange(count), places, *map(np.array, zip(*rows, strict=True)))
+
+
+def downloads_of(reports, lengths):
+    """The first download has the whole past, and each of the weekly ones after it so many of the newest weeks."""
+    ages, places, count = reports.shape
+    newest = np.arange(count - len(lengths) - 1, count)
+    oldest, days = np.append(0, newest[1:] - np.array(lengths, dtype=int) + 1), START + 7 * newest + 2
+    rows = [
+        (day, week, place, reports[min(last - week, ages - 1), place, week])
+        for day, first, last in zip(days, oldest, newest, strict=True)
+        for week in range(first, last + 1)
+        for place in range(places)
+    ]
+    downloads = Downloads(oldest, newest, days, np.ones((len(days), places), dtype=bool))
+    return Vintages(START + 7 * np.arange(count), places, *map(np.array, zip(*rows, strict=True)), downloads)
 
 
 def known_at(vintages, weeks, **facts):
@@ -190,15 +205,49 @@ def test_any_reports_give_ordered_finite_nowcasts_of_the_newest_four_weeks(place
         (4, 59, np.s_[0, 0, 59], 10),
         (4, 59, np.s_[0, :, 59], 0.01),  # an outage everywhere
         (4, 50, np.s_[0, :, 59], 0.7),
+        (4, 50, np.s_[0, :, 59], 0.9),
+        (1, 59, np.s_[0, :, 59], 0.9),
+        (4, 59, np.s_[[0, 1], 0, [59, 58]], 1.5),  # two weeks of one place
         (1, 40, np.s_[0, :, [50, 59]], 1 / 3),  # twice
     ],
 )
 def test_a_mistake_that_is_put_right_is_no_delay(places, first, wrong, factor):
     final = waves(places=places)
-    reports = reports_of(final, [1.0])
+    reports = reports_of(final, [1.0, 1.0])
     reports[wrong] = (reports[wrong] * factor).round()
     [known] = known_at(vintages_of(reports, first), [60])
     np.testing.assert_array_equal(newest(known)[:, MEDIAN], final[:, 60])
+
+
+LENGTHS = st.lists(st.sampled_from([1, 2, 5, 30]), min_size=1, max_size=6)  # of weekly downloads, in weeks
+
+
+@settings(max_examples=25)
+@given(LENGTHS)
+@example([1, 30])
+@example([1, 1, 30])
+@example([5, 1, 1])
+@example([2, 2, 2])
+def test_weeks_that_downloads_left_out_for_a_while_teach_no_longer_delay(lengths):
+    vintages = downloads_of(reports_of(np.full((3, 50), 3000.0), QUICK), lengths)
+    [known] = known_at(vintages, [49], stated_shares=QUICK)
+    np.testing.assert_allclose(known.nowcast[:, -10:], 3000, rtol=0.1)
+
+
+@settings(max_examples=25)
+@given(LENGTHS, st.sampled_from([1, 30]))
+def test_a_round_knows_nothing_of_the_next_download(lengths, next_length):
+    reports = reports_of(waves(), QUICK, noise=0.15)
+    then, later = downloads_of(reports[..., :-1], lengths), downloads_of(reports, [*lengths, next_length])
+    assert np.array_equal(*(known_at(each, [68], stated_weeks=3)[0].nowcasts.quantiles for each in (then, later)))
+
+
+def test_a_fall_among_weeks_that_are_all_first_reports_is_not_suspected():
+    final = np.full((3, 50), 3000.0)
+    final[:, -1] = 1500
+    [alone], [first] = (known_at(downloads_of(reports_of(final, []), lengths), [49]) for lengths in ([1] * 6, []))
+    assert first.nowcasts.is_guessed.any()
+    assert not alone.nowcasts.is_guessed.any()
 
 
 def test_delays_that_begin_after_a_year_of_none_are_learnt_within_a_month():
