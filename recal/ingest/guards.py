@@ -63,9 +63,11 @@ def warn_of_an_older_file(reading: Reading, file: HubFile, span: FileSpan) -> No
 
 def warn_of_new_weeks_alone(reading: Reading, file: HubFile, span: FileSpan, settings: Settings) -> None:
     if settings.incomplete and span.stored_end and span.first_week > span.stored_end:
+        has_shares = isinstance(settings.incomplete, tuple)
+        so = "can only be estimated" if has_shares else "will pass for final, and show a fall that is not there"
         reading.notes.warn(
-            f"{file.name} has only new weeks of {shown(span.target)}, so the earlier ones never fill in, and can only "
-            "be estimated. Give a file that also has the weeks that are still changing."
+            f"{file.name} has only new weeks of {shown(span.target)}, so the earlier ones never fill in. They {so}. "
+            "Give a file that also has the weeks that are still changing."
         )
 
 

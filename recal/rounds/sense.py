@@ -58,7 +58,7 @@ def check_series(
         *_same_day(facts),
     ]
     if facts["rounds"][-1] <= facts["last_week"] <= through and incomplete != 0:
-        found += _incomplete_outcomes(connection, hub, target)
+        found += _incomplete_outcomes(connection, hub, target, facts["rounds"][-1])
     found += [] if scales else _small_counts(facts, target)  # or small values are part of the same fault
     messages = [f"{shown(target)}: {finding.message}" for finding in found]
     for message in messages:
@@ -223,12 +223,14 @@ def _incomplete_weeks(
         )
 
 
-def _incomplete_outcomes(connection: sql.Connection, hub: str, target: str) -> Iterator[Finding]:
+def _incomplete_outcomes(connection: sql.Connection, hub: str, target: str, day: date) -> Iterator[Finding]:
     """A file without vintages may run on beyond the newest round. No nowcast then covers its newest weeks."""
     facts = observations.target_facts(connection, hub, target)
     vintages = observations.vintages(connection, hub, target, facts.codes)
     today = np.datetime64(date.max, "D")
     if vintages.downloads is None or np.isfinite(facts.ceiling) or not (now := vintages.at(today)):
+        return
+    if (then := vintages.at(np.datetime64(day, "D"))) and then.newest == now.newest:
         return
     [reported], newest = vintages.as_known(np.array([today])), vintages.weeks[now.newest]
     if suspected_weeks(Scaled.as_reported(newest, reported[:, : now.newest + 1], is_count=facts.unit == "count")):

@@ -11,11 +11,13 @@ stored_ends as (
 )
 
 select
-    target, min(target_end_date) as first_week, max(target_end_date) as last_week, stored_end,
-    count(*) filter (observation != old) as changed
+    target, min(target_end_date) filter (observation is not null) as first_week,
+    max(target_end_date) as last_week, -- even if it is blank: an older download would have no row for it
+    stored_end, count(*) filter (observation != old) as changed
 from tidy_observations
 left join stored using (target, location, target_end_date)
 left join stored_ends using (target)
-where as_of is null and observation is not null
+where as_of is null
 group by target, stored_end
+having first_week is not null
 order by target;

@@ -51,6 +51,23 @@ def test_an_older_download_given_by_mistake_is_named(recal):
     assert_same(query("from nowcasts order by all"), stored[1])
 
 
+def test_undo_keeps_a_download_that_through_cut_short(recal):
+    through = ("--through", f"{LAST - WEEK:%Y-%m-%d}")
+    run(recal, ROWS, *through)
+    stored = query("from recal_store.downloads order by all")
+    run(recal, ROWS.assign(count=ROWS["count"] + (ROWS.date == LAST - 2 * WEEK)), *through)
+    recal("undo")
+    assert not stored.empty
+    assert_same(query("from recal_store.downloads order by all"), stored)
+
+
+def test_a_correction_may_leave_the_newest_week_blank_and_the_oldest_out(recal):
+    run(recal, ROWS)
+    corrected = ROWS[ROWS.date >= LAST - WEEK].eval("count = count + 1")
+    assert "older download" not in run(recal, corrected.assign(count=corrected["count"].mask(corrected.date == LAST)))
+    assert set(query("from recal_store.downloads").oldest_week) == {ROWS.date.min()}
+
+
 def test_a_correction_to_the_observations_of_ones_own_forecasts_counts_too(recal):
     forecasts, observations = frames(8)
     right = final(observations).query("target_end_date < @forecasts.reference_date.max()")
@@ -132,7 +149,7 @@ def test_a_file_of_new_weeks_alone_does_not_show_that_they_are_complete(recal, i
     medians = newest("nowcasts", where="level = 0.5").rename(columns={"target_end_date": "date"}).merge(GROWING)
     np.testing.assert_allclose(medians.value, medians["count"], rtol=within)
     assert not newest("trends").trend.isin(["declining", "likely declining"]).any()
-    assert "never fill in" not in run(recal, download(GROWING, LAST, SHARES), *flags)
+    assert "never fill in" not in run(recal, GROWING.query("date == @LAST"), *flags)
 
 
 @pytest.mark.parametrize(("incomplete", "within"), [(list(SHARES), 0.1), (3, 0.25)])

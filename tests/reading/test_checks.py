@@ -64,6 +64,20 @@ def test_each_fault_is_found(recal, finding):
     assert list(Path().iterdir()) == [Path("hub")]
 
 
+@pytest.mark.parametrize(
+    ("setting", "is_named"),
+    [("layout.same_day=false", True), ("layout.same_day=true", False), (f"units.{TARGET}=percent", False)],
+)
+def test_a_short_last_week_is_not_called_partial_if_a_round_nowcasts_it_or_it_is_a_share(recal, setting, is_named):
+    forecasts, observations = (scaled(rows, 0.01 if "percent" in setting else 1) for rows in frames(10))
+    last = forecasts.reference_date.max()
+    observations = final(observations).query("target_end_date <= @last")
+    save(forecasts.query("horizon > 0"), Path("f.csv"))
+    save(scaled(observations, 0.35, observations.target_end_date == last), Path("o.csv"))
+    said = recal("check", "--forecasts", "f.csv", "--observations", "o.csv", "--set", setting)
+    assert ("not yet fully reported" in said) == is_named
+
+
 def test_a_steep_wave_that_the_forecasts_trail_is_no_finding(recal):
     forecasts, observations = frames()
     trailing = wave(forecasts.assign(target_end_date=forecasts.reference_date - WEEK)).value
