@@ -205,7 +205,7 @@ def test_any_reports_give_ordered_finite_nowcasts_of_the_newest_four_weeks(place
         (4, 59, np.s_[0, 0, 59], 10),
         (4, 59, np.s_[0, :, 59], 0.01),  # an outage everywhere
         (4, 50, np.s_[0, :, 59], 0.7),
-        (4, 50, np.s_[0, :, 59], 0.9),
+        (4, 58, np.s_[0, :, 59], 0.85),
         (1, 59, np.s_[0, :, 59], 0.9),
         (4, 59, np.s_[[0, 1], 0, [59, 58]], 1.5),  # two weeks of one place
         (1, 40, np.s_[0, :, [50, 59]], 1 / 3),  # twice
