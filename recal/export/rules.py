@@ -7,6 +7,7 @@ import pandas as pd
 
 from recal.errors import shown
 from recal.hubs.config import SIMULATED, allowed, column_names, model_tasks, only_target
+from recal.text import plain_name
 
 TASK_IDS = ["reference_date", "location", "horizon", "target", "target_end_date"]
 SCHEMAS = "https://raw.githubusercontent.com/hubverse-org/schemas/main/v5.0.0"
@@ -33,12 +34,13 @@ def conform(rows: pd.DataFrame, config: Mapping[str, Any]) -> pd.DataFrame:
         rule = task["output_type"]["quantile"]
         levels = rule.get("output_type_id", {})
         required = levels.get("required") or []
+        spelt = _with_its_locations(rows, task)
         fits = rows["output_type_id"].isin([*required, *(levels.get("optional") or [])])
         fits &= all(name in rows for name in task.get("task_ids", {}) if allowed(task, name))
         for name in keys:
             if values := allowed(task, name):
-                fits &= rows[name].astype(str).isin([str(value) for value in values])
-        part = rows[fits]
+                fits &= spelt[name].astype(str).isin([str(value) for value in values])
+        part = spelt[fits]
         present = (
             part["output_type_id"].isin(required).groupby([part[name] for name in keys], dropna=False).transform("sum")
         )
@@ -49,6 +51,16 @@ def conform(rows: pd.DataFrame, config: Mapping[str, Any]) -> pd.DataFrame:
         kept.append(part.assign(value=value.round() if whole else value))
     together = pd.concat(kept)
     return together[~together.index.duplicated()].sort_index()
+
+
+def _with_its_locations(rows: pd.DataFrame, task: Mapping[str, Any]) -> pd.DataFrame:
+    """A hub may have "San Antonio" in one season and "san-antonio" in the next. recal stores them as one."""
+    if "location" not in rows:
+        return rows
+    listed = [str(code) for code in allowed(task, "location")]
+    by_name = {plain_name(code): code for code in listed}
+    theirs = {code: by_name.get(plain_name(code), code) for code in set(rows["location"]).difference(listed)}
+    return rows.assign(location=rows["location"].map(lambda code: theirs.get(code, code)))
 
 
 def joined(rows: pd.DataFrame, others: list[pd.DataFrame]) -> pd.DataFrame:

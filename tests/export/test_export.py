@@ -67,6 +67,14 @@ def clone_with(task, **admin):
     Path("clone/hub-config/admin.json").write_text(json.dumps(admin))
 
 
+def test_a_place_is_spelt_as_the_hubs_task_spells_it(recal):
+    recal("run", "--hub", write_hubverse(Path("hub"), *frames(1, locations=("el-paso", "dallas")), places=None))
+    levels = {"quantile": {"output_type_id": {"required": [0.5]}}}
+    clone_with({"task_ids": {"location": {"optional": ["El Paso", "Dallas", "dallas"]}}, "output_type": levels})
+    recal("export", "--out", "clone")
+    assert set(pd.read_csv(next(Path("clone/model-output").glob("*/*"))).location) == {"El Paso", "dallas"}
+
+
 def test_rows_are_held_to_the_hub_that_they_go_into(recal, hub):
     recal("run", "--hub", hub, "--through", "2025-01-04")
     levels = {"quantile": {"output_type_id": {"required": [0.025, 0.5]}}}
