@@ -90,6 +90,14 @@ def test_a_place_that_was_forgotten_comes_back_into_the_newest_round(recal):
     assert query("from nowcasts").empty
 
 
+def test_forgetting_an_earlier_round_does_not_issue_the_newest_again(recal):
+    run(recal, ROWS)
+    recal("forget", "--round", f"{query('from rounds').reference_date.min():%Y-%m-%d}", "--yes")
+    before = newest("rounds")
+    assert "issued again" not in run(recal, ROWS)
+    assert_same(newest("rounds"), before)
+
+
 def test_weekly_downloads_teach_the_delays_within_a_month_and_recompute_keeps_them(recal):
     for back in range(3, -1, -1):
         run(recal, download(ROWS, LAST - back * WEEK, SHARES), "--set", "incomplete=0")

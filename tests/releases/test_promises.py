@@ -88,6 +88,15 @@ def test_the_runs_of_an_earlier_release_stand_for_its_downloads(recal, before):
     assert query(weeks).target_end_date.tolist() == [first]
 
 
+@pytest.mark.parametrize("release", [10])
+def test_an_earlier_releases_first_file_is_not_taken_for_incomplete_afterwards(before):
+    first_file = "hub = 'simulated-counts' and reference_date = '2025-03-23'"  # its newest week was 55% reported
+    upgrade()
+    nowcasts = query(f"from nowcasts where {first_file}")
+    assert not nowcasts.empty
+    assert nowcasts.value.tolist() == nowcasts.reported.tolist()
+
+
 def public_names():
     return {name for file in sql.names("views") for name in re.findall(r"\bmain\.(\w+)", sql.text(file))}
 
