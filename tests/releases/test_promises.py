@@ -4,6 +4,7 @@ Each `format-N/folder.tar.xz` is a working folder of a release: a SIMULATED hub 
 that `recal run --through 2025-04-05` wrote from them, and the parameters that a schedule would have stored. Format 1 is
 release c0750fa. Format 6 is ef67e74, and also has members, a threshold and a SIMULATED user's own files. Format 10
 is d47e52b, and adds cut-points and two weekly downloads of SIMULATED counts, with a revision and an interruption.
+Format 11 is dc5a635, and adds SIMULATED counts that are reported late, with the pages of two of their rounds.
 """
 
 import json
@@ -24,8 +25,8 @@ from recal.flows import cli
 from recal.methods import METHODS
 from support import DB, assert_same, query
 
-VIEWS = {1: 19, 6: 24, 10: 34}  # how many each format has
-RECIPES = {1: 1, 6: 2, 10: 3}  # of pid
+VIEWS = {1: 19, 6: 24, 10: 34, 11: 36}  # how many each format has
+RECIPES = {1: 1, 6: 2, 10: 3, 11: 5}  # of pid
 ISSUED = ("recalibrated_quantiles", "correction_parts", "features", "scorecaster_coefficients", "rounds")
 
 
