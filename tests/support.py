@@ -15,6 +15,11 @@ import numpy as np
 import pandas as pd
 import requests
 
+from recal.control.levels import HUB_LEVELS, normal_quantile
+from recal.history.projection import Projections
+from recal.present.known import WEEKS, Known, Nowcasts
+from recal.situation import paths
+
 ROOT = Path(__file__).parent.parent
 DB = Path("data/recal.duckdb")
 MODEL, TARGET = "Test-ensemble", "wk inc test hosp"
@@ -56,6 +61,19 @@ def frames(rounds=12, locations=tuple(PLACES), horizons=(0, 1), levels=LEVELS, b
     )
 
 
+def even_forecast(day, location, horizon, low, high):
+    """Return the rows of a forecast that is spread evenly from ``low`` to ``high``."""
+    keys = {"reference_date": day, "location": location, "horizon": horizon, "target": TARGET}
+    quantiles = {"output_type": "quantile", "output_type_id": LEVELS, "value": low + (high - low) * np.array(LEVELS)}
+    return pd.DataFrame(keys | {"target_end_date": day + horizon * WEEK} | quantiles)
+
+
+def observed(location, values, last):
+    """Return the rows of one place's weekly ``values``, which end in the week ``last``."""
+    weeks = pd.date_range(end=last, periods=len(values), freq="7D")
+    return pd.DataFrame({"target_end_date": weeks, "location": location, "target": TARGET, "observation": values})
+
+
 def counts(weeks=40, places=("North", "South", "East"), last="2025-03-01", size=300, seed=0):
     """Return a file's rows for --counts: a wave every 30 weeks, with a little noise."""
     random = np.random.default_rng(seed)
@@ -76,6 +94,25 @@ def reported_late(rows, shares, vintages=12):
     """Return the last downloads of `counts` in one table, each dated two days after its newest week."""
     weeks = sorted(set(rows.date))[-vintages:]
     return pd.concat(download(rows, week, shares).assign(as_of=week + pd.Timedelta(days=2)) for week in weeks)
+
+
+def drawn(past, medians, spread=0.1, doubt=0.0, projected=None):
+    """Return one place's paths, issued as log-normals about ``medians``, and the issued quantiles.
+
+    They are projected to stay at ``projected``, or else at the last median.
+    """
+    levels = np.array(HUB_LEVELS)
+    shape = np.zeros((1, 20, 6))
+    shape[..., 1:] = spread
+    start = np.log([(projected or medians[-1]) + 5.0])
+    projections = Projections(np.array(["2025-01-04"], "datetime64[D]"), start, np.array([5.0]), start + 9, shape)
+    values = np.array(medians, float)[:, None] * np.exp(spread * normal_quantile(levels))
+    issued = paths.Issued(np.zeros(len(medians), int), 1 + np.arange(len(medians)), levels, values)
+    whole = np.concatenate([np.full(WEEKS - len(past), past[0]), past])[None].astype(float)
+    latest = np.maximum(past[-1] * np.exp(doubt * normal_quantile(levels)), 0)[None]
+    nowcasts = Nowcasts(np.array([0]), np.array([0]), latest, np.ones(1), *np.zeros((3, 1), bool))
+    known = Known(projections.latest_week[0] + 1, projections.latest_week[0], whole, nowcasts, whole < 0)
+    return paths.draw(known, np.array([0]), projections, issued, np.inf), values
 
 
 def write_hubverse(folder, forecasts, observations, model=MODEL, places=PLACES):

@@ -9,29 +9,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from recal.control.levels import HUB_LEVELS, normal_quantile
-from recal.history.projection import Projections
-from recal.present.known import WEEKS, Known, Nowcasts
+from recal.control.levels import HUB_LEVELS
 from recal.situation import activity, paths, statements
-from support import FIRST, TARGET, WEEK, assert_same, counts, final, frames, query, save, write_hubverse
+from support import FIRST, TARGET, WEEK, assert_same, counts, drawn, final, frames, query, save, write_hubverse
 
 LEVELS = np.array(HUB_LEVELS)
 FLU = "wk inc flu hosp"
-
-
-def drawn(past, medians, spread=0.1, doubt=0.0):
-    """Return one place's paths, issued as log-normals about ``medians`` and projected to stay at the last of them."""
-    shape = np.zeros((1, 20, 6))
-    shape[..., 1:] = spread
-    start = np.log([medians[-1] + 5.0])
-    projections = Projections(np.array(["2025-01-04"], "datetime64[D]"), start, np.array([5.0]), start + 9, shape)
-    values = np.array(medians, float)[:, None] * np.exp(spread * normal_quantile(LEVELS))
-    issued = paths.Issued(np.zeros(len(medians), int), 1 + np.arange(len(medians)), LEVELS, values)
-    whole = np.concatenate([np.full(WEEKS - len(past), past[0]), past])[None].astype(float)
-    latest = np.maximum(past[-1] * np.exp(doubt * normal_quantile(LEVELS)), 0)[None]
-    nowcasts = Nowcasts(np.array([0]), np.array([0]), latest, np.ones(1), *np.zeros((3, 1), bool))
-    known = Known(projections.latest_week[0] + 1, projections.latest_week[0], whole, nowcasts, whole < 0)
-    return paths.draw(known, np.array([0]), projections, issued, np.inf), values
 
 
 @given(st.lists(st.floats(1, 1e5), min_size=1, max_size=4), st.floats(0.02, 0.6))
