@@ -83,8 +83,10 @@ def _rows(
         and {*_ids(open_tasks["change"], "pmf")} == {*statements.CHANGES}
     ):
         population = places["population"].to_numpy(dtype=float)
+        base = base_week(paths, now.reference_date)
+        limits = statements.change_limits(now.reference_date)
         for horizon in sorted({*allowed(open_tasks["change"], "horizon")} & {0, 1, 2, 3}):
-            columns = statements.change(paths, base_week(paths, now.reference_date), horizon + 1, population)
+            columns = statements.change(paths, base, horizon + 1, population, limits)
             chances = np.column_stack([columns[name] for name in statements.CHANGES])
             table = rows("change", "pmf", statements.CHANGES, np.where(np.isnan(population)[:, None], np.nan, chances))
             yield table.assign(horizon=horizon, target_end_date=str(day + 7 * horizon))

@@ -1,6 +1,7 @@
 """What the paths say of a round: each function returns the columns of one table, a row a place."""
 
-from typing import Any
+from datetime import date
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,9 +15,19 @@ CHANGES = ("large_decrease", "decrease", "stable", "increase", "large_increase")
 NEXT_WEEKS = 4
 _BOUNDS = {"_lower_95": 0.025, "_lower_80": 0.1, "": 0.5, "_upper_80": 0.9, "_upper_95": 0.975}
 _WEEK_BOUNDS = {"_lower": 0.1, "": 0.5, "_upper": 0.9}
-# FluSight's limits since 2024-25, per 100,000, for 1 to 4 weeks after the base week.
-_STABLE, _LARGE = np.array([0.3, 0.5, 0.7, 1]), np.array([1.7, 3, 4, 5])
 _ALWAYS_STABLE = 10  # a change of fewer than this many
+
+
+class ChangeLimits(NamedTuple):
+    """FluSight's limits for 1 to 4 weeks after the base week. They are per million people, to be whole numbers."""
+
+    stable_under: tuple[int, int, int, int]
+    large_from: tuple[int, int, int, int]
+
+
+_LIMITS = ChangeLimits(stable_under=(3, 5, 7, 10), large_from=(17, 30, 40, 50))
+_LIMITS_SINCE = date(2024, 7, 1)
+_EARLIER_LIMITS = ChangeLimits(stable_under=(10, 10, 20, 25), large_from=(20, 30, 40, 50))  # of 2023-24
 
 
 def peak(paths: Paths, multiplier: float) -> Columns:
@@ -56,13 +67,20 @@ def threshold(paths: Paths, first: Ints, line: Floats) -> Columns:
     }
 
 
-def change(paths: Paths, base: Ints, step: int, population: Floats) -> Columns:
+def change_limits(reference_date: date) -> ChangeLimits:
+    """Return the limits of a round's season."""
+    return _LIMITS if reference_date >= _LIMITS_SINCE else _EARLIER_LIMITS
+
+
+def change(paths: Paths, base: Ints, step: int, population: Floats, limits: ChangeLimits = _LIMITS) -> Columns:
     """Class the change of a count from each place's ``base`` week to the week ``step`` later, from 1 to 4."""
-    weeks = paths.weeks(base, step + 1).round()
+    weeks = paths.weeks(base, step + 1).round().astype(float)
     difference = weeks[:, -1] - weeks[:, 0]
-    rate = np.abs(difference) * (1e5 / population[:, None])
-    stable = (rate < _STABLE[step - 1]) | (np.abs(difference) < _ALWAYS_STABLE)
-    classes = 2 + np.sign(difference) * np.where(stable, 0, 1 + (rate > _LARGE[step - 1]))
+    size, people = np.abs(difference), population[:, None]
+    # Products of whole numbers are exact, whereas a rate that is at a limit could be rounded to either side of it.
+    stable = (size * 1e6 < limits.stable_under[step - 1] * people) | (size < _ALWAYS_STABLE)
+    large = size * 1e6 >= limits.large_from[step - 1] * people
+    classes = 2 + np.sign(difference) * np.where(stable, 0, 1 + large)
     chances = {name: (classes == at).mean(axis=1) for at, name in enumerate(CHANGES)}
     return {"base_week": _dated(paths, base), "target_end_date": _dated(paths, base + step), **chances}
 

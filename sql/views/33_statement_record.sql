@@ -67,19 +67,21 @@ classed as (
 changes as (
     select
         hub, model, target, method, [large_decrease, decrease, stable, increase, large_increase] as chances,
-        later - earlier as difference, abs(later - earlier) * 1e5 / population as rate,
+        later - earlier as difference, population,
         (target_end_date - base_week) // 7 as step
     from recal_store.change_chances
     join (select hub, target, location, week as target_end_date, observation as later from observed) using (hub, target, location, target_end_date)
     join (select hub, target, location, week as base_week, observation as earlier, population from observed) using (hub, target, location, base_week)
 ),
 
--- The limits are those of recal/situation/statements.py.
+-- The limits are today's in recal/situation/statements.py, per million people. Multiplying keeps them exact.
 changed as (
     select
         *,
         3 + sign(difference) * case
-            when rate < [0.3, 0.5, 0.7, 1][step] or abs(difference) < 10 then 0 when rate > [1.7, 3, 4, 5][step] then 2 else 1
+            when abs(difference) * 1e6 < [3, 5, 7, 10][step] * population or abs(difference) < 10 then 0
+            when abs(difference) * 1e6 >= [17, 30, 40, 50][step] * population then 2
+            else 1
         end as outcome
     from changes
 ),
