@@ -11,7 +11,7 @@ from recal.pipeline import inputs, jobs, own_model, plan, reopening
 from recal.pipeline.outcome import Outcome, publish
 from recal.pipeline.steps import Steps
 from recal.report import site
-from recal.rounds import situations, trends
+from recal.rounds import baselines, situations, trends
 from recal.settings import Settings
 
 
@@ -22,6 +22,7 @@ def weekly(hub: Located | None, settings: Settings, run: Run, notes: Notes, step
         work = issue(draft.connection, snapshot, settings, run.run_id, notes, steps)
         steps.run("find-trends", trends.fill, draft.connection, snapshot.hub)
         steps.run("find-situations", situations.fill, draft.connection, settings, snapshot.hub)
+        steps.run("find-baselines", baselines.fill, draft.connection, settings.leave_out_years, snapshot.hub)
         outcome = steps.run("publish-views", publish, draft, work, settings, run, notes)
     if settings.report:
         outcome.reports = steps.run("render-report", site.render_rounds, settings, outcome.newest, notes)

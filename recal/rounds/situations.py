@@ -14,13 +14,11 @@ from threadpoolctl import threadpool_limits
 
 from recal import sql
 from recal.control.arrays import Floats, Ints
-from recal.history.cleaning import moved_later
 from recal.hubs.us_states import STATES, is_total
-from recal.present.known import weeks_behind
 from recal.rounds import projecting, replaying
 from recal.rounds.replaying import IssuedRound
 from recal.settings import Settings, plain
-from recal.situation import activity, lines, statements
+from recal.situation import activity, baselines, lines, statements
 from recal.situation.paths import Paths
 from recal.situation.statements import Columns
 from recal.situation.subjects import subject_of
@@ -40,15 +38,20 @@ class Lines:
     cut_points: Floats  # (places, 4); NaN where they must come from the place's past
     sources: Any  # of those
     thresholds: list[tuple[str, Floats]]
+    years_left_out: tuple[int, ...]
 
 
 def fill(connection: sql.Connection, settings: Settings, hub: str | None = None) -> None:
-    """Add what is missing, from what each round knew. New thresholds or cut-points apply to earlier rounds too."""
+    """Add what is missing, from what each round knew.
+
+    New thresholds, cut-points or years apply to earlier rounds too.
+    """
     chosen = plain(settings)
     own = [[each["target"], each] for each in (*chosen["thresholds"], *chosen["activity"])]
     targets = sorted({target for target, _ in own})
     marks = [fingerprint(json.dumps([each for each in own if each[0] == target])) for target in targets]
-    due = sql.run(connection, "situations/due", hub=hub, targets=targets, marks=marks).fetchall()
+    years = "".join(f" {year}" for year in sorted(settings.leave_out_years))
+    due = sql.run(connection, "situations/due", hub=hub, targets=targets, marks=marks, years=years).fetchall()
     for row in due:
         projecting.fill(connection, row[0], {row[2]: row[5]}, settings.incomplete)
     with threadpool_limits(1, "blas"):
@@ -94,13 +97,13 @@ def _lines(connection: sql.Connection, result: Result, target: TargetFacts, sett
         for each in settings.thresholds
         if each.target == result.target
     ]
-    return Lines(cuts, sources, thresholds)
+    return Lines(cuts, sources, thresholds, settings.leave_out_years)
 
 
 def _activity(now: IssuedRound, target: TargetFacts, against: Lines) -> Iterator[tuple[str, Ints, Columns]]:
     cuts, forecasts = against.cut_points, now.forecasts
     if now.known and np.isnan(cuts[forecasts.place]).any():
-        past = moved_later(now.known.course, weeks_behind(now.known.course))
+        past = baselines.past_without(now.known, against.years_left_out)
         cuts = np.where(np.isnan(cuts), activity.from_past(past) / target.multiplier, cuts)
     rows = np.flatnonzero(~np.isnan(cuts[forecasts.place, 0]))
     places = np.unique(forecasts.place[rows])

@@ -2,7 +2,7 @@
 
 from recal import sql
 from recal.rounds import present as working_out
-from recal.rounds import situations, trends
+from recal.rounds import baselines, situations, trends
 from recal.settings import Settings
 from recal.store import present
 
@@ -15,8 +15,9 @@ def fill(connection: sql.Connection, old_format: int) -> None:
     for hub, rounds in hubs:
         # These rounds were issued from their weeks as reported, so none is taken for incomplete.
         working_out.fill(connection, hub, rounds, 0, interruptions=old_format < _INTERRUPTIONS)
+    trends.fill(connection)
+    baselines.fill_missing(connection)
     if old_format < _SITUATIONS:
-        trends.fill(connection)
         situations.fill(connection, Settings())
     for hub, _ in hubs:
         present.drop_unissued(connection, hub, interruptions=old_format < _INTERRUPTIONS)

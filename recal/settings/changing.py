@@ -187,6 +187,13 @@ def _convert(name: str, value: Any, kind: Any) -> Any:
         positive = name.rpartition(".")[2] in _POSITIVE
         if not math.isfinite(value) or value < 0 or (positive and value == 0):
             raise RecalError(f"{name} is {value}, but it must be {'above 0' if positive else '0 or more'}.")
+    if name == "leave_out_years" and not 1000 <= value <= 9999:
+        raise RecalError(f"leave_out_years has {value}. List whole years, such as [2020, 2021, 2022].")
+    if name == "hide_below" and 0 < value < 3:
+        raise RecalError(
+            f"hide_below is {value}. Pages tell some cases from none, which would give such a count away. "
+            "Give 3 or more, or 0 to hide nothing."
+        )
     if name in _SHARES and value > 1:
         raise RecalError(f"{name} is {value}, but it must be from 0 to 1.")
     return kind(value)

@@ -131,6 +131,8 @@ class Settings:
     stale_days: int = 14
     thresholds: tuple[Threshold, ...] = ()
     activity: tuple[CutPoints, ...] = ()
+    leave_out_years: tuple[int, ...] = ()  # of every baseline
+    hide_below: int | None = None  # smaller counts stay out of the reports; by default, as they last did
     briefs: tuple[str, ...] = ()  # the places that get pages first, in a hub with too many for all to
     layout: LayoutSettings = field(default_factory=LayoutSettings)
     pid: PidSettings = field(default_factory=PidSettings)

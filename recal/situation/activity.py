@@ -1,6 +1,7 @@
 """Activity: how high a disease runs, in five classes divided by four cut-points."""
 
 import csv
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 from statistics import NormalDist
@@ -40,20 +41,26 @@ def from_cdc(subject: Subject, unit: str, state: str, population: float) -> tupl
     return found[0], found[1] * factor
 
 
+def percentiles(past: Floats, shares: Sequence[float]) -> Floats:
+    """Return shape (places, shares): the reports nearest to these percentiles of each row. NaN is no report."""
+    ordered = np.sort(past, axis=1)  # NaN goes last
+    count = (~np.isnan(ordered)).sum(axis=1, keepdims=True)
+    ranks = np.round(np.maximum(count - 1, 0) * np.array(shares) / 100).astype(int)
+    return np.take_along_axis(ordered, ranks, axis=1)
+
+
 def from_past(past: Floats) -> Floats:
     """Return shape (places, 4): percentiles of each place's last five years; NaN with under `LEAST_WEEKS` reports.
 
     Where counts are small, each cut-point is raised to at least ``c + sqrt(c) + 1``, with ``c`` the one before, and the
     first to 1. Otherwise one case among zeros would be "very high".
     """
-    ordered = np.sort(past[:, -LOOKED_BACK:], axis=1)  # NaN goes last
-    count = (~np.isnan(ordered)).sum(axis=1, keepdims=True)
-    ranks = np.round(np.maximum(count - 1, 0) * np.array(PERCENTILES) / 100).astype(int)
-    cuts = np.take_along_axis(ordered, ranks, axis=1)
+    past = past[:, -LOOKED_BACK:]
+    cuts = percentiles(past, PERCENTILES)
     cuts[:, 0] = np.maximum(cuts[:, 0], 1)
     for k in range(1, len(PERCENTILES)):
         cuts[:, k] = np.maximum(cuts[:, k], cuts[:, k - 1] + np.sqrt(cuts[:, k - 1]) + 1)
-    return np.where(count >= LEAST_WEEKS, cuts, np.nan)
+    return np.where((~np.isnan(past)).sum(axis=1, keepdims=True) >= LEAST_WEEKS, cuts, np.nan)
 
 
 def chance_above(values: Floats, levels: Floats, line: Floats) -> Floats:

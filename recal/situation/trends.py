@@ -4,7 +4,6 @@ Read straight off the quantiles, the chance ignores that the latest week is unce
 errors go together. So a logistic regression maps it to how often such rises came true in earlier rounds.
 """
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,16 +12,15 @@ from recal.control.arrays import Bools, Days, Floats, Ints
 from recal.control.levels import interpolate, normal_quantile
 from recal.methods.pid.scale import root
 from recal.present.known import Known, weeks_behind
+from recal.situation.chances import calibrated, votes
 from recal.situation.forecasts import Forecasts
 
 CLASSES = ("declining", "likely declining", "not changing or unclear", "likely growing", "growing")
 _LIKELY_DECLINING = 0.25
 _FURTHEST = 4.0  # normal quantiles
-_START = np.array([0.0, 1.7])  # the logistic curve that is closest to the normal: the chance as read off
-_START_ROUNDS = np.array([3.0, 1.0])  # how many rounds of evidence that start counts as
-_STEPS = 5
-_SMALL = 10  # counts
-_STALE = 28  # days: an older week is no longer the present
+_PULL = (3.0, 1.0)
+SMALL = 10  # counts
+STALE = 28  # days: an older week is no longer the present
 
 
 class Trends(NamedTuple):
@@ -36,32 +34,44 @@ class Trends(NamedTuple):
     too_small: Bools
 
 
-def trends(forecasts: Forecasts, rounds: Iterable[Known | None], due: Days, *, whole: bool) -> Trends:
-    """Return every row's latest week, and the chances of the rounds that are ``due``. A count is ``whole``."""
-    count = len(forecasts.place)
-    medians = interpolate(forecasts.values, forecasts.levels, np.array([0.5]))[:, 0]
-    reported, expected, chance, raw = np.full((4, count), np.nan)
-    result = Trends(np.full(count, "NaT", "M8[D]"), reported, expected, np.zeros(count, int), chance, medians < _SMALL)
-    for known in filter(None, rounds):
+class TrendFinder:
+    """Give it every round in turn, as each learns from those before. A count is ``whole``."""
+
+    def __init__(self, forecasts: Forecasts, *, whole: bool) -> None:
+        count = len(forecasts.place)
+        self._forecasts, self._whole = forecasts, whole
+        self._medians = interpolate(forecasts.values, forecasts.levels, np.array([0.5]))[:, 0]
+        reported, expected, chance, self._scores = np.full((4, count), np.nan)
+        no_weeks = np.full(count, "NaT", "M8[D]")
+        self.found = Trends(no_weeks, reported, expected, np.zeros(count, int), chance, self._medians < SMALL)
+
+    def add(self, known: Known, *, is_due: bool) -> None:
+        """Note the round's latest weeks in `found`, and if it is due, its chances."""
+        forecasts, found = self._forecasts, self.found
         rows = slice(*np.searchsorted(forecasts.reference_date, [known.reference_date, known.reference_date + 1]))
         place = forecasts.place[rows]
         latest = known.newest - 7 * weeks_behind(known.reported)[place]
-        reported[rows], expected[rows] = (known.at(weeks, place, latest) for weeks in (known.reported, known.nowcast))
-        result.latest_week[rows] = np.where(np.isnan(reported[rows]), np.datetime64("NaT", "D"), latest)
-        result.weeks_filling[rows] = known.weeks_filling[place]
-        result.too_small[rows] = np.fmax(expected[rows], medians[rows]) < _SMALL
+        reported, expected = (known.at(weeks, place, latest) for weeks in (known.reported, known.nowcast))
+        found.latest_reported[rows], found.latest_expected[rows] = reported, expected
+        found.latest_week[rows] = np.where(np.isnan(reported), np.datetime64("NaT", "D"), latest)
+        found.weeks_filling[rows] = known.weeks_filling[place]
+        found.too_small[rows] = np.fmax(expected, self._medians[rows]) < SMALL
 
-        asked = (forecasts.end[rows] > latest) & ((known.reference_date - latest).astype(int) <= _STALE)
-        line = expected[rows] + 0.5 * whole  # a count must be higher by a whole one
+        asked = (forecasts.end[rows] > latest) & ((known.reference_date - latest).astype(int) <= STALE)
+        line = expected + 0.5 * self._whole  # a count must be higher by a whole one
         scores = normal_score_above(forecasts.values[rows], forecasts.levels, line)
-        raw[rows] = np.where(asked & ~np.isnan(line), scores, np.nan)
-        if known.reference_date in due:
-            coefficients = _calibration(forecasts, result.latest_week, raw[: rows.start], known)
-            chances = _logistic(coefficients[0] + coefficients[1] * raw[rows])
-            # Weeks that are incomplete by nobody knows how much cannot show a fall.
-            is_guessed = np.isin(place, known.nowcasts.place[known.nowcasts.is_guessed])
-            chance[rows] = np.where(is_guessed & (chances < _LIKELY_DECLINING), np.nan, chances)
-    return result
+        self._scores[rows] = np.where(asked & ~np.isnan(line), scores, np.nan)
+        if is_due:
+            record = _record(forecasts, found.latest_week, self._scores[: rows.start], known)
+            found.chance_of_rise[rows] = without_false_falls(
+                calibrated(self._scores[rows], *record, pull=_PULL), known, place
+            )
+
+
+def without_false_falls(chances: Floats, known: Known, place: Ints) -> Floats:
+    """Weeks that are incomplete by nobody knows how much cannot show a fall."""
+    is_guessed = np.isin(place, known.nowcasts.place[known.nowcasts.is_guessed])
+    return np.where(is_guessed & (chances < _LIKELY_DECLINING), np.nan, chances)
 
 
 def normal_score_above(values: Floats, levels: Floats, line: Floats) -> Floats:
@@ -78,26 +88,10 @@ def normal_score_above(values: Floats, levels: Floats, line: Floats) -> Floats:
     return np.where(right > left, np.clip(gaps[rows, nearest] * slope - z[nearest], -_FURTHEST, _FURTHEST), np.nan)
 
 
-def _calibration(forecasts: Forecasts, latest_week: Days, raw: Floats, known: Known) -> Floats:
-    """Fit ``logit(chance) = a + b raw`` to the earlier rounds by Newton's method, pulled towards the chance as read."""
+def _record(forecasts: Forecasts, latest_week: Days, raw: Floats, known: Known) -> tuple[Floats, Bools, Floats]:
+    """Return the earlier scores that can be judged, whether their weeks rose, and their weights."""
     rows = np.flatnonzero(~np.isnan(raw))
     place, week = forecasts.place[rows], forecasts.end[rows]
     change = known.at(known.outcomes, place, week) - known.at(known.outcomes, place, latest_week[rows])
     used = ~np.isnan(change) & (week < known.newest - 7 * weeks_behind(known.reported)[place])
-    x, rose = raw[rows][used], change[used] > 0
-    # A round's forecasts share one epidemic, so each round has one vote however many rows it has.
-    _, round_, sizes = np.unique(forecasts.reference_date[rows], return_inverse=True, return_counts=True)
-    weight = 1 / sizes[round_[used]]
-    coefficients = _START.copy()
-    for _ in range(_STEPS):
-        chance = _logistic(coefficients[0] + coefficients[1] * x)
-        error, curve = weight * (rose - chance), weight * chance * (1 - chance)
-        slope = np.array([error.sum(), (error * x).sum()]) - _START_ROUNDS * (coefficients - _START)
-        across = (curve * x).sum()
-        curvature = np.array([[curve.sum(), across], [across, (curve * x * x).sum()]]) + np.diag(_START_ROUNDS)
-        coefficients += np.clip(np.linalg.solve(curvature, slope), -0.5, 0.5)
-    return np.array([coefficients[0], max(coefficients[1], 0.1)])
-
-
-def _logistic(x: Floats) -> Floats:
-    return 1 / (1 + np.exp(-x))
+    return raw[rows][used], change[used] > 0, votes(forecasts.reference_date[rows])[used]

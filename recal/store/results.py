@@ -19,7 +19,7 @@ from recal.store.selection import Result, Series
 Columns = dict[str, Any]  # each an array; or for text, the names and an index into them
 PRESENT = ("nowcasts", "interruptions", "projections")  # worked out for a target's round, whatever the model
 OWN_FORECASTS = ("forecasts", "flat_forecasts", "unforecast")
-_EARLIER_ISSUES = ("reissues", "earlier_issues")
+_OUTLASTING = ("reissues", "earlier_issues", "published")  # a round that is issued again keeps these
 
 
 def issued(connection: sql.Connection, result: Result, target: TargetFacts, rounds: Sequence[date]) -> Forecasts:
@@ -37,7 +37,7 @@ def issued(connection: sql.Connection, result: Result, target: TargetFacts, roun
 def take_back(connection: sql.Connection, keys: Mapping[str, object], also: Sequence[str]) -> None:
     """Delete the results that have these ``keys``, and from the tables ``also`` what was worked out for them."""
     for table, columns in tables.of_hubs(connection).items():
-        is_result = "method" in keys and keys.keys() <= {*columns} and table not in _EARLIER_ISSUES
+        is_result = "method" in keys and keys.keys() <= {*columns} and table not in _OUTLASTING
         if is_result or table in also:
             tables.delete(connection, table, {name: value for name, value in keys.items() if name in columns})
 

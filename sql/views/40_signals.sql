@@ -1,0 +1,50 @@
+create or replace view main.signals as
+with latest as (
+    select distinct hub, model, target, method, location, reference_date, latest_reported, latest_expected from recal_store.trends
+),
+
+-- A week that is still filling in is held against a limit by the low end of its nowcast's likely range.
+nowcasts as (
+    select hub, target, location, reference_date, target_end_date as latest_week, quantiles[4] as latest_lower from recal_store.nowcasts
+),
+
+weeks as (
+    select *, coalesce(latest_lower, latest_expected) as at_least
+    from recal_store.growth
+    join latest using (hub, model, target, method, location, reference_date)
+    join recal_store.baselines using (hub, model, target, method, location, reference_date)
+    left join recal_store.cut_points using (hub, model, target, method, location, reference_date)
+    left join nowcasts using (hub, target, location, reference_date, latest_week)
+    anti join main.interruptions using (hub, target, location, reference_date)
+    where reference_date - latest_week <= 28
+),
+
+found as (
+    select *, 1 as position, 'high and growing' as reason, high as compared_with, latest_expected / nullif(high, 0) as strength
+    from weeks
+    where latest_expected > high and chance_growing > 0.75 and not too_small
+    union all
+    select *, 2, 'far above expected', forecast_median, at_least / forecast_limit from weeks where at_least > forecast_limit
+    union all
+    select *, 3, 'high for the time of year', season_usual, at_least / season_limit from weeks where at_least > season_limit and is_new_high
+    union all
+    select *, 4, 'first case', null, quiet_weeks from weeks where first_case_week is not null
+),
+
+counted as (
+    select *, count(*) over (partition by hub, model, target, method, location, reference_date) as reasons from found
+)
+
+select
+    hub as hub, model as model, target as target, method as method, location as location,
+    reference_date as reference_date, latest_week as latest_week, reason as reason,
+    latest_expected as latest_expected, compared_with as compared_with,
+    row_number() over (
+        partition by hub, model, target, method, reference_date order by reasons desc, position, strength desc, location
+    ) as rank,
+    simulated as simulated
+from counted
+join recal_store.hubs using (hub);
+
+comment on view main.signals is 'One row is a reason why a place needs a look at a round.';
+comment on column main.signals.reason is 'high and growing, far above expected, high for the time of year, or first case.';
