@@ -4,10 +4,10 @@ import re
 import time
 import uuid
 from collections.abc import Callable, Iterator
-from pathlib import Path
+from contextlib import suppress
 
 from recal import methods
-from recal.database import journal, writer_lock
+from recal.database import is_being_written, journal, writer_lock
 from recal.errors import NetworkError, RecalError
 from recal.flows import faults
 from recal.notes import Notes
@@ -15,7 +15,7 @@ from recal.pipeline import inputs
 from recal.pipeline.outcome import Outcome
 from recal.pipeline.steps import Steps
 from recal.pipeline.weekly import weekly
-from recal.report import site
+from recal.report.site import folder, update
 from recal.settings import Settings, each_hub
 from recal.workers import Workers
 
@@ -83,7 +83,6 @@ def start_each(
 
 def _in_turn(runs: list[Settings], show_progress: bool, wait: bool, command: str) -> Iterator[Outcome | Exception]:
     """The briefs cover every hub, so those that share them leave them to the last."""
-    owed: set[tuple[Path, Path]] = set()
     for at, run in enumerate(runs):
         shared = (run.db, run.reports)
         is_last = not any(later.report and (later.db, later.reports) == shared for later in runs[at + 1 :])
@@ -93,9 +92,9 @@ def _in_turn(runs: list[Settings], show_progress: bool, wait: bool, command: str
             )
         except Exception as error:
             result = error
-            if is_last and shared in owed:
-                site.render_briefs(run, Notes())
-        owed |= {shared} if run.report and isinstance(result, Outcome) else set()
+        if is_last and folder.is_unfinished(run.reports) and not is_being_written(run.db):
+            with suppress(*faults.EXPECTED):  # the run's own error says why, and "recal status" that they are behind
+                update.catch_up(run)
         yield result
 
 

@@ -47,8 +47,8 @@ def demo(settings: Settings, options: Namespace) -> int:
     inputs = ("forecasts", "counts", "name", "model", "observations", "counties", "columns", "where", "units", "layout")
     status = run(replace(settings, hubs=entries, **{name: getattr(Settings(), name) for name in inputs}), options)
     query = (
-        "select target, location, round(latest_expected) as latest, round(chance_of_rise, 2) as chance, trend "
-        "from trends where horizon = 3 order by reference_date desc, chance desc limit 5"
+        "select target, location, direction, round(chance_growing, 2) as chance, round(weekly_change, 2) as pace "
+        "from growth order by reference_date desc, chance desc limit 5"
     )
     db = "" if settings.db == Settings().db else f" --db {shlex.quote(str(settings.db))}"
     command = sys.argv[0] if sys.argv[0].startswith(".venv") else "recal"  # as `make demo` calls it
@@ -103,22 +103,22 @@ def compare(settings: Settings, options: Namespace) -> int:
 
 def report(settings: Settings, options: Namespace) -> None:
     from recal.notes import Notes
-    from recal.report.edition import editions_up_to
-    from recal.report.site import render_briefs, render_rounds
+    from recal.report.key import newest_up_to
+    from recal.report.site import update
     from recal.store.selection import preferring_pid, select
 
     day = parse_date("--round", options.day) if options.day else None
     with database.read(settings.db) as connection:
         chosen = select(connection, **_only(options))
-        editions = editions_up_to(connection, chosen if options.only_method else preferring_pid(chosen), day)
-    notes, shared = (
-        Notes(show_progress=True),
-        replace(settings, through=day, thresholds=each_hub(settings)[0].thresholds),
-    )
-    rendered = render_rounds(shared, editions, notes, again=True)
-    render_briefs(shared, notes, again=True)
+        reports = newest_up_to(connection, chosen if options.only_method else preferring_pid(chosen), day)
+    notes, first = Notes(show_progress=True), each_hub(settings)[0]
+    shared = replace(settings, through=day, thresholds=first.thresholds, hide_below=first.hide_below)
+    rendered = update.rounds(shared, reports, notes, again=True)
+    update.briefs(shared, notes, again=True)
     for each in rendered:
         print(f"Report: {each.page}")
+    for choice in notes.choices:
+        _complain(choice)
     for warning in notes.warnings:
         _complain(f"Warning: {warning}")
 
@@ -182,6 +182,9 @@ def status(settings: Settings, options: Namespace) -> int:
     from recal.flows.cli.status import status
 
     text, healthy = status(settings.db, date.today(), settings.stale_days)
+    if (settings.reports / ".unfinished").exists() and not database.is_being_written(settings.db):
+        text += f'\nWarning: the pages in {settings.reports} may be behind the database. "recal report" finishes them.'
+        healthy = False
     print(printable(text))
     return 0 if healthy else 1
 

@@ -1,8 +1,7 @@
 """The end of a run: record it, swap the draft in, and sum it up."""
 
 import json
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 
@@ -10,11 +9,12 @@ from recal import sql
 from recal.database import Draft, journal, undoing, views
 from recal.notes import Notes
 from recal.pipeline.plan import Work
-from recal.report import headlines
-from recal.report.edition import Edition, Rendered, editions_up_to
-from recal.report.numbers import Units
-from recal.settings import OWN_MODEL, Settings
-from recal.situation.subjects import subject_of
+from recal.report.facts.round import RoundFacts, standing_of
+from recal.report.key import Report, in_briefs, newest_up_to
+from recal.report.site import contents, folder
+from recal.report.site.update import Rendered
+from recal.report.statements import summary
+from recal.settings import Settings
 from recal.store import present
 from recal.store.freshness import pauses, stale_warnings
 from recal.store.selection import Result
@@ -29,7 +29,7 @@ class Outcome:
     hub: str
     simulated: bool
     notes: Notes
-    newest: list[Edition]  # each chosen series' newest round
+    newest: list[Report]  # each chosen series' newest round
     happening: list[str]  # a line a target
     reports: list[Rendered] = field(default_factory=list)
 
@@ -40,14 +40,10 @@ class Outcome:
             f"{counted(notes.files_read, 'changed file')}."
         ]
         lines += [*notes.choices, *notes.omissions()]
-        for edition in self.newest:
-            issued = {
-                key[2]: count for key, count in notes.issued.items() if key[:2] == (edition.model, edition.target)
-            }
+        for report in self.newest:
+            issued = {key[2]: count for key, count in notes.issued.items() if key[:2] == (report.model, report.target)}
             new = ", ".join(f"{counted(count, 'new round')} ({method})" for method, count in issued.items())
-            lines.append(
-                f"{edition.model}, {edition.target}: {new or 'no new round'}; newest {edition.reference_date}."
-            )
+            lines.append(f"{report.model}, {report.target}: {new or 'no new round'}; newest {report.reference_date}.")
         lines += [f"Warning: {warning}" for warning in notes.warnings[:_WARNINGS_SHOWN]]
         if len(notes.warnings) > _WARNINGS_SHOWN:
             lines.append(f'{len(notes.warnings) - _WARNINGS_SHOWN} more warnings are in the view "runs".')
@@ -61,7 +57,7 @@ class Outcome:
 def publish(draft: Draft, work: list[Work], settings: Settings, run: journal.Run, notes: Notes) -> Outcome:
     connection = draft.connection
     method = "pid" if "pid" in settings.methods else settings.methods[0]
-    newest = editions_up_to(connection, [Result(*item.series, method) for item in work], settings.through)
+    newest = newest_up_to(connection, [Result(*item.series, method) for item in work], settings.through)
     hub = newest[0].hub
     present.drop_unissued(connection, hub)
     negative = "select count(*) from observations where hub = ? and negative"
@@ -77,23 +73,25 @@ def publish(draft: Draft, work: list[Work], settings: Settings, run: journal.Run
     failures = "\n".join(f"{model}: {error}" for model, error in notes.failed_models.items())
     run.finish("partial" if failures else "succeeded", failures or None)
     journal.save(connection, settings.db, run)
+    if settings.report:
+        contents.publish(connection, newest, settings)
     undoing.remember(
         draft.before, connection, run.command, run.run_id, hub, f"the run of {hub} at {run.started_at[:19]} UTC"
     )
-    happening = list(_happening(connection, hub, {edition.target for edition in newest}, settings, simulated))
+    happening = _happening(connection, newest, settings)
+    if settings.report:
+        folder.mark_unfinished(settings.reports)
     draft.publish()
     return Outcome(settings.db, hub, simulated, notes, newest, happening)
 
 
-def _happening(
-    connection: sql.Connection, hub: str, targets: set[str], settings: Settings, simulated: bool
-) -> Iterator[str]:
-    """Say what the briefs show of each target."""
-    shown = (Edition(*row) for row in sql.run(connection, "report/shown", day=settings.through or date.max).fetchall())
-    for edition in [each for each in shown if each.hub == hub and each.target in targets]:
-        query = "select unit, description from recal_store.targets where hub = ? and target = ?"
-        [(unit, description)] = connection.execute(query, [hub, edition.target]).fetchall()
-        if rows := headlines.situations(connection, edition):
-            labels = ["SIMULATED"] * simulated + ["recal's own forecast"] * (edition.model == OWN_MODEL)
-            line = headlines.one_line(rows, Units(unit, subject_of(edition.target, description).name))
-            yield f"{line} ({'; '.join([f'Round of {edition.reference_date}', *labels])}.)"
+def _happening(connection: sql.Connection, newest: list[Report], settings: Settings) -> list[str]:
+    """Say what the briefs show of each target. This is for whoever runs recal, so nothing is hidden."""
+    targets, today = {(report.hub, report.target) for report in newest}, settings.through or date.today()
+    plain = replace(settings, hide_below=0, thresholds=())
+
+    def load(cursor: sql.Connection, report: Report) -> RoundFacts | None:
+        return RoundFacts.load(cursor, report, plain, standing_of(cursor, report, settings, today), {})
+
+    shown = [report for report in in_briefs(connection, settings.through) if (report.hub, report.target) in targets]
+    return list(summary.lines([facts for facts in sql.side_by_side(connection, load, shown) if facts]))

@@ -1,20 +1,17 @@
 """`recal undo` and `recal forget`: take something out of the database, and bring the pages into line."""
 
-import json
-import shutil
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
-from datetime import date
 from pathlib import Path
 
 from recal import database, sql
 from recal.database import undoing
 from recal.errors import RecalError, shown, unknown
-from recal.notes import Notes
-from recal.report import archive, site
-from recal.report.edition import Edition
-from recal.settings import Settings, change
+from recal.report.site import contents, folder, update
+from recal.rounds import baselines, trends
+from recal.settings import Settings
 from recal.store import present, tables
 from recal.text import listed
 
@@ -23,28 +20,27 @@ _SHOWN = {
     "issued": "levels of issued forecasts",
     "observations": "observations",
 }
-_ABOUT_PAGES = ("reports", "through", "thresholds", "briefs", "stale_days")
 
 
 def undo(settings: Settings, reports: Path | None) -> str:
     """``reports`` is their folder if the user names one, and otherwise that of the hub's last run."""
-    database.check_usable(settings.db)
-    with database.writer_lock(settings.db), database.Draft(settings.db) as draft:
+    with _then_the_pages(settings) as sites, database.Draft(settings.db) as draft:
+        hubs = sql.column(draft.connection, "select distinct of_hub from recal_store.undo_steps")
+        sites += _sites(draft.connection, hubs, settings, reports)
         steps = undoing.undo(draft.connection)
-        for step in steps:  # one from before an upgrade knows nothing of nowcasts or downloads
+        sites += [site for site in _sites(draft.connection, hubs, settings, reports) if site not in sites]
+        for step in steps:  # one from before an upgrade knows nothing of what that added
             present.drop_unobserved_downloads(draft.connection, step.hub)
             present.drop_unissued(draft.connection, step.hub, interruptions=False)
-        pages = [_as_last_run(draft.connection, step.hub, settings, reports) for step in steps]
-        draft.publish()
-    for step, chosen in zip(steps, pages, strict=True):
-        _renew_pages(chosen, step.hub)
+            trends.fill(draft.connection, step.hub)
+            baselines.fill_missing(draft.connection, hub=step.hub)
+        _publish(draft, sites)
     return "\n".join(f"Took back {step.what}." for step in steps)
 
 
 def forget(settings: Settings, reports: Path | None, asked: dict[str, object], confirm: Callable[[str], bool]) -> str:
     """``asked`` has any of hub, model, target, location and reference_date."""
-    database.check_usable(settings.db)
-    with database.writer_lock(settings.db), database.Draft(settings.db) as draft:
+    with _then_the_pages(settings) as sites, database.Draft(settings.db) as draft:
         connection = draft.connection
         keys = _resolved(connection, asked)
         hub, touched = (
@@ -62,14 +58,14 @@ def forget(settings: Settings, reports: Path | None, asked: dict[str, object], c
         ):
             raise RecalError("Nothing was removed. To go ahead, run it again with --yes.")
 
-        pages, run_id = _as_last_run(connection, hub, settings, reports), uuid.uuid4().hex[:12]
+        sites += _sites(connection, [hub], settings, reports)
+        run_id = uuid.uuid4().hex[:12]
         for table in touched:
             tables.delete(connection, table, keys)
         sql.run(connection, "store/after_forgetting", hub=hub, run_id=run_id, what=what, is_place="location" in keys)
         present.drop_unissued(connection, hub)
         undoing.remember(draft.before, connection, run_id, run_id, hub, f"the removal of {what}")
-        draft.publish()
-    _renew_pages(pages, hub)
+        _publish(draft, sites)
     return f'Removed {what}. "recal undo" brings it back, and so does a run on files that still hold it.'
 
 
@@ -91,30 +87,34 @@ def _resolved(connection: sql.Connection, asked: dict[str, object]) -> dict[str,
     return keys
 
 
-def _as_last_run(connection: sql.Connection, hub: str, settings: Settings, reports: Path | None) -> Settings:
-    """Return the settings that the hub's pages were last drawn with, by a run that still stands if there is one."""
-    for (stored,) in sql.run(connection, "store/last_settings", hub=hub).fetchall():
-        settings = change(settings, {name: value for name, value in json.loads(stored).items() if name in _ABOUT_PAGES})
-    return replace(settings, reports=reports or settings.reports)
+def _sites(connection: sql.Connection, hubs: list[str], settings: Settings, reports: Path | None) -> list[Settings]:
+    """Return the settings for each folder that has pages of the ``hubs``: ``reports``, or where runs put them."""
+    query = "select distinct folder from recal_store.published where list_contains(?, hub)"
+    published = [settings.db.resolve().parent / name for name in sql.column(connection, query, hubs)]
+    last_runs = [last.reports for hub, last in contents.of_last_runs(connection, settings).items() if hub in hubs]
+    roots = {root.resolve() for root in ([reports] if reports else [*published, *last_runs])}
+    return [replace(settings, reports=root) for root in sorted(roots) if folder.is_site(root)]
 
 
-def _renew_pages(settings: Settings, hub: str) -> None:
-    """Remove the pages of rounds that are gone, and draw again those that may have changed."""
-    root = settings.reports
-    if not (root / "index.html").exists():
-        return
-    with database.read(settings.db) as connection:
-        query = "select hub, model, target, method, reference_date from rounds where hub = ?"
-        stored = {Edition(*row) for row in connection.execute(query, [hub]).fetchall()}
-    newest: list[Edition] = []
-    for series in archive.rounds(root):
-        drawn = [Edition(*(entry.get(name) for name in Edition._fields)) for entry in series if entry.get("hub") == hub]  # type: ignore[arg-type]
-        for edition in drawn:
-            if edition not in stored:
-                shutil.rmtree(root / edition.series / str(edition.reference_date), ignore_errors=True)
-        left = [edition for edition in stored if drawn and edition[:4] == drawn[0][:4]]
-        newest += [max(left)] if left else []
-    latest = max((edition.reference_date for edition in newest), default=date.min)
-    settings = replace(settings, through=settings.through and max(settings.through, latest))
-    site.render_rounds(settings, newest, Notes(), again=True, drop=True)
-    site.render_briefs(settings, Notes(), again=True, drop=True)
+def _publish(draft: database.Draft, sites: list[Settings]) -> None:
+    for site in sites:
+        folder.mark_unfinished(site.reports)
+    draft.publish()
+
+
+@contextmanager
+def _then_the_pages(settings: Settings) -> Iterator[list[Settings]]:
+    """Yield a list for the folders that a command makes out of date, and update them after it.
+
+    One that is refused may be repeating a command that was stopped, so it finishes that one's pages.
+    """
+    sites: list[Settings] = []
+    database.check_usable(settings.db)
+    with database.writer_lock(settings.db):
+        try:
+            yield sites
+        except RecalError:
+            update.catch_up(settings)
+            raise
+        for site in sites:
+            update.as_last_run(site)

@@ -10,7 +10,7 @@ from recal.notes import Notes
 from recal.pipeline import inputs, jobs, own_model, plan, reopening
 from recal.pipeline.outcome import Outcome, publish
 from recal.pipeline.steps import Steps
-from recal.report import site
+from recal.report.site import update
 from recal.rounds import baselines, situations, trends
 from recal.settings import Settings
 
@@ -25,9 +25,9 @@ def weekly(hub: Located | None, settings: Settings, run: Run, notes: Notes, step
         steps.run("find-baselines", baselines.fill, draft.connection, settings.leave_out_years, snapshot.hub)
         outcome = steps.run("publish-views", publish, draft, work, settings, run, notes)
     if settings.report:
-        outcome.reports = steps.run("render-report", site.render_rounds, settings, outcome.newest, notes)
+        outcome.reports = steps.run("render-report", update.rounds, settings, outcome.newest, notes)
     if settings.report and briefs:
-        steps.run("render-briefs", site.render_briefs, settings, notes)
+        steps.run("render-briefs", update.briefs, settings, notes)
     return outcome
 
 

@@ -26,6 +26,10 @@ def day(when: date) -> str:
     return f"{when.day} {when:%b %Y}"
 
 
+def month(when: date) -> str:
+    return f"{when:%b %Y}"
+
+
 def short_day(when: date) -> str:
     return f"{when.day} {when:%b}"
 
@@ -33,11 +37,7 @@ def short_day(when: date) -> str:
 @dataclass(frozen=True)
 class Units:
     unit: str  # as in the view `targets`
-    description: str
-
-    @property
-    def subject(self) -> str:
-        return self.description[:1].upper() + self.description[1:]
+    hide_below: int = 0  # a smaller value is shown only as being so
 
     @property
     def factor(self) -> float:
@@ -53,9 +53,14 @@ class Units:
         """The smallest change worth a word."""
         return 1.0 if self.unit == "count" else 0.01 / self.factor
 
+    def is_hidden(self, value: float) -> bool:
+        return bool(self.hide_below) and value < self.hide_below
+
     def show(self, value: float) -> str:
         if math.isnan(value):
             return MISSING
+        if self.is_hidden(value):
+            return f"<{self.hide_below}"
         if self.unit == "count":
             return significant(round(value), 3) if abs(value) >= 100 else str(round(value)).replace("-", "\u2212")
         return significant(round(value * self.factor, 3), 2 if abs(value * self.factor) < 100 else 3) + self.suffix
@@ -72,7 +77,8 @@ class Units:
         text = f"{abs(value):.1f}" if self.unit == "count" and abs(value) < 10 else self.show(abs(value))
         return "0" if not text.strip("0.%") else ("+" if value > 0 else "\u2212") + text
 
-    @staticmethod
-    def per_100k(value: float, population: float) -> str:
+    def per_100k(self, value: float, population: float) -> str:
+        if self.is_hidden(value):
+            return "hidden"
         rate = 1e5 * value / population
         return MISSING if math.isnan(rate) else significant(round(rate, 2), 2 if rate < 100 else 3)

@@ -1,8 +1,8 @@
 """Work out, for the rounds of an older file, what its format did not have. No row that it had is changed."""
 
 from recal import sql
-from recal.rounds import present as working_out
 from recal.rounds import baselines, situations, trends
+from recal.rounds import present as working_out
 from recal.settings import Settings
 from recal.store import present
 

@@ -71,11 +71,12 @@ def change(settings: T, values: Mapping[str, Any], prefix: str = "") -> T:
 
 
 def each_hub(settings: Settings) -> list[Settings]:
-    """Return the settings of each hub's run. Thresholds are shared, since the briefs cover every hub."""
+    """Return the settings of each hub's run. Thresholds and hiding are shared, since the briefs cover every hub."""
     single = dataclasses.replace(settings, hubs=())
     runs = [change(single, entry) for entry in settings.hubs] or [single]
     thresholds = tuple(dict.fromkeys(each for run in (single, *runs) for each in run.thresholds))
-    return [dataclasses.replace(run, thresholds=thresholds) for run in runs]
+    hide_below = max((run.hide_below for run in runs if run.hide_below is not None), default=None)
+    return [dataclasses.replace(run, thresholds=thresholds, hide_below=hide_below) for run in runs]
 
 
 def _hub_entry(entry: object) -> dict[str, Any]:

@@ -14,7 +14,9 @@ def votes(rounds: Days) -> Floats:
     return 1 / sizes[which]
 
 
-def calibrated(scores: Floats, earlier: Floats, came_true: Bools, weights: Floats, *, pull: tuple[float, float]) -> Floats:
+def calibrated(
+    scores: Floats, earlier: Floats, came_true: Bools, weights: Floats, *, pull: tuple[float, float]
+) -> Floats:
     """Return the chances of ``scores``, by ``logit(chance) = a + b score``.
 
     Newton's method fits ``a`` and ``b`` to the ``earlier`` scores. Each is pulled towards the chance as read off:

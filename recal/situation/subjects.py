@@ -18,32 +18,48 @@ _MEASURES = {
     r"cases?": "cases",
     r"incidence": "",
 }
-_FILLER = r"wk|week(ly)?|inc(ident)?|new|total|conf(irmed)?|prop(ortion)?|pct|percent(age)?|of|number"
+_FILLER = r"wk|week(ly)?|inc(ident|idence)?|new|total|conf(irmed)?|prop(ortion)?|pct|percent(age)?|of|number"
+_THINGS = ("deaths", "admissions", "visits")
 _NHSN_FIELD = re.compile(r"totalconf(flu|c19|rsv)newadm")
 
 
 class Subject(NamedTuple):
     name: str
-    disease: str
+    heading: str  # the name without its measure
+    disease: str  # targets that share it are shown together
     measure: str | None  # None unless every word of the target's name is understood: "child flu admissions" is not
+
+    @property
+    def things(self) -> str:
+        """What is counted, for "no cases since"."""
+        return self.measure or next((word for word in _THINGS if word in self.name.lower()), "cases")
 
 
 def subject_of(target: str, description: str) -> Subject:
+    """Only a name that is understood whole is taken for a known disease: "avian influenza" is not flu."""
     words = " ".join(re.findall(r"[^\W_]+", _NHSN_FIELD.sub(r"\1 adm", target.lower())))
-    disease, measure = (_first(table, words) for table in (_DISEASES, _MEASURES))
-    unknown = re.sub(rf"\b({'|'.join([*_DISEASES, *_MEASURES, _FILLER])})\b", "", words).strip()
-    if disease and measure is not None and not unknown:
-        return Subject(f"{disease} {measure}".strip(), disease, measure)
-    name = description[:1].upper() + description[1:]
-    without_measure = re.sub(rf"(?i) ({'|'.join(_MEASURES)})$", "", name)
-    return Subject(name, disease or without_measure, None)
+    disease, rest = _take(_DISEASES, words)
+    measure, rest = _take(_MEASURES, rest)
+    is_understood = not re.sub(rf"\b({_FILLER})\b", "", rest).strip()
+    if disease and measure is not None and is_understood:
+        heading = "Influenza" if disease == "Flu" and "influenza" in words else disease
+        return Subject(f"{heading} {measure}".strip(), heading, disease, measure)
+
+    name = description if description[1:2].isupper() else description[:1].upper() + description[1:]  # as in "iGAS"
+    heading = re.sub(rf"(?i) ({'|'.join(_MEASURES)})$", "", name)
+    return Subject(name, heading, disease if disease and is_understood else heading, None)
 
 
 def names_a_subject(text: str) -> bool:
     """Tell whether a heading or a file's name speaks of a disease or a measure, and so is no place."""
     words = " ".join(re.findall(r"[^\W_]+", text.lower()))
-    return _first(_DISEASES | _MEASURES, words) is not None
+    return _take(_DISEASES | _MEASURES, words)[0] is not None
 
 
-def _first(table: dict[str, str], words: str) -> str | None:
-    return next((name for pattern, name in table.items() if re.search(rf"\b({pattern})\b", words)), None)
+def _take(table: dict[str, str], words: str) -> tuple[str | None, str]:
+    """Return the first of the table's names that the ``words`` have, and the words without it."""
+    for pattern, name in table.items():
+        rest, found = re.subn(rf"\b({pattern})\b", "", words)
+        if found:
+            return name, rest
+    return None, words

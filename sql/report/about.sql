@@ -1,6 +1,13 @@
 -- One row: the hub and target of a report, and what its round knew.
 select
-    title, layout, maintainer, source, simulated, observations_file, description, unit,
+    title, layout, maintainer, source, simulated, description, unit,
+    (
+        select coalesce(runs.settings ->> 'counts', runs.settings ->> 'observations')
+        from recal_store.rounds
+        join recal_store.runs using (hub, run_id)
+        where hub = $hub and model = $model and target = $target and method = $method and reference_date = $reference_date
+        limit 1
+    ) as observations_file,
     newest_vintage is not null as has_vintages,
     (
         select max(as_of) from recal_store.observations where hub = $hub and target = $target and is_known(as_of, $reference_date)

@@ -1,6 +1,4 @@
 -- One row is a forecast of the round, beside the latest week.
-select
-    location, horizon, latest_week, latest_reported as latest, latest_expected, chance_of_rise, trend, too_small,
-    weeks_filling
+select location, horizon, chance_of_rise, trend, too_small
 from trends
 where hub = $hub and model = $model and target = $target and method = $method and reference_date = $reference_date;

@@ -57,7 +57,7 @@ def last_good(three_weeks_behind):
         "recal.methods.correct_quantiles",
         "recal.store.results.save",
         "recal.database.file._keep_access",
-        "recal.report.overview.write_overview",
+        "recal.report.pages.round.write",
     ],
 )
 def test_a_kill_leaves_everything_whole_and_the_next_run_finishes(recal, last_good, step):

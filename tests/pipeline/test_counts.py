@@ -9,7 +9,7 @@ import pytest
 
 import recal as package
 from recal.flows import cli
-from recal.report import places
+from recal.report import addresses
 from support import (
     FIRST,
     TARGET,
@@ -144,7 +144,7 @@ def test_past_the_limit_a_setting_chooses_and_a_dropped_page_says_so(recal, monk
     flags = ["run", "--counts", str(FILE), "--no-prefect", "--workers", "1"]
     save(rows[rows.date < rows.date.max()], FILE)
     assert cli.main(flags) == 0
-    monkeypatch.setattr(places, "MOST_PAGES", 1)
+    monkeypatch.setattr(addresses, "MOST_PAGES", 1)
     save(rows, FILE)
     assert cli.main([*flags, "--set", "briefs=Small"]) == 0
     assert "has 3 places, and 1 get pages" in capsys.readouterr().out

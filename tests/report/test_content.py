@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 
 from recal.flows import cli
-from recal.report import figures
+from recal.report.addresses import of_brief as address
+from recal.report.drawing import figures
+from recal.report.drawing.svg import value_ticks
 from recal.report.numbers import Units
-from recal.report.places import address
-from recal.report.svg import value_ticks
 from support import FIRST, TARGET, WEEK, final, frames, query, write_hubverse
 
 
@@ -78,7 +78,7 @@ def test_thin_forecasts_still_render(recal, levels, rounds):
 
 
 def test_numbers_are_rounded_as_a_person_would():
-    counts, shares = Units("count", ""), Units("proportion", "")
+    counts, shares = Units("count"), Units("proportion")
     assert [counts.show(x) for x in (0.4, 17.6, 999.6, 23_749.2)] == ["0", "18", "1,000", "23,700"]
     assert [shares.show(x) for x in (0, 0.00456, 0.1234)] == ["0%", "0.46%", "12%"]
     assert [counts.show_change(x) for x in (0.01, 2.34, -120.2)] == ["0", "+2.3", "\u2212120"]
@@ -102,7 +102,7 @@ def test_a_brief_gathers_the_hubs_and_says_what_happened(recal):
 
     def shown(day, week):
         rows = f"hub = 'one' and location = '48' and reference_date = '{day}' and target_end_date = '{week}'"
-        return Units("count", "").show(query(f"from recalibrated_quantiles where level = 0.5 and {rows}").value[0])
+        return Units("count").show(query(f"from recalibrated_quantiles where level = 0.5 and {rows}").value[0])
 
     texas = observations[observations.location == "48"]
     reported = texas[texas.target_end_date == FIRST + 4 * WEEK].observation.iloc[0]
@@ -152,7 +152,7 @@ def test_tiny_counts_get_no_trend_on_the_page(recal):
 
 @pytest.mark.parametrize(("top", "labels"), [(80_000, ["0", "20,000"]), (120_000, ["0", "50k"]), (2e6, ["0", "0.5M"])])
 def test_an_axis_is_written_one_way_throughout(top, labels):
-    assert [label for _, label in value_ticks(top, Units("count", "cases"))][:2] == labels
+    assert [label for _, label in value_ticks(top, Units("count"))][:2] == labels
 
 
 def test_two_rounds_in_one_week_both_count(recal):

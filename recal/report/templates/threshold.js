@@ -15,7 +15,8 @@ const unit = document.getElementById("threshold-unit");
 function answer() {
   const threshold = typed.valueAsNumber * Number(unit.value);
   for (const cell of document.querySelectorAll("[data-levels]")) {
-    cell.textContent = threshold >= 0 ? chanceAbove(JSON.parse(cell.dataset.levels), threshold) : "";
+    const levels = JSON.parse(cell.dataset.levels); // none if they are all hidden
+    cell.textContent = threshold >= 0 && levels.length ? chanceAbove(levels, threshold) : "";
   }
 }
 

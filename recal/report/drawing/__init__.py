@@ -1,0 +1,1 @@
+"""The charts, as images inside a page."""

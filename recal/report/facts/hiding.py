@@ -1,0 +1,136 @@
+"""The setting `hide_below`: take small counts out of a round's facts, before any page or file is made from them.
+
+A value below the limit becomes 0, which `Units` shows as "<5". A total that would give one away loses its hidden parts,
+and is shown as "at least". A place whose latest week is hidden gets no forecast, since that would follow from it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from recal import sql
+from recal.control.arrays import Bools, Floats
+from recal.hubs.us_states import is_total
+from recal.report.facts import totals
+from recal.report.key import Report
+
+_KEY = ["location", "target_end_date"]
+_FORECAST_FROM = 6  # weeks: a forecast of one so soon after a hidden week may have started from that
+_PACE_WEEKS = 3
+_SIZES = [
+    *("latest", "latest_expected", "latest_lower", "latest_upper", "week_before", "forecast_median"),
+    *("low", "moderate", "high", "very_high", "past_high", "season_usual"),
+    *("highest", "peak_height_lower_80", "peak_height_upper_80", "total_lower_80", "total_upper_80"),
+]
+
+
+@dataclass(frozen=True)
+class Hiding:
+    below: int
+    weeks: pd.Series  # by location and week, those that are not shown whole: what a total leaves out, and otherwise NaN
+
+    @classmethod
+    def load(cls, connection: sql.Connection, report: Report, below: int, locations: pd.DataFrame) -> "Hiding":
+        rows = sql.run(connection, "report/counts", **report._asdict()).df()
+        wide = rows.pivot(index=["target", "location"], columns="target_end_date", values="observation")
+        if report.target not in rows["target"].array:
+            return cls(below, rows.iloc[:0].set_index(_KEY)["observation"])
+        own = wide.loc[report.target]
+        values = own.to_numpy(dtype=float)
+        is_county = own.index.isin(locations["location"][locations["is_county"]])
+        left_out = totals.to_leave_out(values, totals.find(values, _stated_totals(own.index, is_county)), below)
+        if rows["target"].nunique() > 1:
+            left_out = np.fmax(left_out, _among_targets(wide, report.target, below))
+
+        is_small = values < below
+        place, week = np.nonzero(is_small | ~np.isnan(left_out + values))
+        index = pd.MultiIndex.from_arrays([own.index[place], own.columns[week]], names=_KEY)
+        return cls(below, pd.Series(np.where(is_small, np.nan, left_out)[place, week], index))
+
+    def conceal(self, values: pd.DataFrame) -> pd.DataFrame:
+        return values.mask(values < self.below, 0.0)
+
+    def touches(self, location: pd.Series, week: pd.Series, span: int = 1) -> Bools:
+        """Tell where a week, or any of the ``span`` up to it, is not shown whole."""
+        weeks = (week - pd.Timedelta(weeks=back) for back in range(span))
+        return np.any([pd.MultiIndex.from_arrays([location, each]).isin(self.weeks.index) for each in weeks], axis=0)
+
+    def lowered(self, values: pd.Series, location: pd.Series, week: pd.Series) -> pd.Series:
+        """Take their hidden parts out of totals. If next to nothing is left, the total is not small, but unknown."""
+        left_out = self._left_out(location, week)
+        rest = values - np.nan_to_num(left_out)
+        return rest.mask(~np.isnan(left_out) & (rest < self.below))
+
+    def _left_out(self, location: pd.Series, week: pd.Series) -> Floats:
+        return self.weeks.reindex(pd.MultiIndex.from_arrays([location, week])).to_numpy(dtype=float)
+
+    def in_places(self, rows: pd.DataFrame) -> pd.DataFrame:
+        code, week = rows["location"], rows["latest_week"]
+        is_at_least = ~np.isnan(self._left_out(code, week))
+        latest = self.lowered(rows["latest"], code, week)
+        # A report that is known to be far from complete says little of the forecast.
+        is_small = (latest < self.below) & ~(rows["latest_expected"] >= 2 * self.below)
+        rows = rows.assign(is_at_least=is_at_least, is_withheld=is_small | (is_at_least & latest.isna()), latest=latest)
+        _blank(rows, is_at_least | rows["is_withheld"], "latest_expected latest_lower latest_upper")
+        _blank(rows, self.touches(code, week - pd.Timedelta(weeks=1)), "week_before")
+        _blank(rows, self.touches(code, week, _PACE_WEEKS) & ~(latest >= 20 * self.below), "weekly_change")
+        _blank(rows, self.touches(code, rows["highest_week"]), "highest peak_height_lower_80 peak_height_upper_80")
+        _blank(rows, rows["is_withheld"], "activity past_high season_limit as_high_week oldest_week")
+        rows[_SIZES] = self.conceal(rows[_SIZES])
+        return rows
+
+    def in_observations(self, rows: pd.DataFrame) -> pd.DataFrame:
+        lowered = self.lowered(rows["observation"], rows["location"], rows["target_end_date"])
+        return rows.assign(observation=self.conceal(lowered))
+
+    def in_nowcasts(self, rows: pd.DataFrame) -> pd.DataFrame:
+        is_total = ~np.isnan(self._left_out(rows["location"], rows["target_end_date"]))
+        is_small = (rows["reported"] < self.below) & (rows["nowcast"] < 2 * self.below)
+        rows = rows[~is_total & ~is_small].copy()
+        sizes = rows.columns.difference(_KEY)
+        rows[sizes] = self.conceal(rows[sizes])
+        return rows
+
+    def in_quantiles(self, rows: pd.DataFrame, places: pd.DataFrame) -> pd.DataFrame:
+        rows = rows.copy()
+        # A forecast of a week that has been reported is often just that report, and so is a flat base.
+        _blank(rows, self.touches(rows["location"], rows["target_end_date"]), "value base_value")
+        _blank(rows, rows["location"].isin(places["location"][places["is_at_least"]]), "base_value")
+        is_whole = (rows["value"] >= self.below) & (rows["base_value"] >= self.below)
+        _blank(rows, ~is_whole, "members history patterns p i adjustment")
+        rows[["value", "base_value"]] = self.conceal(rows[["value", "base_value"]])
+        return rows
+
+    def in_record(self, intervals: pd.DataFrame) -> pd.DataFrame:
+        """Return the earlier forecasts that may be drawn one by one."""
+        is_near = self.touches(intervals["location"], intervals["target_end_date"], _FORECAST_FROM)
+        is_small = (intervals.filter(["observed", "latest"]) < self.below).any(axis=1)  # `latest` is a flat forecast's
+        rows, bounds = intervals[~is_near & ~is_small].copy(), ["lower", "upper", "base_lower", "base_upper"]
+        rows[bounds] = self.conceal(rows[bounds])
+        return rows
+
+
+def _blank(rows: pd.DataFrame, where: Bools | pd.Series, columns: str) -> None:
+    for name in columns.split():
+        rows[name] = rows[name].mask(where)
+
+
+def _stated_totals(codes: pd.Index, is_county: Bools) -> dict[int, Bools]:
+    """Return the parts of each place whose code says that it is a total: of all places, or of a state's counties."""
+    is_whole = np.array([is_total(code) for code in codes], dtype=bool)
+    stated = dict.fromkeys(np.flatnonzero(is_whole).tolist(), ~is_whole)
+    for at in np.flatnonzero(~is_whole & ~is_county).tolist():
+        if (counties := is_county & (codes.str[:2] == codes[at])).any():
+            stated[at] = counties
+    return stated
+
+
+def _among_targets(wide: pd.DataFrame, target: str, below: int) -> Floats:
+    """Return what to leave out in each place where the target is the sum of others, as flu is of flu A and flu B."""
+    left_out = []
+    for code in wide.loc[target].index:
+        series = wide.xs(code, level="location")
+        values = series.to_numpy(dtype=float)
+        left_out.append(totals.to_leave_out(values, totals.find(values, {}), below)[series.index.get_loc(target)])
+    return np.array(left_out)

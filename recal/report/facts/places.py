@@ -1,0 +1,80 @@
+"""Each place of a round as one row, with what can be told of it."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+from recal import sql
+from recal.hubs.us_states import NATION, is_total
+from recal.report.key import Report
+from recal.situation.trends import CLASSES, STALE
+
+Place = dict[str, Any]  # a row of sql/report/places_now.sql, with the columns that `load` and `judged` add
+DECLINING, UNCLEAR, GROWING = CLASSES[:2], CLASSES[2], CLASSES[3:]
+# Why no direction or trend is given.
+INTERRUPTED, NO_REPORT, INCOMPLETE = "reporting interrupted", "no recent report", "newest weeks incomplete"
+QUIET, HIDDEN, TOO_SMALL, CANNOT_TELL = "none for a long time", "numbers hidden", "too few to tell", "cannot tell"
+
+
+def display_name(name: str) -> str:
+    """A file without places has the one place "all"."""
+    return "United States" if name == NATION else "Whole area" if name.casefold() == "all" else name
+
+
+def load(connection: sql.Connection, report: Report) -> pd.DataFrame:
+    rows = sql.run(connection, "report/places_now", **report._asdict()).df()
+    return rows.assign(
+        location_name=rows["location_name"].map(display_name),
+        reasons=rows["reasons"].map(list),
+        is_part=~rows["location"].map(is_total).astype(bool),
+        is_recent=(rows["reference_date"] - rows["latest_week"]).dt.days <= STALE,
+        is_withheld=False,  # its numbers are so small that all that follows from them is hidden
+        is_at_least=False,  # its latest week is a total without its hidden parts
+    )
+
+
+def judged(rows: pd.DataFrame) -> dict[str, Place]:
+    """Return the places by code, with what may be said of each."""
+    places = {row["location"]: row for row in rows.to_dict("records")}
+    for place in places.values():
+        place["has_forecast"] = not (place["is_quiet"] or place["is_withheld"])
+        place["shown_direction"] = shown(place, place["direction"], too_small=place["too_small_now"])
+        place["shown_trend"] = shown(place, place["trend"], too_small=place["too_small"])
+        is_rated = pd.notna(place["activity"]) and place["has_forecast"] and not place["sudden_fall"]
+        place["is_unusual"] = _is_unusual(place)
+        place["activity"] = place["activity"] if is_rated and not place["is_unusual"] else None
+    return places
+
+
+def shown(place: Place, word: Any, *, too_small: bool) -> str:
+    """Return a direction or a trend, or the reason for giving none."""
+    if place["interrupted"]:
+        return INTERRUPTED
+    if not place["is_recent"]:
+        return NO_REPORT
+    if not place["has_forecast"]:
+        return QUIET if place["is_quiet"] else HIDDEN
+    if pd.isna(word):
+        return INCOMPLETE if pd.notna(place["guessed_from"]) else CANNOT_TELL
+    return TOO_SMALL if too_small else str(word)
+
+
+def _is_unusual(place: Place) -> bool:
+    """A few cases where there are seldom any are not "very low", whatever the cut-points make of them."""
+    if place["interrupted"] or not place["is_recent"] or place["activity"] in ("moderate", "high", "very high"):
+        return False
+    was_raised = place["cut_points_from"] == "its own past" and place["cuts_were_raised"]
+    return pd.notna(place["first_case_week"]) or bool(was_raised and place["latest"] > place["past_high"])
+
+
+def leading(places: Iterable[Place]) -> Place:
+    """Return the place that leads a page: the total, or else the most populous or the largest that has cases."""
+
+    def rank(place: Place) -> tuple[bool, bool, bool, float, float]:
+        population, latest = (0 if math.isnan(place[name]) else place[name] for name in ("population", "latest"))
+        size = 0 if place["interrupted"] else latest  # a backlog makes no place large
+        return not place["is_part"], not place["is_quiet"], place["has_forecast"], population, size
+
+    return max(places, key=rank)

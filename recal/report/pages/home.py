@@ -1,0 +1,53 @@
+"""The home page: what needs a look, each disease in the place that leads it, and the way to every other page."""
+
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from recal.report import addresses
+from recal.report.facts.places import QUIET
+from recal.report.key import Report
+from recal.report.pages import cards, filling, maps
+from recal.report.pages.brief import Brief
+from recal.report.pages.cards import Card
+from recal.report.statements import rare, signals, thresholds
+
+_SIGNALS_SHOWN = 8  # the rest are folded away
+
+
+class Archived(NamedTuple):
+    """The rounds of one result that have pages, the newest first."""
+
+    name: str
+    about: dict[str, Any]
+    reports: list[Report]
+
+
+def write(path: Path, leading: list[Card], briefs: dict[str, Brief], archive: list[Archived]) -> None:
+    quiet = [card for card in leading if _is_quiet_everywhere(card)]
+    shown = [card for card in leading if not _is_quiet_everywhere(card)]
+    found = signals.ranked([signals.of_round(card.facts) for card in leading])
+    drawn: Collection[Report] = {report for series in archive for report in series.reports}
+    filling.write(
+        path,
+        "home.html",
+        leading=leading,
+        signals=found[:_SIGNALS_SHOWN],
+        more_signals=found[_SIGNALS_SHOWN:],
+        diseases=cards.by_disease(shown),
+        quiet=[(card, rare.since_anywhere(list(card.facts.places.values()))) for card in quiet],
+        likely={card.facts.report: thresholds.likely_places(card.facts) for card in shown},
+        maps={card.facts.report: maps.of_round(card.facts, _links(card)) for card in shown},
+        notes=cards.reading_notes(shown),
+        briefs=briefs,
+        archive=archive,
+        drawn=drawn,
+    )
+
+
+def _is_quiet_everywhere(card: Card) -> bool:
+    return card.place["shown_direction"] == QUIET and all(place["is_quiet"] for place in card.facts.places.values())
+
+
+def _links(card: Card) -> dict[str, str]:
+    return {code: f"{addresses.BRIEFS}/{address}" for code, address in card.facts.briefs.items()}

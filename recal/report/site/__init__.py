@@ -1,0 +1,1 @@
+"""The reports' folder is a function of the database: `contents` says what belongs there, and `update` makes it so."""

@@ -1,0 +1,121 @@
+"""Which rounds have pages, and with what settings they are drawn.
+
+A round has pages if it is stored, and a run published it or `recal report` asked for it. The first is in the database,
+so `forget` and `undo` take it along. `recal report` only reads the database, so the folder remembers the second.
+"""
+
+import hashlib
+import json
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import Path
+
+from recal import __version__, sql
+from recal.report.facts.round import Standing, standing_of
+from recal.report.key import Report
+from recal.report.site import folder
+from recal.settings import Settings, change
+from recal.store.selection import Result
+
+_OF_PAGES = ("reports", "through", "thresholds", "briefs", "stale_days")
+
+
+@dataclass(frozen=True)
+class Contents:
+    drawn: list[Report]
+    withdrawn: list[Report]  # their pages become notices
+    asked: list[str]  # the digests of rounds that only the folder knows to have pages
+    unwanted: list[Path]  # folders of rounds that are gone
+    foreign: list[Path]  # folders of hubs that this database has never had
+
+
+@dataclass(frozen=True)
+class Plan:
+    """How a round's pages are to be."""
+
+    report: Report
+    settings: Settings
+    standing: Standing
+    stamp: str  # it changes whenever they would
+
+
+def publish(connection: sql.Connection, reports: Iterable[Report], settings: Settings) -> None:
+    for report in reports:
+        sql.run(connection, "report/publish", **report._asdict(), folder=folder.name_of(settings.reports, settings.db))
+
+
+def implied(connection: sql.Connection, settings: Settings, asked: Collection[Report] = ()) -> Contents:
+    root = settings.reports
+    on_disk = {path.relative_to(root).as_posix(): path for path in folder.rounds(root)}
+    remembered = set(folder.read_json(root / folder.MEMORY).get("asked", []))
+    drawn, withdrawn = [], []
+    rows = sql.run(connection, "report/rounds", folder=folder.name_of(root, settings.db)).fetchall()
+    for *key, is_issued, is_published in rows:
+        report = Report(*key)
+        is_there = on_disk.pop(report.folder, None) is not None
+        if is_published:
+            remembered.discard(digest(report))
+        elif is_there or report in asked:
+            remembered.add(digest(report))
+        if is_published or digest(report) in remembered:
+            (drawn if is_issued else withdrawn).append(report)
+
+    ours = sql.column(connection, "select distinct hub from recal_store.runs where status != 'failed'")
+    foreign = [
+        path for path in on_disk.values() if folder.read_json(path / folder.MANIFEST).get("hub") not in (None, *ours)
+    ]
+    unwanted = [path for path in on_disk.values() if path not in foreign]
+    return Contents(drawn, withdrawn, sorted(remembered), unwanted, foreign)
+
+
+def of_last_runs(connection: sql.Connection, settings: Settings) -> dict[str, Settings]:
+    """Return the settings that each hub's pages were last drawn with, the latest hub first."""
+    found: dict[str, Settings] = {}
+    for hub, stored in sql.run(connection, "report/last_settings").fetchall():
+        if hub not in found:
+            found[hub] = change(
+                settings, {name: value for name, value in json.loads(stored).items() if name in _OF_PAGES}
+            )
+    return found
+
+
+def with_hiding(connection: sql.Connection, settings: Settings) -> Settings:
+    """Counts that were hidden stay so until `hide_below` says otherwise: leaving a flag off must not publish them."""
+    if settings.hide_below is not None:
+        return settings
+    remembered = folder.read_json(settings.reports / folder.MEMORY).get("hide_below")
+    query = """select cast(settings ->> 'hide_below' as integer) as below from recal_store.runs
+        where below is not null order by started_at desc limit 1"""
+    stated = [remembered] if type(remembered) is int else sql.column(connection, query)
+    return replace(settings, hide_below=stated[0] if stated else None)
+
+
+def plans(connection: sql.Connection, drawn: list[Report], settings: Settings, asked: Collection[Report]) -> list[Plan]:
+    """A round that was ``asked`` for takes the ``settings`` given, and any other those of its hub's last run."""
+    last_runs = of_last_runs(connection, settings)
+    days: dict[Result, list[date]] = defaultdict(list)
+    for report in drawn:
+        days[report.result].append(report.reference_date)
+
+    found = []
+    for result, own_days in days.items():
+        for day, state in sorted(sql.run(connection, "report/states", **result._asdict(), days=own_days).fetchall()):
+            report = Report(*result, day)
+            chosen = settings if report in asked else last_runs.get(report.hub, settings)
+            standing = Standing()
+            if day == max(own_days):
+                standing = standing_of(connection, report, chosen, chosen.through or date.today())
+            lines = [each for each in chosen.thresholds if each.target == report.target]
+            stamp = digest((__version__, report, state, standing, lines, *as_drawn(chosen)))
+            found.append(Plan(report, chosen, standing, stamp))
+    return found
+
+
+def as_drawn(settings: Settings) -> tuple[object, ...]:
+    return settings.briefs, settings.stale_days, settings.hide_below or 0
+
+
+def digest(content: object) -> str:
+    return hashlib.sha256(repr(content).encode()).hexdigest()[:16]

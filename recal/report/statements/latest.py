@@ -1,0 +1,96 @@
+"""The latest week: what was reported, what that will come to, and how it stands against the place's past."""
+
+import math
+
+import pandas as pd
+
+from recal.report.facts.places import Place
+from recal.report.facts.round import RoundFacts
+from recal.report.numbers import Units, day, month, percent, short_day
+
+_YEAR = pd.Timedelta(weeks=52)
+_WORTH_A_RECORD = 5  # counts
+
+
+def value(place: Place, units: Units) -> str:
+    if place["is_at_least"]:
+        return "A hidden number" if math.isnan(place["latest"]) else f"At least {math.floor(place['latest']):,}"
+    return f"Fewer than {units.hide_below}" if units.is_hidden(place["latest"]) else units.show(place["latest"])
+
+
+def in_brief(place: Place, units: Units) -> str:
+    if pd.isna(place["latest_week"]):
+        return ""
+    text = f"{value(place, units)} in the week to {short_day(place['latest_week'])}"
+    return f"{text} so far; likely about {settled}" if (settled := settling(place, units)) else text
+
+
+def in_full(place: Place, units: Units) -> str:
+    if pd.isna(place["latest_week"]):
+        return "Nothing has been reported."
+    text = f"{value(place, units)} reported for the week ending {day(place['latest_week'])}"
+    if settled := settling(place, units):
+        text += f", likely to settle near {settled}"
+        # A round that an earlier release issued has an estimate of its own, which the range may not hold.
+        is_within = place["latest_lower"] <= place["latest_expected"] <= place["latest_upper"]
+        if is_within and " to " in (likely := units.between(place["latest_lower"], place["latest_upper"])):
+            text += f" ({likely})"
+    elif pd.notna(place["week_before"]):
+        text += f", after {units.show(place['week_before'])} the week before"
+    if place["interrupted"] and place["latest_upper"] > 2 * place["latest"]:
+        text += f". If it is put right, it is likely to come to at most {units.show(place['latest_upper'])}"
+    return f"{text}."
+
+
+def settling(place: Place, units: Units) -> str | None:
+    """Return the latest week's nowcast, if it is worth a word beside the report."""
+    reported, expected = place["latest"], place["latest_expected"]
+    moves = abs(expected - reported) > 0.02 * reported and units.show(expected) != units.show(reported)
+    is_sound = place["is_recent"] and place["has_forecast"] and not place["interrupted"]
+    return units.show(expected) if moves and is_sound else None
+
+
+def against_the_past(place: Place, units: Units) -> str:
+    """Say so if the week is the highest in a year or more, or far above earlier years' at this time."""
+    least = _WORTH_A_RECORD if units.unit == "count" else units.step
+    if place["interrupted"] or not place["is_recent"] or not place["has_forecast"] or not place["latest"] >= least:
+        return ""
+    said, week = [], place["latest_week"]
+    if week - place["as_high_week"] > _YEAR:
+        said.append(
+            f"That is the highest week since {month(place['as_high_week'])}, {_span(week - place['as_high_week'])} ago."
+        )
+    elif pd.isna(place["as_high_week"]) and week - place["oldest_week"] > _YEAR:
+        said.append(f"That is the highest week in reports back to {month(place['oldest_week'])}.")
+    if place["latest"] > place["season_limit"] or "high for the time of year" in place["reasons"]:
+        said.append(f"At this time of year, {earlier_years(place, units)}.")
+    return " ".join(said)
+
+
+def earlier_years(place: Place, units: Units) -> str:
+    usual = place["season_usual"]
+    had = "had next to none" if usual == 0 and not units.hide_below else f"seldom passed {units.show(usual)}"
+    if units.is_hidden(usual):
+        had = f"seldom reached {units.hide_below}"
+    return f"{place['season_years']} earlier years {had}"
+
+
+def _span(time: pd.Timedelta) -> str:
+    halves = round(time.days / 365.25 * 2)
+    return "about a year" if halves == 2 else f"about {halves // 2}{'½' * (halves % 2)} years"
+
+
+def late_reports(facts: RoundFacts) -> str | None:
+    """Say how the nowcasts of the newest week have done, or that there are none."""
+    subject, row = facts.subject.name, facts.newest_weeks_record
+    if facts.nowcasts.empty:
+        unknown = "The newest weeks are taken as complete. If they are still filling in, a fall may not be real."
+        is_final = not any(place["weeks_filling"] > 0 for place in facts.places.values())
+        return unknown if is_final and not facts.about["has_vintages"] else None
+    if row is None:
+        return f"{subject}: no estimate of what a report will come to can be judged yet."
+    return (
+        f"{subject}: over all places, first reports have been off by {percent(row['report_error'])}, and estimates "
+        f"of what they would come to by {percent(row['nowcast_error'])}. Their likely ranges held "
+        f"{percent(row['coverage_80'])} of {row['nowcasts']:,} times."
+    )

@@ -1,0 +1,41 @@
+"""The lines that end a run: what is happening, what is expected, and what needs a look."""
+
+from collections.abc import Iterator
+
+from recal.report.facts.places import DECLINING, GROWING
+from recal.report.facts.round import RoundFacts
+from recal.report.statements import direction, outlook, rare, signals
+from recal.text import listed
+
+_SIGNALS_SHOWN = 3
+
+
+def lines(targets: list[RoundFacts]) -> Iterator[str]:
+    quiet = [facts for facts in targets if all(place["is_quiet"] for place in facts.places.values())]
+    yield from (_of_target(facts) for facts in targets if not any(facts is each for each in quiet))
+    if quiet:
+        named = [f"{facts.subject.name} {rare.since_anywhere(list(facts.places.values()))}" for facts in quiet]
+        yield f"None reported: {listed(named)}.{_simulated(quiet[0])}"
+
+    found = signals.ranked([signals.of_round(facts) for facts in targets])
+    for facts, place, reasons in found[:_SIGNALS_SHOWN]:
+        yield f"Needs a look: {facts.subject.name}, {place['location_name']}: {reasons}{_simulated(facts)}"
+    if len(found) > _SIGNALS_SHOWN:
+        yield f'{len(found) - _SIGNALS_SHOWN} more that need a look are on the home page, and in the view "signals".'
+
+
+def _of_target(facts: RoundFacts) -> str:
+    place = facts.leading
+    now = [direction.with_pace(place)]
+    now += [f"activity {place['activity']}"] if place["activity"] else ["unusual here"] * place["is_unusual"]
+    expected = " ".join(f"{each}." for each in outlook.outlook(place) if each)
+    line = f"{facts.subject.name}, {place['location_name']}: {'; '.join(now)}. {expected}"
+    if len(facts.parts) > 1:
+        up, down = (sum(each["shown_direction"] in side for each in facts.parts) for side in (GROWING, DECLINING))
+        line += f" Of {len(facts.parts)} places, {up} growing and {down} declining."
+    labels = ["SIMULATED"] * facts.about["simulated"] + ["recal's own forecast"] * bool(facts.own_label)
+    return f"{line} ({'; '.join([f'Round of {facts.report.reference_date}', *labels])}.)"
+
+
+def _simulated(facts: RoundFacts) -> str:
+    return " (SIMULATED.)" if facts.about["simulated"] else ""
