@@ -65,6 +65,11 @@ class Units:
             return significant(round(value), 3) if abs(value) >= 100 else str(round(value)).replace("-", "\u2212")
         return significant(round(value * self.factor, 3), 2 if abs(value * self.factor) < 100 else 3) + self.suffix
 
+    def as_reported(self, value: float) -> str:
+        """Show a count to its last digit, so that a reader can find it in their own file."""
+        is_count = self.unit == "count" and value >= 100 and not self.is_hidden(value)
+        return f"{value:,.0f}" if is_count else self.show(value)
+
     def between(self, lower: float, upper: float) -> str:
         low, high = self.show(lower), self.show(upper)
         return low if low == high else f"{low} to {high}"

@@ -82,7 +82,7 @@ def highest_since(known: Known) -> tuple[Days, Days]:
     value = np.take_along_axis(known.reported, latest[:, None], axis=1)
     as_high = np.where((known.reported >= value) & (columns < latest[:, None]), columns, -1).max(axis=1)
     is_reported = ~np.isnan(known.reported)
-    return _dated(known, as_high, as_high >= 0), _dated(known, is_reported.argmax(axis=1), is_reported.any(axis=1))
+    return _dated(known, as_high, as_high >= 0), _dated(known, is_reported.argmax(axis=1), is_reported.sum(axis=1) > 0)
 
 
 def is_new_high(known: Known) -> Bools:

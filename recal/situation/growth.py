@@ -58,7 +58,8 @@ class GrowthFinder:
         if not len(place):
             return None
         latest_week = known.newest - 7 * weeks_behind(known.reported)[place]
-        latest, before = _reported_weeks(known, place, latest_week)
+        latest, one_before, two_before = _reported_weeks(known, place, latest_week)
+        before = one_before + two_before  # late reports raise all the weeks together, so like quantiles are added
         after = latest + _next_week(issued, place, latest_week, latest)
         score = _score(before, latest, after, whole=self._whole)
 
@@ -71,9 +72,9 @@ class GrowthFinder:
         fell = _sudden_fall(known, place, latest_week)
         chance[fell] = np.maximum(chance[fell], _SUDDEN_FALL_UNDONE)
         chance = without_false_falls(chance, known, place)
-        # The fortnights are two weeks apart, so: weekly change = sqrt(after / before) - 1.
+        # The pace owes nothing to the forecast: weekly change = (latest + the week before) / (the two before) - 1.
         has_pace = (before[:, 1] > 0) & ~np.isnan(chance) & ~fell
-        change = np.sqrt(after[:, 1] / np.where(has_pace, before[:, 1], np.nan)) - 1
+        change = (latest + one_before)[:, 1] / np.where(has_pace, before[:, 1], np.nan) - 1
         too_small = np.fmax(before[:, 1], after[:, 1]) < 2 * SMALL
         return Growth(place, latest_week, chance, change, too_small, fell)
 
@@ -89,20 +90,19 @@ def _sudden_fall(known: Known, place: Ints, latest_week: Days) -> Bools:
     return (latest < _SUDDEN * before) & (before >= 2 * SMALL)
 
 
-def _reported_weeks(known: Known, place: Ints, latest_week: Days) -> tuple[Floats, Floats]:
-    """Return the latest week, and the sum of the two before: each (places, 3), low, middle and high.
+def _reported_weeks(known: Known, place: Ints, latest_week: Days) -> tuple[Floats, Floats, Floats]:
+    """Return the latest week and the two before: each (places, 3), low, middle and high.
 
-    Late reports raise all the weeks together, so like quantiles are added. A lone missing week lies between its
-    neighbours. The latest is NaN if it is too old to be the present.
+    A lone missing week lies between its neighbours. The latest is NaN if it is too old to be the present.
     """
     behind = weeks_behind(known.reported)
     weeks = []
     for back in range(4):
         is_sound = ~np.isnan(known.at(known.course, place, latest_week - 7 * back))
         weeks.append(np.where(is_sound[:, None], known.quantiles(behind + back)[place][:, _OF_NOWCASTS], np.nan))
-    before = sum(np.where(np.isnan(weeks[k]), np.sqrt(weeks[k - 1] * weeks[k + 1]), weeks[k]) for k in (1, 2))
+    one, two = (np.where(np.isnan(weeks[k]), np.sqrt(weeks[k - 1] * weeks[k + 1]), weeks[k]) for k in (1, 2))
     is_recent = (known.reference_date - latest_week).astype(int) <= STALE
-    return np.where(is_recent[:, None], weeks[0], np.nan), np.asarray(before)
+    return np.where(is_recent[:, None], weeks[0], np.nan), one, two
 
 
 def _next_week(issued: Forecasts, place: Ints, latest_week: Days, latest: Floats) -> Floats:

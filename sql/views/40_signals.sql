@@ -20,7 +20,9 @@ weeks as (
 ),
 
 found as (
-    select *, 1 as position, 'high and growing' as reason, high as compared_with, latest_expected / nullif(high, 0) as strength
+    select
+        *, 1 as position, 'high and growing' as reason, high as compared_with,
+        latest_expected / nullif(very_high, 0) as strength
     from weeks
     where latest_expected > high and chance_growing > 0.75 and not too_small
     union all

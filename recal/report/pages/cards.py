@@ -18,6 +18,7 @@ class Card:
     warnings: list[str]
     direction: str
     latest_in_brief: str
+    highest_since: str
     latest: str
     outlook: Outlook
     peak: str
@@ -38,7 +39,7 @@ class Card:
 
 def of_place(facts: RoundFacts, code: str, curves: chart.Curves) -> Card:
     place, units = facts.places[code], facts.units
-    now = [rare.in_full(place, facts.subject), latest.in_full(place, units), latest.against_the_past(place, units)]
+    now = [latest.in_full(place, units), rare.in_full(place, facts.subject), latest.against_the_past(place, units)]
     return Card(
         facts,
         place,
@@ -46,7 +47,8 @@ def of_place(facts: RoundFacts, code: str, curves: chart.Curves) -> Card:
         warnings=notices.notices(facts) + notices.doubts(facts, code),
         direction=direction.in_full(place),
         latest_in_brief=latest.in_brief(place, units),
-        latest=" ".join(filter(None, now if place["is_quiet"] else [now[1], now[0], now[2]])),
+        highest_since=latest.highest_since(place, units),
+        latest=" ".join(filter(None, now)),
         outlook=outlook.outlook(place),
         peak=outlook.more_of_the_peak(place, units),
         likely_range=outlook.likely_range(place, facts.rows_of[code][-1], units),

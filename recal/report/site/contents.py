@@ -50,7 +50,7 @@ def implied(connection: sql.Connection, settings: Settings, asked: Collection[Re
     root = settings.reports
     on_disk = {path.relative_to(root).as_posix(): path for path in folder.rounds(root)}
     remembered = set(folder.read_json(root / folder.MEMORY).get("asked", []))
-    drawn, withdrawn = [], []
+    drawn, withdrawn = list[Report](), list[Report]()
     rows = sql.run(connection, "report/rounds", folder=folder.name_of(root, settings.db)).fetchall()
     for *key, is_issued, is_published in rows:
         report = Report(*key)

@@ -99,6 +99,16 @@ def is_whole(folder: Path, recorded: dict[str, Any], stamp: str) -> bool:
     return recorded.get("stamp") == stamp and all((folder / name).exists() for name in recorded.get("files", [""]))
 
 
+def is_drawn(folder: Path, stamp: str) -> bool:
+    return is_whole(folder, read_json(folder / MANIFEST), stamp)
+
+
+def remember(root: Path, **changes: object) -> None:
+    memory = read_json(root / MEMORY)
+    if memory | changes != memory:
+        write_json(root / MEMORY, dict(sorted((memory | changes).items())))
+
+
 def read_json(path: Path) -> dict[str, Any]:
     try:
         return dict(json.loads(path.read_text(encoding="utf-8")))

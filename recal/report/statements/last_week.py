@@ -15,7 +15,7 @@ def turned_out(checked: Row | None, place: Place, units: Units) -> str:
     text = (
         f"The forecast for the week ending {day(checked['target_end_date'])} was about {units.show(checked['median'])}"
     )
-    reported = f"{units.show(place['latest'])} has been reported{' so far' if place['weeks_filling'] else ''}"
+    reported = f"{units.as_reported(place['latest'])} has been reported{' so far' if place['weeks_filling'] else ''}"
     if place["is_at_least"] or units.is_hidden(place["latest"]):
         return f"{text}."
     if not place["is_outcome"]:

@@ -9,13 +9,13 @@ from recal.report.facts.round import RoundFacts
 from recal.report.numbers import Units, day, month, percent, short_day
 
 _YEAR = pd.Timedelta(weeks=52)
-_WORTH_A_RECORD = 5  # counts
+_WORTH_A_WORD = 5  # counts, or the like
 
 
 def value(place: Place, units: Units) -> str:
     if place["is_at_least"]:
         return "A hidden number" if math.isnan(place["latest"]) else f"At least {math.floor(place['latest']):,}"
-    return f"Fewer than {units.hide_below}" if units.is_hidden(place["latest"]) else units.show(place["latest"])
+    return f"Fewer than {units.hide_below}" if units.is_hidden(place["latest"]) else units.as_reported(place["latest"])
 
 
 def in_brief(place: Place, units: Units) -> str:
@@ -36,7 +36,7 @@ def in_full(place: Place, units: Units) -> str:
         if is_within and " to " in (likely := units.between(place["latest_lower"], place["latest_upper"])):
             text += f" ({likely})"
     elif pd.notna(place["week_before"]):
-        text += f", after {units.show(place['week_before'])} the week before"
+        text += f", after {units.as_reported(place['week_before'])} the week before"
     if place["interrupted"] and place["latest_upper"] > 2 * place["latest"]:
         text += f". If it is put right, it is likely to come to at most {units.show(place['latest_upper'])}"
     return f"{text}."
@@ -50,29 +50,38 @@ def settling(place: Place, units: Units) -> str | None:
     return units.show(expected) if moves and is_sound else None
 
 
-def against_the_past(place: Place, units: Units) -> str:
-    """Say so if the week is the highest in a year or more, or far above earlier years' at this time."""
-    least = _WORTH_A_RECORD if units.unit == "count" else units.step
-    if place["interrupted"] or not place["is_recent"] or not place["has_forecast"] or not place["latest"] >= least:
+def highest_since(place: Place, units: Units) -> str:
+    """Say so if the week is the highest in over a year, as in "highest since May 2023"."""
+    week, as_high, oldest = place["latest_week"], place["as_high_week"], place["oldest_week"]
+    if not _is_worth_comparing(place, units):
         return ""
-    said, week = [], place["latest_week"]
-    if week - place["as_high_week"] > _YEAR:
-        said.append(
-            f"That is the highest week since {month(place['as_high_week'])}, {_span(week - place['as_high_week'])} ago."
-        )
-    elif pd.isna(place["as_high_week"]) and week - place["oldest_week"] > _YEAR:
-        said.append(f"That is the highest week in reports back to {month(place['oldest_week'])}.")
-    if place["latest"] > place["season_limit"] or "high for the time of year" in place["reasons"]:
+    if pd.isna(as_high):
+        return f"highest since at least {month(oldest)}" if week - oldest > _YEAR else ""
+    return f"highest since {month(as_high)}" if week - as_high > _YEAR else ""
+
+
+def against_the_past(place: Place, units: Units) -> str:
+    """Say that in full, and whether it is far above earlier years' at this time."""
+    said = []
+    if highest := highest_since(place, units):
+        ago = "" if pd.isna(place["as_high_week"]) else f", {_span(place['latest_week'] - place['as_high_week'])} ago"
+        said.append(f"That is the {highest}{ago}.")
+    is_far_above = place["latest"] > place["season_limit"] or "high for the time of year" in place["reasons"]
+    if is_far_above and _is_worth_comparing(place, units):
         said.append(f"At this time of year, {earlier_years(place, units)}.")
     return " ".join(said)
 
 
+def _is_worth_comparing(place: Place, units: Units) -> bool:
+    is_sound = place["is_recent"] and place["has_forecast"] and not place["interrupted"]
+    return bool(is_sound and place["latest"] >= _WORTH_A_WORD * units.step)
+
+
 def earlier_years(place: Place, units: Units) -> str:
-    usual = place["season_usual"]
-    had = "had next to none" if usual == 0 and not units.hide_below else f"seldom passed {units.show(usual)}"
+    usual, years = place["season_usual"], f"{place['season_years']} earlier years"
     if units.is_hidden(usual):
-        had = f"seldom reached {units.hide_below}"
-    return f"{place['season_years']} earlier years {had}"
+        return f"{years} seldom reached {units.hide_below}"
+    return f"{years} seldom passed {units.show(usual)}" if usual else f"{years} had next to none"
 
 
 def _span(time: pd.Timedelta) -> str:

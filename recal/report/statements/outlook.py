@@ -145,9 +145,9 @@ def next_weeks(place: Place, units: Units) -> str:
     """Return the likely range of the next four weeks. Shares are averaged, not added."""
     if not place["has_paths"] or not place["has_forecast"] or place["interrupted"]:
         return ""
-    weeks, what = (1, "in all") if units.unit == "count" else (4, "on average")
+    weeks, what = (1, "in total") if units.unit == "count" else (4, "on average")
     likely = units.between(place["total_lower_80"] / weeks, place["total_upper_80"] / weeks)
-    return f"{likely} {what} in the four weeks to {short_day(place['first_week'] + 3 * _WEEK)}"
+    return f"{likely} {what} over the four weeks to {short_day(place['first_week'] + 3 * _WEEK)}"
 
 
 def likely_range(place: Place, row: Row, units: Units) -> str:

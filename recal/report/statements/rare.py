@@ -26,13 +26,16 @@ def since_anywhere(places: list[Place]) -> str:
 def in_full(place: Place, subject: Subject) -> str:
     if place["is_quiet"]:
         return f"No {subject.things} {since(place)}."
-    if pd.notna(place["first_case_week"]) and not place["interrupted"]:
-        return f"{'It is the' if place['first_case_week'] == place['latest_week'] else 'The'} {first_case(place, subject)}."
-    return ""
+    if pd.isna(place["first_case_week"]) or place["interrupted"]:
+        return ""
+    return f"{'It is the' if _is_latest(place) else 'The'} {first_case(place, subject)}."
 
 
 def first_case(place: Place, subject: Subject) -> str:
     """It never says how many, so that it holds where small counts are hidden."""
-    is_latest = place["first_case_week"] == place["latest_week"]
-    when = "" if is_latest else f" was that to {short_day(place['first_case_week'])}"
-    return f"first week with {subject.things} {since(place)}" + when
+    when = "" if _is_latest(place) else f" was that to {short_day(place['first_case_week'])}"
+    return f"first week with {subject.things} {since(place)}{when}"
+
+
+def _is_latest(place: Place) -> bool:
+    return bool(place["first_case_week"] == place["latest_week"])

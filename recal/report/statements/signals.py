@@ -47,4 +47,5 @@ def _reasons(facts: RoundFacts, place: Place) -> str:
         said.append(f"high for the time of year, when {latest.earlier_years(place, units)}")
     if not said:
         return ""
-    return f"{'; '.join(said)}. {latest.in_brief(place, units)}."
+    now = latest.in_brief(place, units)
+    return f"{'; '.join(said)} ({now[:1].lower()}{now[1:]})."
