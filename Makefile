@@ -4,7 +4,7 @@ MARKED ?= not slow and not backtest
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo run test test-lowest lint bench results settings present prior series train
+.PHONY: demo run test test-lowest lint bench results settings present briefs prior series train
 
 demo: .venv/installed
 	@$(BIN)/recal demo $(ARGS)
@@ -32,7 +32,7 @@ lint: .venv/installed-dev
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks.speed "$(DATA)" $(ARGS)
 
-results: series settings present
+results: series settings present briefs
 	$(BIN)/python -m benchmarks.hubs "$(DATA)"
 	$(MAKE) test MARKED=backtest
 
@@ -41,6 +41,9 @@ settings: .venv/installed-dev
 
 present: .venv/installed-dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.present "$(DATA)" $(ARGS)
+
+briefs: .venv/installed-dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.briefs "$(DATA)"
 
 prior: .venv/installed-dev
 	$(BIN)/python -m benchmarks.prior "$(DATA)"

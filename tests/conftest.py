@@ -1,6 +1,8 @@
 import gc
+import io
 import os
 import shutil
+from contextlib import chdir, redirect_stdout
 from pathlib import Path
 
 import pytest
@@ -85,6 +87,23 @@ def recal(capsys):
         return said.out + said.err if fails else said.out
 
     return call
+
+
+@pytest.fixture(scope="session")
+def reported(tmp_path_factory):
+    """Return a way to run on some counts, with pages, in a new folder. Only the last few weeks get rounds."""
+
+    def run(rows, *flags, rounds=3):
+        folder = tmp_path_factory.mktemp("reported")
+        since = (rows.date.max() - (rounds - 1) * support.WEEK).date()
+        through = (rows.date.max() + support.WEEK / 2).date()
+        support.save(rows, folder / "counts.csv")
+        flags = ["--counts", "counts.csv", "--set", f"since={since}", "--through", through, "--workers", 1, *flags]
+        with chdir(folder), redirect_stdout(io.StringIO()) as said:
+            assert cli.main(["run", "--no-prefect", "--method", "p", "--set", "incomplete=0", *map(str, flags)]) == 0
+        return folder, said.getvalue()
+
+    return run
 
 
 @pytest.fixture

@@ -1,5 +1,8 @@
 """Made-up hubs for the tests, in both layouts, and ways to read the results."""
 
+import base64
+import html
+import re
 import shlex
 import socket
 import subprocess
@@ -167,6 +170,40 @@ def edit_line(path, number, old, new):
     assert old in lines[number - 1]
     lines[number - 1] = lines[number - 1].replace(old, new, 1)
     path.write_text("\n".join(lines))
+
+
+def weekly(last="2025-03-01", **series):
+    """Return a file's rows for --counts, from each place's values up to the ``last`` week."""
+    return pd.concat(
+        pd.DataFrame(
+            {"date": pd.date_range(end=last, periods=len(values), freq="7D"), "location": name, "count": values}
+        )
+        for name, values in series.items()
+    )
+
+
+def known_of(*series):
+    """Return what a round on the day after FIRST knew of some places' final values."""
+    values = np.array([[np.nan] * (WEEKS - len(each)) + list(each) for each in series], float)
+    none = Nowcasts(np.zeros(0, int), np.zeros(0, int), np.zeros((0, 23)), np.zeros(0), *np.zeros((3, 0), bool))
+    newest = np.datetime64(FIRST, "D")
+    return Known(newest + 1, newest, values, none, values < 0)
+
+
+def words_in(page):
+    """Return what a reader sees of a page, or of a piece of one."""
+    text = page.read_text() if isinstance(page, Path) else page
+    text = re.sub(r"(?s)<(style|script).*?</\1>", "", text)
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", text)).split())
+
+
+def charts_in(page):
+    return [base64.b64decode(chart).decode() for chart in re.findall(r'base64,([^"]+)', page.read_text())]
+
+
+def brief_of(name, reports="reports"):
+    [page] = Path(reports, "places").glob(f"{name}*")
+    return page
 
 
 def query(sql, db=DB):

@@ -14,6 +14,8 @@ from recal.store import observations, present
 from recal.store.observations import TargetFacts
 from recal.store.selection import Result
 
+_RARE = 90  # percent of weeks without a case
+
 
 def fill(connection: sql.Connection, years_left_out: Sequence[int], hub: str) -> None:
     """Add the rounds that are missing. Other years apply to earlier rounds too."""
@@ -45,7 +47,7 @@ def _rows(known: Known, facts: TargetFacts, years: list[int]) -> pd.DataFrame:
             "location": facts.codes,
             "reference_date": np.full(len(past), known.reference_date),
             "past_weeks": (~np.isnan(past)).sum(axis=1),
-            "past_high": percentiles[:, activity.CLASSES.index("high") - 1] / facts.multiplier,
+            "is_rare": activity.percentiles(past, [_RARE])[:, 0] == 0,
             "cuts_were_raised": (activity.from_past(past) > percentiles).any(axis=1),
             "season_years": season.years,
             "season_usual": season.usual / facts.multiplier,

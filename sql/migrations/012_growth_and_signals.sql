@@ -8,11 +8,11 @@ create table recal_store.growth (
     forecast_median double, forecast_limit double
 );
 
--- One row is the same week beside its place's own past, as in recal/situation/baselines.py. `past_high` is the 90th
--- percentile of its `past_weeks`, before any cut-point was raised.
+-- One row is the same week beside its place's own past, as in recal/situation/baselines.py. It `is_rare` if nine
+-- in ten of its `past_weeks` had no case.
 create table recal_store.baselines (
     hub varchar, model varchar, target varchar, method varchar, location varchar, reference_date date,
-    years_left_out integer[], past_weeks integer, past_high double, cuts_were_raised boolean,
+    years_left_out integer[], past_weeks integer, is_rare boolean, cuts_were_raised boolean,
     season_years integer, season_usual double, season_limit double, is_new_high boolean,
     quiet_weeks integer, last_case_week date, first_case_week date, as_high_week date, oldest_week date
 );

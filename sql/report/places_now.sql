@@ -73,11 +73,12 @@ select
         coalesce(too_small, false) as too_small, coalesce(is_outcome, true) as is_outcome,
         coalesce(too_small_now, false) as too_small_now, coalesce(sudden_fall, false) as sudden_fall,
         coalesce(cuts_were_raised, false) as cuts_were_raised, coalesce(is_new_high, false) as is_new_high,
-        coalesce(quiet_weeks, 0) as quiet_weeks, coalesce(past_weeks, 0) as past_weeks,
+        coalesce(is_rare, false) as is_rare, coalesce(quiet_weeks, 0) as quiet_weeks, coalesce(past_weeks, 0) as past_weeks,
         coalesce(season_years, 0) as season_years, coalesce(rank, 0) as rank,
         coalesce(reasons, []) as reasons, coalesce(years_left_out, []) as years_left_out
     ),
-    coalesce(baselines.quiet_weeks > 0 and first_case_week is null, false) as is_quiet
+    coalesce(baselines.quiet_weeks > 0 and first_case_week is null, false) as is_quiet,
+    (select 20 / multiplier from recal_store.targets where hub = $hub and target = $target) as few
 from furthest
 join (select location, location_name, abbreviation, population, scored from locations where hub = $hub) using (location)
 left join growing using (location)

@@ -97,7 +97,7 @@ def test_the_demo_runs_through_prefect_quietly_and_is_labelled(recal):
     assert all("Simulated" in page.read_text() for page in Path("reports").rglob("*.html"))
     assert "simulated" in recal("sql", done.stdout.split('"')[-2])
     assert recal("status").count("SIMULATED") == 3
-    assert Path("reports/places/texas.html").read_text().count("<figure") == 3
+    assert Path("reports/places/texas.html").read_text().count('<figure class="chart"') == 3
 
 
 @pytest.mark.parametrize(

@@ -120,7 +120,7 @@ def test_a_first_file_that_falls_away_is_named_and_claims_no_fall_or_peak(recal)
     recal("report")
     brief = next(Path("reports/places").glob("north*")).read_text()
     assert "look incomplete" in brief
-    assert "may have passed" not in brief
+    assert not any(claim in brief for claim in ("eaked in", "at its peak", "Declining"))
 
     assert "look incomplete" not in run(recal, download(GROWING, LAST, SHARES), "--set", "incomplete=0")
     assert newest("nowcasts").eval("value == reported").all()
@@ -130,11 +130,11 @@ def test_a_wave_that_turns_only_in_incomplete_weeks_has_no_fall_and_no_peak(reca
     """Its forecast falls, as the course before those weeks was already bending."""
     wave = 200 + 4000 * np.exp(-((((ROWS.date - LAST) / WEEK + 4) / 4) ** 2))
     rows = ROWS.assign(count=np.random.default_rng(0).poisson(wave))
-    assert "peak passed" in run(recal, rows, "--set", "incomplete=0").replace("probably ", "")
+    assert "peaked in the week" in run(recal, rows, "--set", "incomplete=0").lower()
     said = run(recal, rows, "--set", "incomplete=3")
     assert newest("trends", where="horizon = 4").trend.isna().all()
     assert (newest("peaks").chance_peaked > 0.5).all()
-    assert "newest weeks incomplete." in said
+    assert "newest weeks incomplete. Cannot tell." in said
 
 
 def test_a_forecast_from_a_nowcast_is_wider_than_from_the_same_figures_reported(recal):

@@ -146,8 +146,8 @@ def test_thresholds_are_drawn_listed_and_never_silently_lost(recal, hub, capsys)
 def test_tiny_counts_get_no_trend_on_the_page(recal):
     forecasts, observations = frames(3)
     text = front_page(recal, forecasts.assign(value=forecasts.value / 1000), observations.assign(observation=1))
-    assert "too small to tell a trend" in text
-    assert "No trend can be told for any of the 4 locations" in text
+    assert "too small to tell a direction" in text
+    assert "No direction can be told for any of the 4 places" in text
 
 
 @pytest.mark.parametrize(("top", "labels"), [(80_000, ["0", "20,000"]), (120_000, ["0", "50k"]), (2e6, ["0", "0.5M"])])

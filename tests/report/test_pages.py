@@ -76,7 +76,7 @@ def test_markup_in_a_name_stays_text(page, recal):
     recal("run", "--hub", write_hubverse(Path("hub"), *frames(locations=tuple(places)), places=places))
     recal("report")
     open_newest(page, Path("reports"))
-    assert sorted(page.locator(".by-trend a").all_inner_texts()) == [MARKUP, "Plain"]
+    assert sorted(page.locator(".tile b").all_inner_texts()) == [MARKUP, "Plain"]
     page.locator("#forecasts").get_by_role("link", name="onerror").click()
     assert page.inner_text("h1").startswith(MARKUP)
     assert page.locator("h1 *").count() == 0

@@ -20,7 +20,7 @@ _FORECAST_FROM = 6  # weeks: a forecast of one so soon after a hidden week may h
 _PACE_WEEKS = 3
 _SIZES = [
     *("latest", "latest_expected", "latest_lower", "latest_upper", "week_before", "forecast_median"),
-    *("low", "moderate", "high", "very_high", "past_high", "season_usual"),
+    *("low", "moderate", "high", "very_high", "season_usual"),
     *("highest", "peak_height_lower_80", "peak_height_upper_80", "total_lower_80", "total_upper_80"),
 ]
 
@@ -76,7 +76,7 @@ class Hiding:
         _blank(rows, self.touches(code, week - pd.Timedelta(weeks=1)), "week_before")
         _blank(rows, self.touches(code, week, _PACE_WEEKS) & ~(latest >= 20 * self.below), "weekly_change")
         _blank(rows, self.touches(code, rows["highest_week"]), "highest peak_height_lower_80 peak_height_upper_80")
-        _blank(rows, rows["is_withheld"], "activity past_high season_limit as_high_week oldest_week")
+        _blank(rows, rows["is_withheld"], "activity season_limit as_high_week oldest_week")
         rows[_SIZES] = self.conceal(rows[_SIZES])
         return rows
 

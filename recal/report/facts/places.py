@@ -42,7 +42,7 @@ def judged(rows: pd.DataFrame) -> dict[str, Place]:
         place["has_forecast"] = not (place["is_quiet"] or place["is_withheld"])
         place["shown_direction"] = shown(place, place["direction"], too_small=place["too_small_now"])
         place["shown_trend"] = shown(place, place["trend"], too_small=place["too_small"])
-        is_rated = pd.notna(place["activity"]) and place["has_forecast"] and not place["sudden_fall"]
+        is_rated = pd.notna(place["activity"]) and place["has_forecast"] and not _may_have_collapsed(place)
         place["is_unusual"] = _is_unusual(place)
         place["activity"] = place["activity"] if is_rated and not place["is_unusual"] else None
     return places
@@ -61,12 +61,19 @@ def shown(place: Place, word: Any, *, too_small: bool) -> str:
     return TOO_SMALL if too_small else str(word)
 
 
+def _may_have_collapsed(place: Place) -> bool:
+    """A false "very low" does most harm, so it is not said of a week that halved, or that is barely in."""
+    has_halved = place["week_before"] > max(place["low"], 2 * place["latest_expected"], place["few"])
+    is_barely_in = 4 * place["latest"] < place["latest_expected"] and place["latest_upper"] > place["low"]
+    return bool(place["sudden_fall"] or (place["activity"] == "very low" and (has_halved or is_barely_in)))
+
+
 def _is_unusual(place: Place) -> bool:
     """A few cases where there are seldom any are not "very low", whatever the cut-points make of them."""
     if place["interrupted"] or not place["is_recent"] or place["activity"] in ("moderate", "high", "very high"):
         return False
-    was_raised = place["cut_points_from"] == "its own past" and place["cuts_were_raised"]
-    return pd.notna(place["first_case_week"]) or bool(was_raised and place["latest"] > place["past_high"])
+    is_rare = place["cut_points_from"] == "its own past" and place["is_rare"]
+    return pd.notna(place["first_case_week"]) or bool(is_rare and place["latest"] > 0)
 
 
 def leading(places: Iterable[Place]) -> Place:

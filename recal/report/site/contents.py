@@ -108,12 +108,23 @@ def plans(connection: sql.Connection, drawn: list[Report], settings: Settings, a
             if day == max(own_days):
                 standing = standing_of(connection, report, chosen, chosen.through or date.today())
             lines = [each for each in chosen.thresholds if each.target == report.target]
-            stamp = digest((__version__, report, state, standing, lines, *as_drawn(chosen)))
+            stamp = digest((__version__, report, state, standing, lines, *_as_drawn(chosen)))
             found.append(Plan(report, chosen, standing, stamp))
     return found
 
 
-def as_drawn(settings: Settings) -> tuple[object, ...]:
+def stamp_of_briefs(
+    connection: sql.Connection, shown: dict[Report, Standing], drawn: list[Report], settings: Settings, day: date | None
+) -> str:
+    states = [
+        sql.run(connection, "report/states", **each._asdict(), days=[each.reference_date]).fetchall() for each in shown
+    ]
+    hubs = sorted({report.hub for report in shown})
+    places = [sql.run(connection, "report/places", hub=hub, day=day or date.max).fetchall() for hub in hubs]
+    return digest((__version__, shown, states, places, drawn, settings.thresholds, *_as_drawn(settings)))
+
+
+def _as_drawn(settings: Settings) -> tuple[object, ...]:
     return settings.briefs, settings.stale_days, settings.hide_below or 0
 
 

@@ -7,7 +7,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from recal import __version__, database, sql
+from recal import database, sql
 from recal.notes import Notes
 from recal.report import addresses
 from recal.report.facts import thresholds
@@ -89,8 +89,7 @@ def briefs(settings: Settings, notes: Notes, *, again: bool = False) -> None:
         standings = {
             each: standing_of(connection, each, chosen, day or date.today()) for each in in_briefs(connection, day)
         }
-        states = [sql.value(connection, "store/state", hub=hub) for hub in sorted({each.hub for each in standings})]
-        stamp = contents.digest((__version__, standings, states, drawn, chosen.thresholds, *contents.as_drawn(chosen)))
+        stamp = contents.stamp_of_briefs(connection, standings, drawn, chosen, day)
 
         if again or not folder.is_whole(root, folder.read_json(root / folder.MEMORY), stamp):
             notes.say("Rendering the briefs")

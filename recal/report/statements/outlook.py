@@ -31,7 +31,7 @@ def outlook(place: Place) -> Outlook:
     if not place["has_forecast"]:
         return Outlook("No forecast is given")
     if place["shown_trend"] == places.TOO_SMALL:
-        return Outlook("Expected to stay low")
+        return Outlook("Numbers are expected to stay small")
     if place["shown_trend"] not in CLASSES or place["target_end_date"] < place["reference_date"]:
         return Outlook("Cannot tell")
     if not _can_tell_peak(place):
@@ -51,7 +51,7 @@ def _course(place: Place) -> str:
     if place["shown_trend"] == UNCLEAR:
         if first in GROWING or first in DECLINING:
             return f"Likely to {'rise' if first in GROWING else 'fall'} at first; unclear by {end}"
-        return f"No clear change expected by {end}"
+        return f"Could be higher or lower by {end}"
     same, other = (GROWING, DECLINING) if place["shown_trend"] in GROWING else (DECLINING, GROWING)
     side, going, against = ("higher", "rising", "fall") if same is GROWING else ("lower", "falling", "rise")
     if first in other:
@@ -68,15 +68,15 @@ def _before_the_peak(place: Place) -> Outlook:
     if last < today:  # in a week that is over, and not yet reported
         return Outlook(_course(place), "The peak was probably in a week that is not yet reported")
     if place["shown_direction"] in DECLINING or (place["shown_trend"] in DECLINING and middle > end):
-        has_had_one = place["wave_start"] < place["highest_week"] <= place["latest_week"]
-        return Outlook(_course(place), f"A {'second' if has_had_one else 'new'} wave is likely, {_peaking(place)}")
+        return Outlook(_course(place), f"A second wave is likely{_peak_weeks(place, ', peaking')}")
     if last <= end:
         return Outlook(f"Likely to peak by {short_day(last)}, then fall")
+    latest = "much later" if _is_open_ended(place) else f"as late as {short_day(last)}"
     if middle < today:
-        return Outlook(_course(place), f"The peak may have just passed, or be as late as {_last_week(place)}")
+        return Outlook(_course(place), f"The peak may have just passed, or be {latest}")
     if middle < end:
-        return Outlook(f"Expected to peak around {short_day(middle)}, then fall", f"Or as late as {_last_week(place)}")
-    return Outlook(_course(place), f"Peak still to come, likely {_peak_weeks(place)}")
+        return Outlook(f"Expected to peak around {short_day(middle)}, then fall", f"The peak could be {latest}")
+    return Outlook(_course(place), f"Peak still to come{_peak_weeks(place, ', likely')}")
 
 
 def _either(place: Place) -> str:
@@ -99,22 +99,17 @@ def _after_the_peak(place: Place) -> str:
     return f"{'Peaked' if place['chance_peaked'] > _SURE else 'Probably peaked'} in the week to {highest}"
 
 
-def _peaking(place: Place) -> str:
-    weeks = _peak_weeks(place)
-    return f"peaking {weeks}" if weeks.startswith(("by", "between")) else f"peaking in the week to {weeks}"
-
-
-def _peak_weeks(place: Place) -> str:
-    """Return the likely weeks of a peak that is still to come. None of them is over."""
+def _peak_weeks(place: Place, lead: str) -> str:
+    """Return the likely weeks of a peak that is still to come, after ``lead``; or nothing, if it could be any."""
     first, last = place["peak_week_lower"], place["peak_week_upper"]
-    if first < place["reference_date"] or first == last:
-        return f"by {_last_week(place)}"
-    return f"between {short_day(first)} and {_last_week(place)}"
+    has_start = place["reference_date"] <= first < last  # a week that is over is never named
+    if _is_open_ended(place):
+        return f"{lead} {short_day(first)} or later" if has_start else ""
+    return f"{lead} between {short_day(first)} and {short_day(last)}" if has_start else f"{lead} by {short_day(last)}"
 
 
-def _last_week(place: Place) -> str:
-    last = place["peak_week_upper"]
-    return short_day(last) + " or later" * (last - place["latest_week"] >= _LAST_OF_PATHS)
+def _is_open_ended(place: Place) -> bool:
+    return bool(place["peak_week_upper"] - place["latest_week"] >= _LAST_OF_PATHS)
 
 
 def _can_tell_peak(place: Place) -> bool:

@@ -1,0 +1,91 @@
+"""Measure growth and the signals on every real series, and write them to docs/results.md."""
+
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks import common, present, records
+from recal import database, sql
+from recal.situation.trends import CLASSES
+
+CLEAR = 1.5  # a fortnight that is this many times the other
+LEAST = 100  # counts, in the four weeks together
+ORDINARY = 1.5  # a year whose mean is under this many times that of the place's median year
+
+
+def runs(data: Path) -> Iterator[tuple[str, list[object]]]:
+    for reading in records.WHOLE:
+        yield next(iter(reading.targets.values())), reading.flags(data)
+    for name, (path, settings) in present.LATE.items():
+        if path.startswith("delays/"):
+            where = [f"--where={column}={value}" for column, value in settings.get("where", {}).items()]
+            yield name, ["--counts", data / path, *where]
+    for name, path in present.COMPLETE.items():
+        if "tycho" not in path:  # its weeks are before the history model's first edition
+            yield name, ["--counts", data / path]
+
+
+def growth(rows: pd.DataFrame) -> list[str]:
+    """A row without a chance counts as 50%, as in the independent scorer."""
+    rows = rows[rows["before"] + rows["after"] >= LEAST]
+    chance = rows["chance_growing"].fillna(0.5)
+    rose, fell = rows["after"] >= CLEAR * rows["before"], rows["before"] >= CLEAR * rows["after"]
+    clear = (rose | fell).sum()
+    right = (chance[rose] > 0.75).sum() + (chance[fell] < 0.25).sum()
+    opposite = (chance[rose] < 0.25).sum() + (chance[fell] > 0.75).sum()
+    brier = ((chance - (rows["after"] > rows["before"])) ** 2).mean()
+    return [f"{clear:,}", f"{right / clear:.0%}", f"{opposite / clear:.1%}", f"{brier:.3f}"]
+
+
+def signals(rows: pd.DataFrame) -> list[str]:
+    """Each is a share of the weeks that it could be asked of."""
+    cells = []
+    for kind in ("surprise", "season"):
+        asked = rows[rows[f"has_{kind}"]]
+        ordinary = asked[asked["year_ratio"] < ORDINARY]
+        cells += [f"{each[kind].mean():.1%} of {len(each):,}" if len(each) else "" for each in (asked, ordinary)]
+    return cells
+
+
+def main() -> None:
+    data, found = common.options(__doc__).data.resolve(), {}
+    query = Path(__file__).with_name("latest_weeks.sql").read_text()
+    for name, flags in runs(data):
+        with tempfile.TemporaryDirectory() as folder:
+            common.run(db := Path(folder, "recal.duckdb"), *flags)
+            with database.read(db) as connection:
+                rows = connection.execute(query).df()
+                names = {target: each for reading in records.WHOLE for target, each in reading.targets.items()}
+                is_hub = sql.column(connection, "select layout from hubs") != ["counts"]
+        found |= {names[target]: own for target, own in rows.groupby("target")} if is_hub else {name: rows}
+    found["All together"] = together = pd.concat(found.values())
+
+    lines = [[name, *growth(rows)] for name, rows in found.items()]
+    headings = ["Series", "Clear rises and falls", "Called right", "Called the opposite", "Brier score"]
+    common.publish("results.md", "growth", common.table(headings, lines))
+
+    judged = together[~together["too_small"]].dropna(subset=["before", "after", "direction"])
+    lines = []
+    for direction in CLASSES[::-1]:
+        own = judged[judged["direction"] == direction]
+        shares = own["chance_growing"].mean(), np.mean(own["after"] > own["before"])
+        lines.append([direction.capitalize(), f"{len(own):,}", *(f"{share:.1%}" for share in shares)])
+    headings = ["When it said", "Times", "Mean chance of growing", "Share that were"]
+    common.publish("results.md", "growth-record", common.table(headings, lines))
+
+    lines = [[name, *signals(rows)] for name, rows in found.items()]
+    headings = [
+        "Series",
+        "Far above expected: all weeks",
+        "Ordinary",
+        "High for the time of year: all weeks",
+        "Ordinary",
+    ]
+    common.publish("results.md", "signals", common.table(headings, lines))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,136 @@
+"""What the pages say of made-up series, each with one thing that an analyst must be told."""
+
+import re
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from support import brief_of, charts_in, query, weekly, words_in
+
+RANDOM = np.random.default_rng(0)
+LEVEL = RANDOM.poisson(200, 170)
+
+
+def one_case(*weeks_back):
+    return np.isin(np.arange(170)[::-1], weeks_back).astype(int)
+
+
+@pytest.fixture(scope="module")
+def department(reported):
+    fever = weekly(
+        Doubling=[*LEVEL[:-5], 350, 650, 1200, 2300, 4321],
+        Steady=[*LEVEL[:-3], 200, 200, 200],
+        Falling=[*LEVEL[:-8], 500, 1000, 2000, 3000, 2000, 1200, 700, 400],
+        Dropped=[*LEVEL[:-1], 62],
+    )
+    mumps = weekly(Doubling=one_case(0, 80), Steady=one_case(60), Falling=one_case(), Dropped=one_case(1, 9, 30))
+    named = {"fever": fever, "mumps": mumps, "Ebola": fever.assign(count=0)}
+    return reported(pd.concat(rows.assign(target=name) for name, rows in named.items()))
+
+
+def page(department, name):
+    return words_in(brief_of(name, department[0] / "reports"))
+
+
+def test_a_doubling_is_called_growing_first_and_its_outlook_is_the_future(department):
+    folder, summary = department
+    assert "Fever, Doubling: growing, about doubling each week; activity very high. " in summary
+    assert (
+        "Fever ▲▲ Growing about doubling each week Very high 4,321 in the week to 1 Mar Highest since at least Dec 2021"
+        in page(department, "doubling")
+    )
+    assert re.search(r"Declining down about 40% a week .* Peaked in the week to 1 Feb", page(department, "falling"))
+    details = next(folder.glob("reports/*fever*/*/index.html"))
+    assert "Doubling ▲▲ Growing Very high" in words_in(details)
+
+
+def test_the_home_page_opens_with_what_needs_a_look_and_why(department):
+    folder, summary = department
+    signals = query(
+        "from signals where reference_date = '2025-03-02' order by target, rank", folder / "data/recal.duckdb"
+    )
+    assert signals[["target", "location", "reason"]].to_numpy().tolist() == [
+        ["fever", "Doubling", "high and growing"],
+        ["fever", "Doubling", "high for the time of year"],
+        ["mumps", "Doubling", "first case"],
+    ]
+    home = words_in(folder / "reports/index.html")
+    first = (
+        "Fever, Doubling : very high and growing, about doubling each week; high for the time of year, when 3 earlier"
+    )
+    assert (
+        home.index(first) < home.index("Mumps, Doubling : first week with cases since Aug 2023") < home.index("Outlook")
+    )
+    assert "Needs a look: Fever, Doubling: very high and growing" in summary
+
+
+def test_a_week_far_above_its_forecast_is_marked_and_an_ordinary_one_is_not(reported):
+    folder, summary = reported(weekly(Typo=[*LEVEL[:30], 2000], Usual=LEVEL[:31]))
+    assert query("select location, reason from signals", folder / "data/recal.duckdb").to_numpy().tolist() == [
+        ["Typo", "far above expected"]
+    ]
+    assert re.search(r"Typo: far above recal's forecast of (19|20)\d \(2,000 in the week to 1 Mar\)", summary)
+
+
+def test_a_quiet_series_has_no_range_anywhere_and_quiet_diseases_share_a_line(department):
+    folder, summary = department
+    steady = page(department, "steady")
+    assert "Quiet. Ebola: no cases since at least Dec 2021. Mumps: no cases since Jan 2024." in steady
+    assert steady.count("Ebola") == steady.count("Mumps") == 1
+    assert "Quiet. Ebola: no cases since at least Dec 2021." in words_in(folder / "reports/index.html")
+    assert "None reported: Ebola since at least Dec 2021." in summary
+    for path in folder.glob("reports/*ebola*/*/*.html"):
+        assert "No forecast is given" in words_in(path)
+        assert not re.search(r"Likely \d|\d\u2013\d|data-levels=", path.read_text())
+        assert not any("Forecast<" in chart for chart in charts_in(path))
+    rows = pd.read_csv(next(folder.glob("reports/*mumps*/*/forecasts.csv")))
+    assert set(rows.dropna(subset="upper_95").location) == {"Doubling", "Dropped"}
+
+
+def test_one_case_of_a_rare_disease_is_unusual_and_the_note_names_the_real_rule(department):
+    said = page(department, "doubling")
+    assert "Mumps Too few to tell Unusual here 1 in the week" in said
+    assert "compares the place with 170 of its own latest weeks. Their percentiles are too low or too close" in said
+    assert "Mumps Too few to tell Very low 0 in the week" in page(department, "dropped")
+    assert "Unusual" not in page(department, "steady")
+
+
+def test_a_report_that_drops_suddenly_is_not_rated(department):
+    said = page(department, "dropped")
+    assert "Fever ▼ Likely declining Not rated 62 in the week" in said
+    assert "often a fault of reporting" in said
+
+
+def test_the_home_page_maps_every_place_and_names_activity_in_words(department):
+    home = (department[0] / "reports/index.html").read_text()
+    tiles = re.findall(
+        r'(?s)class="tile .*?href="places/(\w+).*?of-direction"[^>]*>(.*?)<.*?of-activity"[^>]*>(.*?)<', home
+    )
+    assert [tiles[0], tiles[1], tiles[2][:2]] == [
+        ("doubling", "▲▲", "v. high"),
+        ("dropped", "▼", "?"),
+        ("falling", "▼▼"),
+    ]
+
+
+def test_leaving_years_out_applies_to_earlier_rounds_too_and_the_note_says_so(reported, recal):
+    years = pd.date_range(end="2025-03-01", periods=270, freq="7D").year
+    values = np.where(years == 2021, 600, 100) + RANDOM.integers(0, 40, 270)
+    folder, _ = reported(weekly(all=[*values[:-4], 180, 230, 290, 350]).drop(columns="location"))
+    shutil.copytree(folder, ".", dirs_exist_ok=True)
+    assert set(query("from latest_activity").activity) == {"moderate"}
+    assert query("from signals where reason like 'high%'").empty
+    assert "<h1>Whole area</h1>" in brief_of("all").read_text()
+
+    recal("run", "--counts", "counts.csv", "--method", "p", "--set", "incomplete=0", "--set", "leave_out_years=[2021]")
+    assert set(query("from latest_activity").activity) == {"very high"}
+    assert len(query("from signals where reference_date = '2025-03-02' and reason like 'high%'")) == 2
+    recal("report")
+    said = words_in(brief_of("all"))
+    assert "latest weeks, leaving out 2021" in said
+    assert "That is the highest since Dec 2021, about 3 years ago." in said
+    assert "List whole years" in recal("report", "--set", "leave_out_years=[21]", fails=True)
+    assert not any(re.search("<(title|h1)>all", each.read_text(), re.I) for each in Path("reports").rglob("*.html"))

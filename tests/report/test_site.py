@@ -1,0 +1,131 @@
+"""The pages are a function of the database: after any command, there are exactly those that it implies."""
+
+import shutil
+import tarfile
+from contextlib import chdir
+from pathlib import Path
+
+import pytest
+
+from recal.flows import cli
+from recal.report.site import folder, writing
+from support import FIRST, ROOT, WEEK, brief_of, counts, forecast_file, frames, save, words_in, write_hubverse
+
+RUN = ["run", "--counts", "counts.csv", "--method", "p", "--no-prefect", "--workers", "1", "--through"]
+
+
+def files(root="reports"):
+    return {path.relative_to(root).as_posix(): path.read_bytes() for path in Path(root).rglob("*") if path.is_file()}
+
+
+def rounds():
+    return sorted(path.parent.name for path in Path("reports").glob("*/*/index.html"))
+
+
+@pytest.fixture(scope="module")
+def two_weeks(tmp_path_factory):
+    with chdir(tmp_path_factory.mktemp("site")):
+        save(counts(9, ("North", "South")), Path("counts.csv"))
+        assert cli.main([*RUN, "2025-02-24"]) == 0
+        shutil.copytree("reports", "first")
+        assert cli.main([*RUN, "2025-03-03"]) == 0
+        return Path.cwd()
+
+
+@pytest.fixture
+def before(two_weeks):
+    shutil.copytree(two_weeks, ".", dirs_exist_ok=True)
+    return files()
+
+
+def test_a_forgotten_place_is_on_no_page_and_undo_brings_every_page_back(before, recal):
+    Path("reports/places/mine.html").write_text("<p>An analyst's own page")
+    recal("forget", "--place", "South", "--yes")
+    assert not [name for name, content in files().items() if b"south" in (name.encode() + content).lower()]
+    assert rounds() == ["2025-02-23", "2025-03-02"]
+    recal("undo")
+    Path("reports/places/mine.html").unlink()
+    assert files() == before
+
+
+def test_a_forgotten_hub_leaves_no_page_and_undo_brings_back_those_that_were_asked_for_too(before, recal):
+    recal("report", "--round", "2025-02-20")
+    recal("forget", "--hub", "counts", "--yes")
+    assert [path.name for path in Path("reports").rglob("*.html")] == ["index.html"]
+    recal("undo")
+    assert rounds() == ["2025-02-16", "2025-02-23", "2025-03-02"]
+
+
+def test_undoing_a_run_leaves_the_folder_as_it_was_before(before, recal):
+    recal("undo")
+    assert files() == files("first")
+
+
+def test_a_deleted_folder_is_made_again_and_an_earlier_round_is_not_drawn_each_week(before, capsys):
+    shutil.rmtree("reports")
+    assert cli.main([*RUN, "2025-03-03"]) == 0
+    assert files() == before
+    save(counts(10, ("North", "South", "West"), last="2025-03-08").query("date > '2025-03-01'"), Path("next.csv"))
+    capsys.readouterr()
+    assert cli.main([*RUN, "2025-03-10", "--counts", "next.csv"]) == 0
+    assert [line[-10:] for line in capsys.readouterr().err.splitlines() if "Rendering recal" in line] == ["2025-03-09"]
+
+
+@pytest.mark.parametrize("next_command", [["forget", "--place", "South", "--yes"], ["undo"]])
+def test_the_command_after_one_that_was_stopped_half_way_finishes_its_pages(before, recal, monkeypatch, next_command):
+    def put_and_stop(*arguments, **options):
+        put(*arguments, **options)
+        raise KeyboardInterrupt
+
+    put = folder.put
+    with monkeypatch.context() as patch:
+        patch.setattr(folder, "put", put_and_stop)
+        recal("forget", "--place", "South", "--yes", fails=True)
+    assert "behind the database" in recal("status", "--set", "stale_days=99999", fails=True)
+    recal(*next_command, fails=next_command[0] == "forget")  # there is nothing left to forget
+    if next_command == ["undo"]:
+        assert files() == before
+    else:
+        assert not any(b"South" in content for content in files().values())
+    recal("status", "--set", "stale_days=99999")
+
+
+def test_a_run_that_fails_still_finishes_the_pages_of_the_one_before(before, recal, monkeypatch):
+    def stop(*_):
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch:
+        patch.setattr(writing, "briefs_and_home", stop)
+        recal("undo", fails=True)
+    recal("run", "--counts", "missing.csv", fails=True)
+    assert files() == files("first")
+
+
+def test_a_withdrawn_round_keeps_its_addresses_without_its_figures():
+    hub = write_hubverse(Path("hub"), *frames(2, ("48",)))
+    run = ["run", "--hub", "hub", "--method", "p", "--no-prefect", "--workers", "1", "--through", "2025-01-12"]
+    assert cli.main(run) == 0
+    forecast_file(hub).unlink()
+    assert cli.main(run) == 0
+    left = {path.name: path for path in Path("reports").glob(f"*/{(FIRST + WEEK).date()}/*")}
+    assert set(left) == {"index.html", "location-48.html", "round.json"}
+    assert "This round was withdrawn" in words_in(left["location-48.html"])
+    assert "<img" not in left["index.html"].read_text()
+
+
+def test_another_databases_rounds_are_left_alone_and_named(before, capsys):
+    assert cli.main([*RUN, "2025-02-24", "--db", "other.duckdb", "--name", "other"]) == 0
+    assert "not from this database, in counts-" in capsys.readouterr().out
+    assert all(files()[name] == content for name, content in before.items() if name.startswith("counts-"))
+
+
+@pytest.mark.slow
+def test_an_earlier_releases_pages_keep_their_addresses_and_are_drawn_anew(recal):
+    with tarfile.open(ROOT / "tests/releases/format-11/folder.tar.xz") as archive:
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)
+        archive.extractall()
+    old = list(Path("reports").rglob("*.html"))
+    recal("report", "--hub", "hub", "--set", "hide_below=5")
+    assert len(old) == 11
+    assert all("Counts under 5 are hidden" in page.read_text() for page in old)
+    assert "Now" in words_in(brief_of("north"))

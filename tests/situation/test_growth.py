@@ -1,0 +1,99 @@
+"""Is it growing now?"""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from recal.control.levels import normal_quantile
+from recal.situation.forecasts import Forecasts
+from recal.situation.growth import GrowthFinder
+from support import FIRST, LEVELS, WEEK, assert_same, counts, known_of, query, reported_late, save
+
+DAY = np.datetime64(FIRST, "D")
+
+
+def forecasts_of(days, medians, ahead=1, spread=0.15):
+    values = np.array(medians, float)[:, None] * np.exp(spread * normal_quantile(LEVELS))
+    days, zeros = np.array(days), np.zeros(len(days), int)
+    return Forecasts(days, zeros, zeros + ahead, days - 1 + 7 * ahead, values, np.array(LEVELS))
+
+
+def growth_of(past, median, ahead=1):
+    found = GrowthFinder(forecasts_of([DAY + 1], [median], ahead), whole=True).add(known_of(past), is_due=True)
+    return found._replace(**{name: values[0] for name, values in found._asdict().items()})
+
+
+def test_a_doubling_is_growth_even_if_the_forecast_turns_at_once():
+    found = growth_of([1000, 2000, 4000], 3000)
+    assert found.chance_growing > 0.99
+    assert found.weekly_change == pytest.approx(1)
+
+
+def test_a_steep_fall_is_decline_even_if_the_forecast_levels_off():
+    found = growth_of([4000, 2400, 1440], 1440)
+    assert found.chance_growing < 0.01
+    assert found.weekly_change == pytest.approx(-0.4)
+
+
+@given(st.lists(st.integers(30, 5000), min_size=3, max_size=3), st.integers(30, 5000))
+def test_the_chance_is_on_the_side_of_the_larger_fortnight_and_rises_with_the_forecast(past, median):
+    found = growth_of(past, median)
+    assert (found.chance_growing > 0.5) == (past[2] + median > past[0] + past[1])
+    assert growth_of(past, 2 * median).chance_growing >= min(found.chance_growing, 0.5)
+
+
+def test_a_lone_missing_week_is_bridged_but_two_are_not():
+    assert growth_of([100, np.nan, 400], 800).weekly_change == pytest.approx(1)
+    assert np.isnan(growth_of([100, np.nan, np.nan, 400], 800).chance_growing)
+
+
+def test_a_forecast_of_a_later_week_counts_for_its_share():
+    assert growth_of([100, 100, 100], 121, ahead=2).chance_growing == pytest.approx(
+        growth_of([100, 100, 100], 110).chance_growing, abs=0.1
+    )
+
+
+def test_a_sudden_fall_is_only_likely_a_decline_and_has_no_pace():
+    found = growth_of([300, 300, 90], 100)
+    assert (found.sudden_fall, found.chance_growing) == (True, 0.15)
+    assert np.isnan(found.weekly_change)
+    assert not growth_of([300, 300, 110], 100).sudden_fall
+
+
+def test_a_record_of_false_alarms_makes_it_less_sure():
+    """The series drifts down, while every forecast is of a jump."""
+    series, days = 1000 - np.arange(60.0), DAY + 1 - 7 * np.arange(50)[::-1]
+    finder, chances = GrowthFinder(forecasts_of(days, [1300] * 50), whole=True), []
+    for back, day in zip(range(49, -1, -1), days, strict=True):
+        known = replace(known_of(series[: 60 - back]), reference_date=day, newest=day - 1)
+        chances.append(finder.add(known, is_due=True).chance_growing[0])
+    assert chances[0] > 0.9 > 0.5 > chances[-1]
+
+
+def test_growth_and_signals_use_nothing_from_after_their_round_and_the_record_counts_them(recal):
+    rows = counts(30)
+    rows.loc[rows.date == rows.date.max() - 5 * WEEK, "count"] *= 3
+    late = reported_late(rows, (0.7, 0.9))
+    last = late.as_of.max() - 4 * WEEK
+    for name, some in (("now", late), ("then", late[late.as_of <= last])):
+        save(some, Path("counts.csv"))
+        recal("run", "--counts", "counts.csv", "--method", "p", "--db", f"{name}.duckdb")
+    for view in ("growth", "signals", "recal_store.baselines"):
+        asked = f"from {view} where reference_date <= '{last + WEEK / 7}' order by all"
+        assert_same(query(asked, "now.duckdb"), query(asked, "then.duckdb"))
+
+    said, record = query("from growth where not too_small", "now.duckdb"), query("from growth_record", "now.duckdb")
+    final = (
+        query("from outcomes_as_of('2030-01-01')", "now.duckdb").set_index(["location", "target_end_date"]).observation
+    )
+    week = [
+        final.reindex(zip(said.location, said.latest_week + k * WEEK, strict=True)).to_numpy() for k in (-2, -1, 0, 1)
+    ]
+    judged = said.assign(change=week[2] + week[3] - week[0] - week[1]).dropna(subset=["change", "direction"])
+    shares = (judged.change > 0).groupby(judged.direction).mean()
+    assert record.set_index("direction").share_grown.to_dict() == pytest.approx(shares.to_dict())
+    assert record.forecasts.sum() == len(judged) > 15
