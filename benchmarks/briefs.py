@@ -11,6 +11,8 @@ from benchmarks import common, present, records
 from recal import database, sql
 from recal.situation.trends import CLASSES
 
+ILINET = {"ILINet, states": "histories/ilinet-states.parquet", "ILINet, regions": "histories/ilinet-regions.parquet"}
+TOO_OLD = ("histories/tycho.parquet", "histories/opendengue.parquet")  # for the history model's first edition
 CLEAR = 1.5  # a fortnight that is this many times the other
 LEAST = 100  # counts, in the four weeks together
 ORDINARY = 1.5  # a year whose mean is under this many times that of the place's median year
@@ -23,8 +25,8 @@ def runs(data: Path) -> Iterator[tuple[str, list[object]]]:
         if path.startswith("delays/"):
             where = [f"--where={column}={value}" for column, value in settings.get("where", {}).items()]
             yield name, ["--counts", data / path, *where]
-    for name, path in present.COMPLETE.items():
-        if "tycho" not in path:  # its weeks are before the history model's first edition
+    for name, path in (present.COMPLETE | ILINET).items():
+        if path not in TOO_OLD:
             yield name, ["--counts", data / path]
 
 

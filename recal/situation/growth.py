@@ -22,6 +22,7 @@ _USUAL_SPREAD = 0.12  # of the log of the ratio of the fortnights: the median ov
 _MOST_BORROWED = 0.25  # from the other places, by one whose latest week is all in doubt
 _PULL = (10.0, 10.0)  # stronger than for trends, as these scores are about calibrated from the start
 _SUDDEN = 1 / 3  # of the weeks before
+_DIP = 2 / 3  # of the weeks on both sides
 _SUDDEN_FALL_UNDONE = 0.15  # the least chance of growing after one, since the report may be put right
 
 
@@ -34,6 +35,7 @@ class Growth(NamedTuple):
     weekly_change: Floats  # 0.6 is up 60% a week
     too_small: Bools
     sudden_fall: Bools
+    after_dip: Bools
 
 
 class _Scored(NamedTuple):
@@ -76,7 +78,7 @@ class GrowthFinder:
         has_pace = (before[:, 1] > 0) & ~np.isnan(chance) & ~fell
         change = (latest + one_before)[:, 1] / np.where(has_pace, before[:, 1], np.nan) - 1
         too_small = np.fmax(before[:, 1], after[:, 1]) < 2 * SMALL
-        return Growth(place, latest_week, chance, change, too_small, fell)
+        return Growth(place, latest_week, chance, change, too_small, fell, _after_dip(known, place, latest_week))
 
 
 def _sudden_fall(known: Known, place: Ints, latest_week: Days) -> Bools:
@@ -88,6 +90,13 @@ def _sudden_fall(known: Known, place: Ints, latest_week: Days) -> Bools:
     latest, *weeks_before = (known.at(known.nowcast, place, latest_week - 7 * back) for back in range(3))
     before = np.fmin(*weeks_before)
     return (latest < _SUDDEN * before) & (before >= 2 * SMALL)
+
+
+def _after_dip(known: Known, place: Ints, latest_week: Days) -> Bools:
+    """Tell where one of the two weeks before the latest had dropped by a third, as over a holiday, and is made good."""
+    latest, one, two, three = (known.at(known.course, place, latest_week - 7 * back) for back in range(4))
+    lowest = np.fmin(one, two)
+    return (three >= 2 * SMALL) & (lowest < _DIP * three) & (lowest < _DIP * latest)
 
 
 def _reported_weeks(known: Known, place: Ints, latest_week: Days) -> tuple[Floats, Floats, Floats]:

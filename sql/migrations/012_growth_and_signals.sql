@@ -4,7 +4,7 @@
 -- `Expected` in surprises.py.
 create table recal_store.growth (
     hub varchar, model varchar, target varchar, method varchar, location varchar, reference_date date, latest_week date,
-    chance_growing double, weekly_change double, too_small boolean, sudden_fall boolean,
+    chance_growing double, weekly_change double, too_small boolean, sudden_fall boolean, after_dip boolean,
     forecast_median double, forecast_limit double
 );
 

@@ -10,7 +10,7 @@ with furthest as (
 ),
 
 growing as (
-    select location, chance_growing, direction, weekly_change, growth.too_small as too_small_now, growth.sudden_fall, forecast_median
+    select location, chance_growing, direction, weekly_change, too_small as too_small_now, sudden_fall, after_dip, forecast_median
     from (from growth where hub = $hub and model = $model and target = $target and method = $method and reference_date = $reference_date) as growth
     join (select hub, model, target, method, location, reference_date, forecast_median from recal_store.growth)
         using (hub, model, target, method, location, reference_date)
@@ -29,10 +29,18 @@ signalled as (
     group by location
 ),
 
-weeks_before as (
-    select location, target_end_date + 7 as latest_week, observation as week_before
+last_year as (
+    select location, target_end_date, observation
     from observations_as_of($reference_date)
-    where hub = $hub and target = $target and target_end_date > cast($reference_date as date) - 42 and observation >= 0
+    where hub = $hub and target = $target and target_end_date > cast($reference_date as date) - 365 and observation >= 0
+),
+
+weeks_before as (
+    select location, target_end_date + 7 as latest_week, observation as week_before from last_year
+),
+
+sizes as (
+    select location, quantile_disc(observation, 0.75) as usual_size from last_year group by location
 ),
 
 cuts as (
@@ -73,7 +81,7 @@ select
         coalesce(too_small, false) as too_small, coalesce(is_outcome, true) as is_outcome,
         coalesce(too_small_now, false) as too_small_now, coalesce(sudden_fall, false) as sudden_fall,
         coalesce(cuts_were_raised, false) as cuts_were_raised, coalesce(is_new_high, false) as is_new_high,
-        coalesce(is_rare, false) as is_rare, coalesce(quiet_weeks, 0) as quiet_weeks, coalesce(past_weeks, 0) as past_weeks,
+        coalesce(after_dip, false) as after_dip, coalesce(is_rare, false) as is_rare, coalesce(quiet_weeks, 0) as quiet_weeks, coalesce(past_weeks, 0) as past_weeks,
         coalesce(season_years, 0) as season_years, coalesce(rank, 0) as rank,
         coalesce(reasons, []) as reasons, coalesce(years_left_out, []) as years_left_out
     ),
@@ -85,6 +93,7 @@ left join growing using (location)
 left join baselines using (location)
 left join signalled using (location)
 left join weeks_before using (location, latest_week)
+left join sizes using (location)
 left join cuts using (location)
 left join paths using (location)
 left join changes using (location)

@@ -9,7 +9,8 @@ select
         when chance_growing < 0.25 then 'likely declining'
         when chance_growing is not null then 'not changing or unclear'
     end as direction,
-    weekly_change as weekly_change, too_small as too_small, sudden_fall as sudden_fall, simulated as simulated
+    weekly_change as weekly_change, too_small as too_small, sudden_fall as sudden_fall, after_dip as after_dip,
+    simulated as simulated
 from recal_store.growth
 join recal_store.hubs using (hub)
 where latest_week is not null;

@@ -25,7 +25,7 @@ def place(now="growing", first="growing", trend="growing", peaked=0.0, weeks=(4,
     row = {name: FIRST + week * WEEK for name, week in zip(WEEKS, weeks, strict=True)}
     row |= {"latest_week": FIRST, "reference_date": FIRST + late * WEEK + WEEK / 7, "chance_peaked": peaked}
     row |= {"shown_direction": now, "first_trend": first, "shown_trend": trend, "weekly_change": np.nan}
-    row |= {"has_forecast": True, "has_paths": True, "sudden_fall": False, "guessed_from": pd.NaT}
+    row |= {"has_forecast": True, "has_paths": True, "sudden_fall": False, "after_dip": False, "guessed_from": pd.NaT}
     return row | {"activity": None, "reasons": []} | more
 
 
@@ -105,6 +105,10 @@ def test_no_combination_contradicts_itself(words, peaked, highest, peak, late, c
 )
 def test_the_pace_is_in_plain_words(now, change, said):
     assert direction.pace(place(now, weekly_change=change)) == said
+
+
+def test_a_rebound_from_a_holiday_is_not_given_as_a_pace():
+    assert direction.pace(place(weekly_change=0.8, after_dip=True)) == "rebounding from a dip"
 
 
 @pytest.mark.parametrize(

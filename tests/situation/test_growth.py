@@ -64,6 +64,11 @@ def test_a_sudden_fall_is_only_likely_a_decline_and_has_no_pace():
     assert not growth_of([300, 300, 110], 100).sudden_fall
 
 
+def test_a_dip_is_a_week_far_below_those_on_both_sides():
+    pasts = [2000, 400, 1900, 2100], [2000, 2000, 900, 2100], [400, 800, 1600, 3200], [3200, 1600, 800, 700]
+    assert [growth_of(past, 2000).after_dip for past in pasts] == [True, True, False, False]
+
+
 def test_a_record_of_false_alarms_makes_it_less_sure():
     """The series drifts down, while every forecast is of a jump."""
     series, days = 1000 - np.arange(60.0), DAY + 1 - 7 * np.arange(50)[::-1]

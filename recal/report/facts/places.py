@@ -79,9 +79,9 @@ def _is_unusual(place: Place) -> bool:
 def leading(places: Iterable[Place]) -> Place:
     """Return the place that leads a page: the total, or else the most populous or the largest that has cases."""
 
-    def rank(place: Place) -> tuple[bool, bool, bool, float, float]:
-        population, latest = (0 if math.isnan(place[name]) else place[name] for name in ("population", "latest"))
-        size = 0 if place["interrupted"] else latest  # a backlog makes no place large
-        return not place["is_part"], not place["is_quiet"], place["has_forecast"], population, size
+    def rank(place: Place) -> tuple[bool, bool, bool, bool, float, float]:
+        # Not by its latest week, which would pick whichever place has just jumped.
+        population, size = (0 if math.isnan(place[name]) else place[name] for name in ("population", "usual_size"))
+        return not place["is_part"], not place["is_quiet"], place["has_forecast"], place["is_recent"], population, size
 
     return max(places, key=rank)

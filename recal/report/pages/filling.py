@@ -36,6 +36,7 @@ def _environment() -> jinja2.Environment:
         percent=numbers.percent,
         chance=numbers.chance,
         pace=direction.pace,
+        tally=direction.tally,
         slug=slug,
         some=some,
         page=addresses.in_round,

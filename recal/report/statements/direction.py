@@ -39,6 +39,8 @@ def pace(place: Place) -> str:
     change = place["weekly_change"]
     if pd.isna(change) or place["shown_direction"] not in (GROWING if change > 0 else DECLINING):
         return ""
+    if change > 0 and place["after_dip"]:
+        return "rebounding from a dip"
     if change > 1.25:
         return "more than doubling each week"
     if change > 0.85:
@@ -66,6 +68,12 @@ def counts(parts: Iterable[Place]) -> dict[str, int]:
     return {direction: found[direction] for direction in STYLES if found[direction]}
 
 
+def tally(parts: list[Place]) -> str:
+    """Count the places, as in "Of 52 places, 49 growing and 0 declining"."""
+    up, down = (sum(place["shown_direction"] in side for place in parts) for side in (GROWING, DECLINING))
+    return f"Of {len(parts):,} places, {up:,} growing and {down:,} declining" if len(parts) > 1 else ""
+
+
 def across(parts: list[Place]) -> str | None:
     if len(parts) < 2:
         return None
@@ -80,7 +88,10 @@ def across(parts: list[Place]) -> str | None:
     )
     if len(told) < len(parts):
         text += f" For {len(parts) - len(told)}, no direction can be told."
-    fastest = sorted(filter(pace, growing), key=lambda place: -place["weekly_change"])[:_NAMED]
+    fastest = sorted(
+        (place for place in growing if pace(place) and not place["after_dip"]),
+        key=lambda place: -place["weekly_change"],
+    )[:_NAMED]
     return f"{text} Fastest: {listed([place['location_name'] for place in fastest])}." if fastest else text
 
 

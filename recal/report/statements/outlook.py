@@ -50,7 +50,10 @@ def _course(place: Place) -> str:
     end, now, first = short_day(place["target_end_date"]), place["shown_direction"], place["first_trend"]
     if place["shown_trend"] == UNCLEAR:
         if first in GROWING or first in DECLINING:
-            return f"Likely to {'rise' if first in GROWING else 'fall'} at first; unclear by {end}"
+            move = (
+                ("rebound" if now in DECLINING else "rise") if first in GROWING else "dip" if now in GROWING else "fall"
+            )
+            return f"Likely to {move} at first; unclear by {end}"
         return f"Could be higher or lower by {end}"
     same, other = (GROWING, DECLINING) if place["shown_trend"] in GROWING else (DECLINING, GROWING)
     side, going, against = ("higher", "rising", "fall") if same is GROWING else ("lower", "falling", "rise")
@@ -159,11 +162,11 @@ def likely_range(place: Place, row: Row, units: Units) -> str:
 
 
 def size_of_change(place: Place) -> str:
-    """Name FluSight's likeliest class, unless it would go against the course."""
+    """Name FluSight's likeliest class, unless it would seem to go against the course."""
     if pd.isna(place["change"]) or place["shown_trend"] not in CLASSES or pd.notna(place["guessed_from"]):
         return ""
     size = "little change" if place["change"] == "stable" else place["change"].replace("_", " ")
-    if place["shown_trend"] in {"increase": DECLINING, "decrease": GROWING}.get(size.split()[-1], ()):
+    if place["shown_trend"] in {"increase": DECLINING, "decrease": GROWING}.get(size.split()[-1], GROWING + DECLINING):
         return ""
     article = "" if place["change"] == "stable" else "an " if size[0] == "i" else "a "
     week = short_day(place["change_week"])

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from recal.report.facts.places import DECLINING, GROWING
 from recal.report.facts.round import RoundFacts
 from recal.report.statements import direction, outlook, rare, signals
 from recal.text import listed
@@ -30,9 +29,8 @@ def _of_target(facts: RoundFacts) -> str:
     now += [f"activity {place['activity']}"] if place["activity"] else ["unusual here"] * place["is_unusual"]
     expected = " ".join(f"{each}." for each in outlook.outlook(place) if each)
     line = f"{facts.subject.name}, {place['location_name']}: {'; '.join(now)}. {expected}"
-    if len(facts.parts) > 1:
-        up, down = (sum(each["shown_direction"] in side for each in facts.parts) for side in (GROWING, DECLINING))
-        line += f" Of {len(facts.parts)} places, {up} growing and {down} declining."
+    if tally := direction.tally(facts.parts):
+        line += f" {tally}."
     labels = ["SIMULATED"] * facts.about["simulated"] + ["recal's own forecast"] * bool(facts.own_label)
     return f"{line} ({'; '.join([f'Round of {facts.report.reference_date}', *labels])}.)"
 
