@@ -8,26 +8,36 @@ import numpy as np
 import pandas as pd
 
 from benchmarks import common, present, records
-from recal import database, sql
+from recal import database
 from recal.situation.trends import CLASSES
 
 ILINET = {"ILINet, states": "histories/ilinet-states.parquet", "ILINet, regions": "histories/ilinet-regions.parquet"}
-TOO_OLD = ("histories/tycho.parquet", "histories/opendengue.parquet")  # for the history model's first edition
+TOO_OLD = "histories/tycho.parquet"  # for the history model's first edition
+MOVED = {"delays/puerto-rico.parquet": 728}  # weeks, into years that it can forecast, as the independent scorer does
 CLEAR = 1.5  # a fortnight that is this many times the other
 LEAST = 100  # counts, in the four weeks together
 ORDINARY = 1.5  # a year whose mean is under this many times that of the place's median year
 
 
-def runs(data: Path) -> Iterator[tuple[str, list[object]]]:
+def runs(data: Path, scratch: Path) -> Iterator[tuple[str | None, list[object]]]:
+    """Yield each run's name and flags. A hub has no name, as each of its targets has one."""
     for reading in records.WHOLE:
-        yield next(iter(reading.targets.values())), reading.flags(data)
+        yield None, reading.flags(data)
     for name, (path, settings) in present.LATE.items():
         if path.startswith("delays/"):
             where = [f"--where={column}={value}" for column, value in settings.get("where", {}).items()]
-            yield name, ["--counts", data / path, *where]
+            yield name, ["--counts", _moved(data / path, MOVED.get(path, 0), scratch), *where]
     for name, path in (present.COMPLETE | ILINET).items():
-        if path not in TOO_OLD:
+        if path != TOO_OLD:
             yield name, ["--counts", data / path]
+
+
+def _moved(path: Path, weeks: int, scratch: Path) -> Path:
+    rows = pd.read_parquet(path)
+    for column in ("target_end_date", "as_of"):
+        rows[column] = (pd.to_datetime(rows[column]) + pd.Timedelta(weeks=weeks)).dt.date
+    rows.to_parquet(scratch / path.name)
+    return scratch / path.name
 
 
 def growth(rows: pd.DataFrame) -> list[str]:
@@ -55,14 +65,14 @@ def signals(rows: pd.DataFrame) -> list[str]:
 def main() -> None:
     data, found = common.options(__doc__).data.resolve(), {}
     query = Path(__file__).with_name("latest_weeks.sql").read_text()
-    for name, flags in runs(data):
-        with tempfile.TemporaryDirectory() as folder:
+    names = {target: name for reading in records.WHOLE for target, name in reading.targets.items()}
+    with tempfile.TemporaryDirectory() as folder:
+        for name, flags in runs(data, Path(folder)):
             common.run(db := Path(folder, "recal.duckdb"), *flags)
             with database.read(db) as connection:
                 rows = connection.execute(query).df()
-                names = {target: each for reading in records.WHOLE for target, each in reading.targets.items()}
-                is_hub = sql.column(connection, "select layout from hubs") != ["counts"]
-        found |= {names[target]: own for target, own in rows.groupby("target")} if is_hub else {name: rows}
+            db.unlink()
+            found |= {name: rows} if name else {names[target]: own for target, own in rows.groupby("target")}
     found["All together"] = together = pd.concat(found.values())
 
     lines = [[name, *growth(rows)] for name, rows in found.items()]
