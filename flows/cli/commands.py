@@ -182,6 +182,7 @@ def status(settings: Settings, options: Namespace) -> int:
     from recal.flows.cli.status import status
 
     text, healthy = status(settings.db, date.today(), settings.stale_days)
+    # Named here, since recal.report takes a second to import.
     if (settings.reports / ".unfinished").exists() and not database.is_being_written(settings.db):
         text += f'\nWarning: the pages in {settings.reports} may be behind the database. "recal report" finishes them.'
         healthy = False

@@ -23,19 +23,17 @@ _SHOWN = {
 
 
 def undo(settings: Settings, reports: Path | None) -> str:
-    """``reports`` is their folder if the user names one, and otherwise that of the hub's last run."""
+    """``reports`` is their folder if the user names one, and otherwise every one that has this database's pages."""
     with _then_the_pages(settings) as sites, database.Draft(settings.db) as draft:
-        hubs = sql.column(draft.connection, "select distinct of_hub from recal_store.undo_steps")
-        sites += _sites(draft.connection, hubs, settings, reports)
+        sites += _sites(draft.connection, settings, reports)
         steps = undoing.undo(draft.connection)
-        sites += [site for site in _sites(draft.connection, hubs, settings, reports) if site not in sites]
         for step in steps:  # one from before an upgrade knows nothing of what that added
             present.drop_unobserved_downloads(draft.connection, step.hub)
             present.drop_unissued(draft.connection, step.hub, interruptions=False)
             trends.fill(draft.connection, step.hub)
             baselines.fill_missing(draft.connection, hub=step.hub)
         _publish(draft, sites)
-    return "\n".join(f"Took back {step.what}." for step in steps)
+    return "\n".join(f"Took back {step.what}." for step in steps) + _said_of(sites)
 
 
 def forget(settings: Settings, reports: Path | None, asked: dict[str, object], confirm: Callable[[str], bool]) -> str:
@@ -58,7 +56,7 @@ def forget(settings: Settings, reports: Path | None, asked: dict[str, object], c
         ):
             raise RecalError("Nothing was removed. To go ahead, run it again with --yes.")
 
-        sites += _sites(connection, [hub], settings, reports)
+        sites += _sites(connection, settings, reports)
         run_id = uuid.uuid4().hex[:12]
         for table in touched:
             tables.delete(connection, table, keys)
@@ -66,7 +64,9 @@ def forget(settings: Settings, reports: Path | None, asked: dict[str, object], c
         present.drop_unissued(connection, hub)
         undoing.remember(draft.before, connection, run_id, run_id, hub, f"the removal of {what}")
         _publish(draft, sites)
-    return f'Removed {what}. "recal undo" brings it back, and so does a run on files that still hold it.'
+    return f'Removed {what}. "recal undo" brings it back, and so does a run on files that still hold it.' + _said_of(
+        sites
+    )
 
 
 def _resolved(connection: sql.Connection, asked: dict[str, object]) -> dict[str, object]:
@@ -87,13 +87,16 @@ def _resolved(connection: sql.Connection, asked: dict[str, object]) -> dict[str,
     return keys
 
 
-def _sites(connection: sql.Connection, hubs: list[str], settings: Settings, reports: Path | None) -> list[Settings]:
-    """Return the settings for each folder that has pages of the ``hubs``: ``reports``, or where runs put them."""
-    query = "select distinct folder from recal_store.published where list_contains(?, hub)"
-    published = [settings.db.resolve().parent / name for name in sql.column(connection, query, hubs)]
-    last_runs = [last.reports for hub, last in contents.of_last_runs(connection, settings).items() if hub in hubs]
-    roots = {root.resolve() for root in ([reports] if reports else [*published, *last_runs])}
-    return [replace(settings, reports=root) for root in sorted(roots) if folder.is_site(root)]
+def _sites(connection: sql.Connection, settings: Settings, reports: Path | None) -> list[Settings]:
+    """Return the settings for each folder of this database's pages, or just for ``reports``."""
+    of_runs = [last.reports for last in contents.of_last_runs(connection, settings).values()]
+    roots = [reports] if reports else [settings.reports, *of_runs, *folder.noted_beside(settings.db)]
+    sites = [replace(settings, reports=root) for root in sorted({root.resolve() for root in roots})]
+    return [site for site in sites if contents.is_drawn_from(connection, site)]
+
+
+def _said_of(sites: list[Settings]) -> str:
+    return f" The pages in {listed([str(site.reports) for site in sites])} now agree." if sites else ""
 
 
 def _publish(draft: database.Draft, sites: list[Settings]) -> None:
@@ -114,7 +117,8 @@ def _then_the_pages(settings: Settings) -> Iterator[list[Settings]]:
         try:
             yield sites
         except RecalError:
-            update.catch_up(settings)
+            for root in dict.fromkeys([settings.reports, *folder.noted_beside(settings.db)]):
+                update.catch_up(replace(settings, reports=root))
             raise
         for site in sites:
             update.as_last_run(site)

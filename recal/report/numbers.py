@@ -65,6 +65,9 @@ class Units:
             return significant(round(value), 3) if abs(value) >= 100 else str(round(value)).replace("-", "\u2212")
         return significant(round(value * self.factor, 3), 2 if abs(value * self.factor) < 100 else 3) + self.suffix
 
+    def about(self, value: float) -> str:
+        return f"under {self.hide_below}" if self.is_hidden(value) else f"about {self.show(value)}"
+
     def as_reported(self, value: float) -> str:
         """Show a count to its last digit, so that a reader can find it in their own file."""
         is_count = self.unit == "count" and value >= 100 and not self.is_hidden(value)

@@ -22,6 +22,8 @@ _USUAL_SPREAD = 0.12  # of the log of the ratio of the fortnights: the median ov
 _MOST_BORROWED = 0.25  # from the other places, by one whose latest week is all in doubt
 _PULL = (10.0, 10.0)  # stronger than for trends, as these scores are about calibrated from the start
 _SUDDEN = 1 / 3  # of the weeks before
+_LEVEL = 1.25  # times the week before
+_AGAINST = 0.1  # on the log scale: no pace is given if the latest week went so far the other way
 _DIP = 2 / 3  # of the weeks on both sides
 _SUDDEN_FALL_UNDONE = 0.15  # the least chance of growing after one, since the report may be put right
 
@@ -36,6 +38,7 @@ class Growth(NamedTuple):
     too_small: Bools
     sudden_fall: Bools
     after_dip: Bools
+    is_jump: Bools  # the latest week has doubled, after one that was level
 
 
 class _Scored(NamedTuple):
@@ -77,8 +80,13 @@ class GrowthFinder:
         # The pace owes nothing to the forecast: weekly change = (latest + the week before) / (the two before) - 1.
         has_pace = (before[:, 1] > 0) & ~np.isnan(chance) & ~fell
         change = (latest + one_before)[:, 1] / np.where(has_pace, before[:, 1], np.nan) - 1
+        step = np.log((latest[:, 1] + 1) / (one_before[:, 1] + 1))
+        change[step * np.sign(change) < -_AGAINST] = np.nan
         too_small = np.fmax(before[:, 1], after[:, 1]) < 2 * SMALL
-        return Growth(place, latest_week, chance, change, too_small, fell, _after_dip(known, place, latest_week))
+        is_jump = (latest[:, 1] > 2 * one_before[:, 1]) & (one_before[:, 1] < _LEVEL * two_before[:, 1])
+        return Growth(
+            place, latest_week, chance, change, too_small, fell, _after_dip(known, place, latest_week), is_jump
+        )
 
 
 def _sudden_fall(known: Known, place: Ints, latest_week: Days) -> Bools:

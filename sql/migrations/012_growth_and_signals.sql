@@ -5,7 +5,7 @@
 create table recal_store.growth (
     hub varchar, model varchar, target varchar, method varchar, location varchar, reference_date date, latest_week date,
     chance_growing double, weekly_change double, too_small boolean, sudden_fall boolean, after_dip boolean,
-    forecast_median double, forecast_limit double
+    is_jump boolean, forecast_median double, forecast_limit double
 );
 
 -- One row is the same week beside its place's own past, as in recal/situation/baselines.py. It `is_rare` if nine

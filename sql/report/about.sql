@@ -13,6 +13,9 @@ select
         select max(as_of) from recal_store.observations where hub = $hub and target = $target and is_known(as_of, $reference_date)
     ) as vintage,
     (
+        select max(target_end_date) from observations_as_of($reference_date) where hub = $hub and target = $target and observation > 0
+    ) as last_case_week,
+    (
         select min(reference_date)
         from rounds
         where

@@ -10,9 +10,10 @@ with furthest as (
 ),
 
 growing as (
-    select location, chance_growing, direction, weekly_change, too_small as too_small_now, sudden_fall, after_dip, forecast_median
+    select location, chance_growing, direction, weekly_change, too_small as too_small_now, sudden_fall, after_dip,
+        is_jump, forecast_median
     from (from growth where hub = $hub and model = $model and target = $target and method = $method and reference_date = $reference_date) as growth
-    join (select hub, model, target, method, location, reference_date, forecast_median from recal_store.growth)
+    join (select hub, model, target, method, location, reference_date, is_jump, forecast_median from recal_store.growth)
         using (hub, model, target, method, location, reference_date)
 ),
 
@@ -40,7 +41,26 @@ weeks_before as (
 ),
 
 sizes as (
-    select location, quantile_disc(observation, 0.75) as usual_size from last_year group by location
+    select location, quantile_disc(observation, 0.75) as usual_size, max(target_end_date) as last_reported from last_year group by location
+),
+
+-- The places whose reports are interrupted, or stopped in the last quarter: a total may be short of them.
+gaps as (
+    select coalesce(list(location_name order by location_name), []) as places_missing, coalesce(sum(usual_size), 0) as size_missing
+    from sizes
+    join (select location, location_name from locations where hub = $hub) using (location)
+    where
+        (select max(last_reported) from sizes) - last_reported between 1 and 91
+        or location in (select location from interruptions where hub = $hub and target = $target and reference_date = $reference_date)
+),
+
+medians as (
+    select location, arg_max(target_end_date, value) as top_week, arg_max(value, horizon) < 0.9 * max(value) as falls_after_top
+    from recal_store.issued
+    where
+        hub = $hub and model = $model and target = $target and method = $method and reference_date = $reference_date
+        and level = 0.5 and target_end_date >= reference_date
+    group by location
 ),
 
 cuts as (
@@ -81,6 +101,7 @@ select
         coalesce(too_small, false) as too_small, coalesce(is_outcome, true) as is_outcome,
         coalesce(too_small_now, false) as too_small_now, coalesce(sudden_fall, false) as sudden_fall,
         coalesce(cuts_were_raised, false) as cuts_were_raised, coalesce(is_new_high, false) as is_new_high,
+        coalesce(falls_after_top, false) as falls_after_top, coalesce(is_jump, false) as is_jump,
         coalesce(after_dip, false) as after_dip, coalesce(is_rare, false) as is_rare, coalesce(quiet_weeks, 0) as quiet_weeks, coalesce(past_weeks, 0) as past_weeks,
         coalesce(season_years, 0) as season_years, coalesce(rank, 0) as rank,
         coalesce(reasons, []) as reasons, coalesce(years_left_out, []) as years_left_out
@@ -94,6 +115,8 @@ left join baselines using (location)
 left join signalled using (location)
 left join weeks_before using (location, latest_week)
 left join sizes using (location)
+left join medians using (location)
+cross join gaps
 left join cuts using (location)
 left join paths using (location)
 left join changes using (location)

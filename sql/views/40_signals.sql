@@ -19,6 +19,27 @@ weeks as (
     where reference_date - latest_week <= 28
 ),
 
+-- A new place, or one whose file has no row for a week without cases, may have too few weeks to be forecast.
+unforecast_weeks as (
+    select
+        hub, target, location, reference_date, target_end_date,
+        arg_max(observation, coalesce(as_of, known_after)) as observation
+    from recal_store.unforecast
+    join recal_store.revisions using (hub, target, location)
+    where main.is_known(known_after, reference_date) and reference_date - target_end_date <= 28
+    group by hub, target, location, reference_date, target_end_date
+),
+
+unforecast as (
+    select
+        hub, model, target, method, location, reference_date, max(target_end_date) as latest_week,
+        arg_max(observation, target_end_date) as latest_expected
+    from unforecast_weeks
+    join recal_store.rounds using (hub, target, reference_date)
+    where observation > 0 and model = 'recal-history'
+    group by hub, model, target, method, location, reference_date
+),
+
 found as (
     select
         *, 1 as position, 'high and growing' as reason, high as compared_with,
@@ -31,6 +52,8 @@ found as (
     select *, 3, 'high for the time of year', season_usual, at_least / season_limit from weeks where at_least > season_limit and is_new_high
     union all
     select *, 4, 'first case', null, quiet_weeks from weeks where first_case_week is not null
+    union all by name
+    select *, 5 as position, 'cases but no forecast' as reason, latest_expected as strength from unforecast
 ),
 
 counted as (
@@ -49,4 +72,4 @@ from counted
 join recal_store.hubs using (hub);
 
 comment on view main.signals is 'One row is a reason why a place needs a look at a round.';
-comment on column main.signals.reason is 'high and growing, far above expected, high for the time of year, or first case.';
+comment on column main.signals.reason is 'high and growing, far above expected, high for the time of year, first case, or cases but no forecast.';

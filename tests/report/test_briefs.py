@@ -2,12 +2,18 @@
 
 import re
 import shutil
+from datetime import date
 from pathlib import Path
 
+import duckdb
 import numpy as np
 import pandas as pd
 import pytest
 
+from recal import database
+from recal.flows import cli
+from recal.report.facts import places
+from recal.report.key import Report
 from support import brief_of, charts_in, query, weekly, words_in
 
 RANDOM = np.random.default_rng(0)
@@ -21,7 +27,7 @@ def one_case(*weeks_back):
 @pytest.fixture(scope="module")
 def department(reported):
     fever = weekly(
-        Doubling=[*LEVEL[:-5], 350, 650, 1200, 2300, 4321],
+        Doubling=[*LEVEL[:-5] + 20, 350, 650, 1200, 2300, 4321],
         Steady=[*LEVEL[:-3], 200, 200, 200],
         Falling=[*LEVEL[:-8], 500, 1000, 2000, 3000, 2000, 1200, 700, 400],
         Dropped=[*LEVEL[:-1], 62],
@@ -62,17 +68,42 @@ def test_the_home_page_opens_with_what_needs_a_look_and_why(department):
         "Fever, Doubling : very high and growing, about doubling each week; high for the time of year, when 3 earlier"
     )
     assert (
-        home.index(first) < home.index("Mumps, Doubling : first week with cases since Aug 2023") < home.index("Outlook")
+        home.index(first)
+        < home.index("Mumps, Doubling : first cases since Aug 2023 in the week to 1 Mar")
+        < home.index("Outlook")
     )
     assert "Needs a look: Fever, Doubling: very high and growing" in summary
 
 
 def test_a_week_far_above_its_forecast_is_marked_and_an_ordinary_one_is_not(reported):
-    folder, summary = reported(weekly(Typo=[*LEVEL[:30], 2000], Usual=LEVEL[:31]))
+    folder, summary = reported(weekly(Typo=[*LEVEL[:30], 2000], Usual=LEVEL[:31]).assign(target="simulated fever"))
+    assert "Simulated data. No figure" in words_in(next(folder.glob("reports/*/*/index.html")))
     assert query("select location, reason from signals", folder / "data/recal.duckdb").to_numpy().tolist() == [
         ["Typo", "far above expected"]
     ]
-    assert re.search(r"Typo: far above recal's forecast of (19|20)\d \(2,000 in the week to 1 Mar\)", summary)
+    assert re.search(
+        r"Typo: far above recal's forecast of (19|20)\d, so check the figure \(2,000 in the week to 1 Mar\)", summary
+    )
+
+
+def test_cases_in_a_place_that_cannot_be_forecast_need_a_look_and_are_never_called_quiet(reported):
+    folder, summary = reported(weekly(Old=[0] * 40, New=[6, 14, 31]), rounds=1)
+    line = "31 reported in the week to 1 Mar, but no forecast, as fewer than 6 weeks have been reported."
+    for said in (summary, words_in(folder / "reports/index.html"), words_in(brief_of("new", folder / "reports"))):
+        assert line in said
+        assert not re.search("Quiet|None reported|Nothing stands out", said)
+
+
+def test_a_total_says_that_a_parts_reports_are_missing(reported):
+    north, south = np.array([*LEVEL[:28], 3, 0]), LEVEL[30:60] * 3
+    folder, summary = reported(weekly(North=north, South=south, Total=north + south), rounds=1)
+    said = words_in(brief_of("total", folder / "reports"))
+    assert "Reports from North are missing or interrupted, so this total may be too low" in said
+    assert "May be too low" in words_in(folder / "reports/index.html")
+    assert "some reports are missing from it" in summary
+    growth = query("from growth", folder / "data/recal.duckdb").set_index("location")
+    assert growth.chance_growing.isna().to_dict() == {"North": True, "South": False, "Total": False}
+    assert "too low" not in words_in(brief_of("south", folder / "reports"))
 
 
 def test_a_quiet_series_has_no_range_anywhere_and_quiet_diseases_share_a_line(department):
@@ -98,6 +129,43 @@ def test_one_case_of_a_rare_disease_is_unusual_and_the_note_names_the_real_rule(
     assert "Unusual" not in page(department, "steady")
 
 
+@pytest.mark.parametrize(
+    "doubt",
+    [
+        {"latest": 47, "latest_expected": 47, "week_before": 128},
+        {"latest": 0, "latest_expected": 55, "latest_upper": 130},
+        {"lacks_parts": True},
+    ],
+)
+def test_very_low_is_not_said_of_a_report_in_doubt(department, doubt):
+    with database.read(department[0] / "data/recal.duckdb") as connection:
+        rows = places.load(connection, Report("counts", "recal-history", "fever", "p", date(2025, 3, 2)))
+    rows = rows.assign(activity="very low", low=100, latest=90, latest_expected=90, week_before=95)
+    assert [places.judged(each)["Steady"]["activity"] for each in (rows, rows.assign(**doubt))] == ["very low", None]
+
+
+@pytest.mark.parametrize(
+    ("change", "left"),
+    [
+        ("update recal_store.growth set chance_growing = 0.7", ["high for the time of year"]),
+        ("update recal_store.growth set too_small = true", ["high for the time of year"]),
+        ("update recal_store.baselines set is_new_high = false", ["high and growing"]),
+        ("update recal_store.nowcasts set quantiles = list_resize([]::double[], 23, 100)", ["high and growing"]),
+        (
+            "insert into recal_store.interruptions values ('counts','fever','Doubling','2025-03-02','2025-02-22',0)",
+            [],
+        ),
+    ],
+)
+def test_each_condition_of_a_signal_is_needed(department, change, left):
+    with duckdb.connect(shutil.copy(department[0] / "data/recal.duckdb", "copy.duckdb")) as connection:
+        connection.execute(change)
+        found = connection.execute(
+            "from signals where target = 'fever' and reference_date = '2025-03-02' order by rank"
+        )
+        assert found.df().reason.tolist() == left
+
+
 def test_a_report_that_drops_suddenly_is_not_rated(department):
     said = page(department, "dropped")
     assert "Fever ▼ Likely declining Not rated 62 in the week" in said
@@ -116,7 +184,7 @@ def test_the_home_page_maps_every_place_and_names_activity_in_words(department):
     ]
 
 
-def test_leaving_years_out_applies_to_earlier_rounds_too_and_the_note_says_so(reported, recal):
+def test_leaving_years_out_applies_to_earlier_rounds_too_and_the_note_says_so(reported, recal, capsys):
     years = pd.date_range(end="2025-03-01", periods=270, freq="7D").year
     values = np.where(years == 2021, 600, 100) + RANDOM.integers(0, 40, 270)
     folder, _ = reported(weekly(all=[*values[:-4], 180, 230, 290, 350]).drop(columns="location"))
@@ -132,5 +200,7 @@ def test_leaving_years_out_applies_to_earlier_rounds_too_and_the_note_says_so(re
     said = words_in(brief_of("all"))
     assert "latest weeks, leaving out 2021" in said
     assert "That is the highest since Dec 2021, about 3 years ago." in said
+    assert cli.main(["report", "--set", "leave_out_years=[2020]"]) == 0
+    assert "after the next" in capsys.readouterr().err
     assert "List whole years" in recal("report", "--set", "leave_out_years=[21]", fails=True)
     assert not any(re.search("<(title|h1)>all", each.read_text(), re.I) for each in Path("reports").rglob("*.html"))

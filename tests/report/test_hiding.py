@@ -3,6 +3,7 @@
 import itertools
 import re
 import shutil
+from datetime import date
 from pathlib import Path
 
 import duckdb
@@ -13,6 +14,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from recal.report.facts import totals
+from recal.report.facts.round import RoundFacts, Standing
+from recal.report.key import Report
+from recal.settings import Settings
 from support import DB, brief_of, query, weekly, words_in
 
 RANDOM = np.random.default_rng(1)
@@ -48,6 +52,7 @@ def test_small_counts_are_hidden_and_a_total_is_shown_without_them(here):
     sizes = rows.filter(regex="latest$|expected|median|lower|upper")
     assert sizes.loc["Small"].isna().all(axis=None)
     assert sizes.loc["Land"].filter(like="latest").isna().all(axis=None)
+    assert rows.loc["Land", ["chance_of_rise", "chance_growing", "base_median"]].isna().all(axis=None)
     assert sizes.min(axis=None) >= 5
     assert query("from observations where location = 'Small' order by target_end_date").observation.tolist() == [*SMALL]
 
@@ -81,14 +86,15 @@ def test_no_page_chart_or_file_changes_with_the_hidden_counts(here, recal):
 
 
 def test_hiding_reaches_every_round_and_lasts_until_it_is_turned_off(here, recal):
-    recal("report", "--set", "hide_below=0")
-    recal("report", "--round", "2025-02-23")
+    recal("report", "--round", "2025-02-23", "--set", "hide_below=0")
     shown = {path for path, text in files().items() if "Counts under 5" not in text and path.suffix == ".html"}
     assert len(shown) == 5 + 2 * 5
     assert "Fewer than" not in words_in(brief_of("small"))
-    recal("report", "--set", "hide_below=5")
-    recal("report")
+    recal("report")  # the last run asked for 5
     assert all("Counts under 5" in path.read_text() for path in shown)
+    recal("report", "--set", "hide_below=9")
+    recal("forget", "--place", "Large", "--yes", "--set", "hide_below=0")
+    assert "Counts under 9" in brief_of("small").read_text()
     assert "3 or more" in recal("report", "--set", "hide_below=2", fails=True)
 
 
@@ -104,7 +110,7 @@ def test_totals_are_found_by_their_figures_and_subtotals_too():
     a, b, c, d, alone = np.random.default_rng(0).poisson(20, (5, 40)).astype(float)
     a[-1], c[-1] = 2, 30
     values = np.array([a, b, c, d, a + b, c + d, a + b + c + d, alone])
-    found = totals.find(values, {})
+    found = totals.find(values, {}, 5)
     assert {row: np.flatnonzero(parts).tolist() for row, parts in found.items()} == {
         4: [0, 1],
         5: [2, 3],
@@ -113,9 +119,62 @@ def test_totals_are_found_by_their_figures_and_subtotals_too():
     np.testing.assert_equal(totals.to_leave_out(values, found, 5)[4:, -1], [2, np.nan, 2, np.nan])
 
 
+@pytest.mark.parametrize("weeks", [0, 10])
+def test_a_part_that_was_forgotten_or_is_newer_than_its_total_is_still_kept_out_of_it(weeks):
+    large, small = np.random.default_rng(0).poisson([[40], [30 if weeks else 2]], (2, 100)).astype(float)
+    small[-1] = 3
+    values = np.array([large, np.where(np.arange(100) >= 100 - weeks, small, np.nan), large + small])
+    assert totals.to_leave_out(values, totals.find(values, {}, 5), 5)[2, -1] == 3
+
+
+def test_a_total_less_a_subtotal_gives_nothing_away_and_nor_do_overlapping_parts():
+    regions = np.array([[3], [40], [2], [2], [2], [6], [49]], float)  # the sixth is the sum of the three before it
+    parts = {5: np.isin(range(7), (2, 3, 4)), 6: np.arange(7) < 5}
+    np.testing.assert_equal(totals.to_leave_out(regions, parts, 5)[5:, 0], [np.nan, 9])
+    overlapping = np.array([[60], [51], [3], [111], [3], [114]], float)
+    assert totals.to_leave_out(overlapping, {5: np.arange(6) < 5}, 5)[5, 0] == np.inf
+
+
+def test_nothing_that_follows_from_a_hidden_week_is_kept(here):
+    report = Report("counts", "recal-history", "incidence", "p", date(2025, 3, 2))
+    with duckdb.connect(DB) as connection:  # as if every recent week were still open, and an early one the highest
+        connection.execute("update recal_store.nowcasts set quantiles = list_resize([]::double[], 23, reported)")
+        connection.execute("update recal_store.path_summaries set highest_week = '2025-02-22', highest = 70")
+        connection.execute("update recal_store.growth set weekly_change = 0.2")
+        connection.execute("update recal_store.issued set value = 3.5 where location = 'Large' and level = 0.01")
+        facts = RoundFacts.load(connection, report, Settings(hide_below=5), Standing(), {})
+    assert set(zip(facts.nowcasts.location, facts.nowcasts.reported >= 5, strict=True)) == {
+        ("Large", True),
+        ("Risen", True),
+    }
+    assert not facts.quantiles[["value", "base_value"]].map(lambda value: 0 < value < 5).any(axis=None)
+    assert facts.quantiles.query("location == 'Large' and level == 0.01").p.isna().all()
+    kept = {
+        code: [not np.isnan(place[name]) for name in ("weekly_change", "highest")]
+        for code, place in facts.places.items()
+    }
+    assert kept == {"Land": [False, False], "Large": [True, True], "Risen": [False, False], "Small": [False, False]}
+
+
+def test_a_line_just_above_what_a_total_is_at_least_says_nothing(here, recal):
+    Path("recal.toml").write_text(
+        "[[thresholds]]\ntarget = 'incidence'\nvalue = 75\n[[activity]]\ntarget = 'incidence'\nvalues = [1, 2, 74, 900]"
+    )
+    recal("run", "--counts", "counts.csv", "--method", "p", "--set", "incomplete=0")
+    recal("report")
+    land, large = (words_in(brief_of(name)) for name in ("land", "large"))
+    assert "Threshold (75) is close to this total." in land
+    assert "Not rated At least 73" in land
+    assert "Moderate 61 in the week" in large
+
+
 def test_a_total_of_targets_and_a_named_total_are_shown_without_their_hidden_parts(reported):
-    kinds = {"flu A": LARGE, "flu B": SMALL, "any flu": LARGE + SMALL}
-    rows = [weekly(North=values, Total=values + 500 + LARGE).assign(target=name) for name, values in kinds.items()]
+    south = LARGE[::-1] - LARGE[0] + 90
+    kinds = {"flu A": (LARGE, 2 * south), "flu B": (SMALL, south), "any flu": (LARGE + SMALL, 3 * south)}
+    rows = [
+        weekly(North=one, South=other, Total=one + other).assign(target=name) for name, (one, other) in kinds.items()
+    ]
     folder, _ = reported(pd.concat(rows), "--set", "hide_below=5", rounds=1)
     assert "At least 61 reported" in words_in(brief_of("north", folder / "reports"))
-    assert "At least 561 reported" in words_in(brief_of("total", folder / "reports"))
+    total = words_in(brief_of("total", folder / "reports"))
+    assert re.findall(r"(At least \d+|\d+) reported for", total) == ["At least 331", "241", "At least 90"]

@@ -25,7 +25,15 @@ def place(now="growing", first="growing", trend="growing", peaked=0.0, weeks=(4,
     row = {name: FIRST + week * WEEK for name, week in zip(WEEKS, weeks, strict=True)}
     row |= {"latest_week": FIRST, "reference_date": FIRST + late * WEEK + WEEK / 7, "chance_peaked": peaked}
     row |= {"shown_direction": now, "first_trend": first, "shown_trend": trend, "weekly_change": np.nan}
-    row |= {"has_forecast": True, "has_paths": True, "sudden_fall": False, "after_dip": False, "guessed_from": pd.NaT}
+    row |= {
+        "has_forecast": True,
+        "has_paths": True,
+        "sudden_fall": False,
+        "after_dip": False,
+        "is_jump": False,
+        "falls_after_top": False,
+        "guessed_from": pd.NaT,
+    }
     return row | {"activity": None, "reasons": []} | more
 
 
@@ -54,7 +62,11 @@ def contradictions(row):
         (place(), ("Likely to keep rising to 1 Feb", "Peak still to come, likely between 8 Feb and 8 Mar")),
         (place(weeks=(4, -8, 0, 0, 9, 20)), ("Likely to keep rising to 1 Feb", "Peak still to come")),
         (
-            place(weeks=(4, -8, 0, 1, 2, 6)),
+            place(trend=CLASSES[2], weeks=(4, -8, 0, 1, 2, 6)),
+            ("Likely to rise at first; unclear by 1 Feb", "Peak still to come, likely between 11 Jan and 15 Feb"),
+        ),
+        (
+            place(trend=CLASSES[2], weeks=(4, -8, 0, 1, 3, 6), falls_after_top=True, top_week=FIRST + 2 * WEEK),
             ("Expected to peak around 18 Jan, then fall", "The peak could be as late as 15 Feb"),
         ),
         (
@@ -98,7 +110,7 @@ def test_no_combination_contradicts_itself(words, peaked, highest, peak, late, c
         ("growing", 0.9, "about doubling each week"),
         ("growing", 2, "more than doubling each week"),
         ("declining", -0.33, "down about 30% a week"),
-        ("declining", -0.01, "down a little each week"),
+        ("declining", -0.01, ""),
         ("growing", -0.1, ""),
         ("not changing or unclear", 0.3, ""),
     ],
@@ -107,8 +119,9 @@ def test_the_pace_is_in_plain_words(now, change, said):
     assert direction.pace(place(now, weekly_change=change)) == said
 
 
-def test_a_rebound_from_a_holiday_is_not_given_as_a_pace():
+def test_a_rebound_or_a_single_jump_is_not_given_as_a_pace():
     assert direction.pace(place(weekly_change=0.8, after_dip=True)) == "rebounding from a dip"
+    assert direction.pace(place(weekly_change=5, is_jump=True)) == "in one sudden jump"
 
 
 @pytest.mark.parametrize(

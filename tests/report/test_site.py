@@ -1,17 +1,21 @@
 """The pages are a function of the database: after any command, there are exactly those that it implies."""
 
+import json
 import shutil
 import tarfile
-from contextlib import chdir
+from contextlib import chdir, contextmanager
 from pathlib import Path
 
+import duckdb
 import pytest
 
 from recal.flows import cli
-from recal.report.site import folder, writing
-from support import FIRST, ROOT, WEEK, brief_of, counts, forecast_file, frames, save, words_in, write_hubverse
+from recal.report.site import contents, folder, writing
+from recal.settings import Settings
+from support import DB, FIRST, ROOT, WEEK, brief_of, counts, forecast_file, frames, save, words_in, write_hubverse
 
 RUN = ["run", "--counts", "counts.csv", "--method", "p", "--no-prefect", "--workers", "1", "--through"]
+LINE = {"target": "incidence", "value": 1}
 
 
 def files(root="reports"):
@@ -39,12 +43,10 @@ def before(two_weeks):
 
 
 def test_a_forgotten_place_is_on_no_page_and_undo_brings_every_page_back(before, recal):
-    Path("reports/places/mine.html").write_text("<p>An analyst's own page")
     recal("forget", "--place", "South", "--yes")
     assert not [name for name, content in files().items() if b"south" in (name.encode() + content).lower()]
     assert rounds() == ["2025-02-23", "2025-03-02"]
     recal("undo")
-    Path("reports/places/mine.html").unlink()
     assert files() == before
 
 
@@ -71,8 +73,8 @@ def test_a_deleted_folder_is_made_again_and_an_earlier_round_is_not_drawn_each_w
     assert [line[-10:] for line in capsys.readouterr().err.splitlines() if "Rendering recal" in line] == ["2025-03-09"]
 
 
-@pytest.mark.parametrize("next_command", [["forget", "--place", "South", "--yes"], ["undo"]])
-def test_the_command_after_one_that_was_stopped_half_way_finishes_its_pages(before, recal, monkeypatch, next_command):
+@contextmanager
+def stopped_after_one_folder(monkeypatch):
     def put_and_stop(*arguments, **options):
         put(*arguments, **options)
         raise KeyboardInterrupt
@@ -80,6 +82,19 @@ def test_the_command_after_one_that_was_stopped_half_way_finishes_its_pages(befo
     put = folder.put
     with monkeypatch.context() as patch:
         patch.setattr(folder, "put", put_and_stop)
+        yield
+
+
+def test_pages_that_were_replaced_just_before_a_stop_are_not_taken_for_the_old_ones(before, recal, monkeypatch):
+    with stopped_after_one_folder(monkeypatch):
+        recal("report", "--set", "hide_below=900", fails=True)
+    recal("report", "--set", "hide_below=0")
+    assert not any(b"Counts under" in content for content in files().values())
+
+
+@pytest.mark.parametrize("next_command", [["forget", "--place", "South", "--yes"], ["undo"]])
+def test_the_command_after_one_that_was_stopped_half_way_finishes_its_pages(before, recal, monkeypatch, next_command):
+    with stopped_after_one_folder(monkeypatch):
         recal("forget", "--place", "South", "--yes", fails=True)
     assert "behind the database" in recal("status", "--set", "stale_days=99999", fails=True)
     recal(*next_command, fails=next_command[0] == "forget")  # there is nothing left to forget
@@ -113,10 +128,59 @@ def test_a_withdrawn_round_keeps_its_addresses_without_its_figures():
     assert "<img" not in left["index.html"].read_text()
 
 
-def test_another_databases_rounds_are_left_alone_and_named(before, capsys):
-    assert cli.main([*RUN, "2025-02-24", "--db", "other.duckdb", "--name", "other"]) == 0
-    assert "not from this database, in counts-" in capsys.readouterr().out
+def test_copies_and_links_that_an_analyst_made_are_never_removed(before, recal):
+    [series], places = Path("reports").glob("counts-*"), Path("reports/places")
+    shutil.copy(brief_of("south"), places / "south-facade.html")
+    shutil.copy(series / "2025-03-02/index.html", series / "2025-03-02/signed.html")
+    shutil.copytree(series, "reports/signed-202503")
+    theirs = {name: content for name, content in files().items() if name not in before}
+    Path("reports/latest-signed").symlink_to(Path("reports/signed-202503").absolute())
+    Path("reports/.site.json").write_text(Path("reports/.site.json").read_text().replace('"asked": []', '"asked": 5'))
+    recal("forget", "--hub", "counts", "--yes")
+    left = {name: content for name, content in files().items() if name[0] != "." and "latest" not in name}
+    assert left.pop("index.html")
+    assert left == theirs
+
+
+def test_another_databases_pages_are_left_alone_though_its_hub_has_the_same_name(before, recal, capsys):
+    other = ["--db", "other/recal.duckdb"]
+    assert cli.main([*RUN, "2025-02-17", *other, "--reports", "other/reports"]) == 0
+    with duckdb.connect(other[1]) as connection:  # as if it had been run from its own folder
+        connection.execute("update recal_store.runs set settings = replace(settings, 'other/reports', 'reports')")
+    recal("forget", *other, "--place", "South", "--yes")
+    assert files() == before
+    assert not any(b"South" in content for content in files("other/reports").values())
+
+    assert cli.main(["report", *other]) == 0
+    assert "not from this database, in counts-" in capsys.readouterr().err
     assert all(files()[name] == content for name, content in before.items() if name.startswith("counts-"))
+
+
+def test_a_public_copy_follows_forget_and_is_not_called_stale_for_being_of_an_earlier_round(before, recal):
+    recal("report", "--reports", "public", "--round", "2025-02-10")
+    assert "public" in recal("forget", "--place", "South", "--yes")
+    assert not any(b"South" in content or b"Stale feed" in content for content in files("public").values())
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "update recal_store.revisions set observation = 7 where target_end_date = '2025-01-11'",
+        "update recal_store.nowcasts set median = 7",
+        "update recal_store.situated set mark = 'other'",
+        "update recal_store.locations set location_name = 'Other'",
+        f"update recal_store.runs set settings = '{json.dumps({'through': '2025-03-03', 'thresholds': [LINE]})}'",
+        f"update recal_store.runs set settings = '{json.dumps({'through': '2026-01-01'})}'",
+    ],
+)
+def test_whatever_a_page_shows_is_in_its_stamp(before, change):
+    def stamp():
+        return contents.plans(connection, contents.implied(connection, Settings()).drawn, Settings(), ())[-1].stamp
+
+    with duckdb.connect(DB) as connection:
+        old = stamp()
+        connection.execute(change)
+        assert stamp() != old
 
 
 @pytest.mark.slow

@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from recal.control.levels import normal_quantile
+from recal.present.known import Nowcasts
 from recal.situation.forecasts import Forecasts
 from recal.situation.growth import GrowthFinder
 from support import FIRST, LEVELS, WEEK, assert_same, counts, known_of, query, reported_late, save
@@ -69,14 +70,52 @@ def test_a_dip_is_a_week_far_below_those_on_both_sides():
     assert [growth_of(past, 2000).after_dip for past in pasts] == [True, True, False, False]
 
 
-def test_a_record_of_false_alarms_makes_it_less_sure():
-    """The series drifts down, while every forecast is of a jump."""
-    series, days = 1000 - np.arange(60.0), DAY + 1 - 7 * np.arange(50)[::-1]
+def test_a_jump_is_a_doubling_after_a_level_week():
+    assert [growth_of(past, 300).is_jump for past in ([20, 17, 210], [50, 100, 210], [100, 110, 190])] == [
+        True,
+        False,
+        False,
+    ]
+
+
+def chances_over_a_year(series, change=lambda known: known):
+    """Every forecast is of a jump to 1,300."""
+    days = DAY + 1 - 7 * np.arange(50)[::-1]
     finder, chances = GrowthFinder(forecasts_of(days, [1300] * 50), whole=True), []
     for back, day in zip(range(49, -1, -1), days, strict=True):
         known = replace(known_of(series[: 60 - back]), reference_date=day, newest=day - 1)
-        chances.append(finder.add(known, is_due=True).chance_growing[0])
+        chances.append(finder.add(change(known), is_due=True).chance_growing[0])
+    return chances
+
+
+def still_open(known, weeks_back, *, is_guessed=False):
+    """Mark one week as too incomplete to judge by."""
+    sizes, flags = np.full((1, 23), known.reported[0, -1 - weeks_back]), np.array([[False], [is_guessed], [False]])
+    return replace(known, nowcasts=Nowcasts(np.array([0]), np.array([weeks_back]), sizes, np.ones(1), *flags))
+
+
+def test_a_record_of_false_alarms_makes_it_less_sure():
+    chances = chances_over_a_year(1000 - np.arange(60.0))
     assert chances[0] > 0.9 > 0.5 > chances[-1]
+
+
+def test_it_learns_only_from_weeks_that_have_had_a_second_report_and_are_mostly_in():
+    chances = chances_over_a_year(np.full(60, 1000.0))
+    assert chances[0] == chances[1] > chances[2]
+    chances = chances_over_a_year(np.full(60, 1000.0), lambda known: still_open(known, 1))
+    assert chances[0] == chances[2] > chances[3]
+
+
+@pytest.mark.parametrize(("past", "is_told"), [([400, 300, 200], False), ([100, 150, 200], True)])
+def test_weeks_that_are_incomplete_by_an_unknown_share_can_show_a_rise_but_no_fall(past, is_told):
+    finder = GrowthFinder(forecasts_of([DAY + 1], [200]), whole=True)
+    found = finder.add(still_open(known_of(past), 0, is_guessed=True), is_due=True)
+    assert np.isfinite(found.chance_growing[0]) == is_told
+
+
+def test_there_is_no_pace_that_the_latest_week_goes_against():
+    assert np.isnan(growth_of([200, 600, 450], 450).weekly_change)
+    assert growth_of([200, 600, 600], 600).weekly_change == pytest.approx(0.5)
 
 
 def test_growth_and_signals_use_nothing_from_after_their_round_and_the_record_counts_them(recal):

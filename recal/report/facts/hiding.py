@@ -5,6 +5,8 @@ and is shown as "at least". A place whose latest week is hidden gets no forecast
 """
 
 from dataclasses import dataclass
+from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,6 +20,7 @@ from recal.report.key import Report
 _KEY = ["location", "target_end_date"]
 _FORECAST_FROM = 6  # weeks: a forecast of one so soon after a hidden week may have started from that
 _PACE_WEEKS = 3
+_PARTS_THAT_TELL = 4  # the sum of more hidden parts than this says little of any one
 _SIZES = [
     *("latest", "latest_expected", "latest_lower", "latest_upper", "week_before", "forecast_median"),
     *("low", "moderate", "high", "very_high", "season_usual", "usual_size"),
@@ -38,10 +41,7 @@ class Hiding:
             return cls(below, rows.iloc[:0].set_index(_KEY)["observation"])
         own = wide.loc[report.target]
         values = own.to_numpy(dtype=float)
-        is_county = own.index.isin(locations["location"][locations["is_county"]])
-        left_out = totals.to_leave_out(values, totals.find(values, _stated_totals(own.index, is_county)), below)
-        if rows["target"].nunique() > 1:
-            left_out = np.fmax(left_out, _among_targets(wide, report.target, below))
+        left_out = _to_leave_out(wide, report.target, locations["location"][locations["is_county"]], below)
 
         is_small = values < below
         place, week = np.nonzero(is_small | ~np.isnan(left_out + values))
@@ -51,6 +51,10 @@ class Hiding:
     def conceal(self, values: pd.DataFrame) -> pd.DataFrame:
         return values.mask(values < self.below, 0.0)
 
+    def is_just_above(self, line: Any, at_least: Any) -> Any:
+        """Tell whether a total's hidden parts could decide if it passes a line."""
+        return (at_least <= line) & (line < at_least + _PARTS_THAT_TELL * self.below)
+
     def touches(self, location: pd.Series, week: pd.Series, span: int = 1) -> Bools:
         """Tell where a week, or any of the ``span`` up to it, is not shown whole."""
         weeks = (week - pd.Timedelta(weeks=back) for back in range(span))
@@ -59,7 +63,7 @@ class Hiding:
     def lowered(self, values: pd.Series, location: pd.Series, week: pd.Series) -> pd.Series:
         """Take their hidden parts out of totals. If next to nothing is left, the total is not small, but unknown."""
         left_out = self._left_out(location, week)
-        rest = values - np.nan_to_num(left_out)
+        rest = values - np.where(np.isnan(left_out), 0, left_out)
         return rest.mask(~np.isnan(left_out) & (rest < self.below))
 
     def _left_out(self, location: pd.Series, week: pd.Series) -> Floats:
@@ -72,11 +76,15 @@ class Hiding:
         # A report that is known to be far from complete says little of the forecast.
         is_small = (latest < self.below) & ~(rows["latest_expected"] >= 2 * self.below)
         rows = rows.assign(is_at_least=is_at_least, is_withheld=is_small | (is_at_least & latest.isna()), latest=latest)
-        _blank(rows, is_at_least | rows["is_withheld"], "latest_expected latest_lower latest_upper")
+        _blank(rows, is_at_least | rows["is_withheld"], "latest_expected latest_lower latest_upper chance_growing")
         _blank(rows, self.touches(code, week - pd.Timedelta(weeks=1)), "week_before")
         _blank(rows, self.touches(code, week, _PACE_WEEKS) & ~(latest >= 20 * self.below), "weekly_change")
         _blank(rows, self.touches(code, rows["highest_week"]), "highest peak_height_lower_80 peak_height_upper_80")
-        _blank(rows, rows["is_withheld"], "activity season_limit as_high_week oldest_week")
+        _blank(rows, rows["is_withheld"], "activity")
+        # Each of these would say on which side of a known line the true count lies.
+        is_near = [self.is_just_above(rows[name], latest) for name in ("low", "moderate", "high", "very_high")]
+        _blank(rows, is_at_least & np.any(is_near, axis=0), "activity")
+        _blank(rows, is_at_least | is_small, "season_limit as_high_week")
         rows[_SIZES] = self.conceal(rows[_SIZES])
         return rows
 
@@ -126,11 +134,28 @@ def _stated_totals(codes: pd.Index, is_county: Bools) -> dict[int, Bools]:
     return stated
 
 
-def _among_targets(wide: pd.DataFrame, target: str, below: int) -> Floats:
-    """Return what to leave out in each place where the target is the sum of others, as flu is of flu A and flu B."""
-    left_out = []
-    for code in wide.loc[target].index:
+def _to_leave_out(wide: pd.DataFrame, target: str, counties: pd.Series, below: int) -> Floats:
+    """A series may be a total of places, of targets (as flu is of flu A and flu B), or of both."""
+
+    @cache
+    def among_places(name: str) -> tuple[Floats, dict[int, Bools]]:
+        own = wide.loc[name]
+        values = own.to_numpy(dtype=float)
+        return values, totals.find(values, _stated_totals(own.index, own.index.isin(counties)), below)
+
+    @cache
+    def left_among_places(name: str) -> Floats:
+        return totals.to_leave_out(*among_places(name), below)
+
+    codes = wide.loc[target].index
+    among_targets = np.full((len(codes), wide.shape[1]), np.nan)
+    for at, code in enumerate(codes):
         series = wide.xs(code, level="location")
-        values = series.to_numpy(dtype=float)
-        left_out.append(totals.to_leave_out(values, totals.find(values, {}), below)[series.index.get_loc(target)])
-    return np.array(left_out)
+        values, own = series.to_numpy(dtype=float), series.index.get_loc(target)
+        if totals.parts_of(values[own], np.delete(values, own, axis=0), below).any():
+            found = totals.find(values, {}, below)
+            lowered = np.full(values.shape, np.nan)
+            for row in np.flatnonzero(found.get(own, [])):
+                lowered[row] = left_among_places(series.index[row])[wide.loc[series.index[row]].index.get_loc(code)]
+            among_targets[at] = totals.to_leave_out(values, found, below, lowered)[own]
+    return np.fmax(among_targets, totals.to_leave_out(*among_places(target), below, among_targets))

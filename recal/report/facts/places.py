@@ -16,6 +16,7 @@ DECLINING, UNCLEAR, GROWING = CLASSES[:2], CLASSES[2], CLASSES[3:]
 # Why no direction or trend is given.
 INTERRUPTED, NO_REPORT, INCOMPLETE = "reporting interrupted", "no recent report", "newest weeks incomplete"
 QUIET, HIDDEN, TOO_SMALL, CANNOT_TELL = "none for a long time", "numbers hidden", "too few to tell", "cannot tell"
+_NOTICEABLE = 0.05  # of a total
 
 
 def display_name(name: str) -> str:
@@ -25,10 +26,13 @@ def display_name(name: str) -> str:
 
 def load(connection: sql.Connection, report: Report) -> pd.DataFrame:
     rows = sql.run(connection, "report/places_now", **report._asdict()).df()
+    is_part = ~rows["location"].map(is_total).astype(bool)
+    lacks_parts = ~is_part & ~rows["interrupted"] & (rows["size_missing"] > _NOTICEABLE * rows["usual_size"])
     return rows.assign(
+        lacks_parts=lacks_parts,
         location_name=rows["location_name"].map(display_name),
         reasons=rows["reasons"].map(list),
-        is_part=~rows["location"].map(is_total).astype(bool),
+        is_part=is_part,
         is_recent=(rows["reference_date"] - rows["latest_week"]).dt.days <= STALE,
         is_withheld=False,  # its numbers are so small that all that follows from them is hidden
         is_at_least=False,  # its latest week is a total without its hidden parts
@@ -62,18 +66,21 @@ def shown(place: Place, word: Any, *, too_small: bool) -> str:
 
 
 def _may_have_collapsed(place: Place) -> bool:
-    """A false "very low" does most harm, so it is not said of a week that halved, or that is barely in."""
+    """A false "very low" does most harm. It is not said of a week that halved, is barely in, or lacks parts."""
     has_halved = place["week_before"] > max(place["low"], 2 * place["latest_expected"], place["few"])
     is_barely_in = 4 * place["latest"] < place["latest_expected"] and place["latest_upper"] > place["low"]
-    return bool(place["sudden_fall"] or (place["activity"] == "very low" and (has_halved or is_barely_in)))
+    is_doubtful = has_halved or is_barely_in or place["lacks_parts"]
+    return bool(place["sudden_fall"] or (place["activity"] == "very low" and is_doubtful))
 
 
 def _is_unusual(place: Place) -> bool:
-    """A few cases where there are seldom any are not "very low", whatever the cut-points make of them."""
-    if place["interrupted"] or not place["is_recent"] or place["activity"] in ("moderate", "high", "very high"):
+    """A few cases where there are seldom any are not "low", whatever the cut-points make of them."""
+    if place["interrupted"] or not place["is_recent"] or place["activity"] in ("high", "very high"):
         return False
     is_rare = place["cut_points_from"] == "its own past" and place["is_rare"]
-    return pd.notna(place["first_case_week"]) or bool(is_rare and place["latest"] > 0)
+    has_cases = place["latest"] > 0
+    is_first = pd.notna(place["first_case_week"]) and (has_cases or place["is_withheld"])
+    return bool(is_first or (is_rare and has_cases))
 
 
 def leading(places: Iterable[Place]) -> Place:

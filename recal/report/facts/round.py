@@ -19,6 +19,7 @@ from recal.report.facts.places import Place
 from recal.report.key import Report
 from recal.report.numbers import Units
 from recal.settings import OWN_MODEL, Settings
+from recal.situation.baselines import QUIET_WEEKS
 from recal.situation.subjects import Subject, subject_of
 from recal.store.freshness import paused_since
 
@@ -32,7 +33,17 @@ BOUNDS = {
     0.025: "lower_95",
     0.975: "upper_95",
 }
-_FRAMES = ("locations", "quantiles", "observations", "nowcasts", "nowcast_record", "trends", "doubts", "reissues")
+_FRAMES = (
+    "locations",
+    "unforecast",
+    "quantiles",
+    "observations",
+    "nowcasts",
+    "nowcast_record",
+    "trends",
+    "doubts",
+    "reissues",
+)
 
 
 class Standing(NamedTuple):
@@ -65,6 +76,7 @@ class RoundFacts:
     report: Report
     about: dict[str, Any]
     locations: pd.DataFrame
+    unforecast: pd.DataFrame
     quantiles: pd.DataFrame  # without values where a place gets no forecast
     observations: pd.DataFrame
     nowcasts: pd.DataFrame
@@ -98,6 +110,7 @@ class RoundFacts:
             hiding = Hiding.load(connection, report, settings.hide_below, frames["locations"])
             rows = hiding.in_places(rows)
             frames["observations"] = hiding.in_observations(frames["observations"])
+            frames["unforecast"] = hiding.in_observations(frames["unforecast"])
             frames["nowcasts"] = hiding.in_nowcasts(frames["nowcasts"])
             frames["quantiles"] = hiding.in_quantiles(frames["quantiles"], rows)
 
@@ -107,6 +120,12 @@ class RoundFacts:
         quantiles.loc[~quantiles["location"].isin(with_forecast), ["value", "base_value"]] = float("nan")
         frames["nowcasts"] = nowcasts[nowcasts["location"].isin(with_forecast)]
         lines = thresholds.lines(connection, report, settings.thresholds, frames["locations"], about["unit"])
+        for code in lines.keys() & with_forecast:
+            if hiding and (place := by_code[code])["is_at_least"]:
+                lines[code] = [
+                    line._replace(is_hidden=True) if hiding.is_just_above(line.value, place["latest"]) else line
+                    for line in lines[code]
+                ]
         return cls(
             report,
             about,
@@ -173,8 +192,9 @@ class RoundFacts:
             places.shown(self.places[code], trend, too_small=bool(too_small))
             for code, trend, too_small in zip(rows["location"], rows["trend"], rows["too_small"], strict=True)
         ]
-        for name in ("trend", "chance_of_rise"):
-            rows[name] = rows[name].where(rows["has_forecast"])
+        rows["trend"] = rows["trend"].where(rows["has_forecast"])
+        # The chance of passing the latest week, beside the quantiles, would say exactly where that week lies.
+        rows["chance_of_rise"] = rows["chance_of_rise"].where(rows["has_forecast"] & ~rows["is_at_least"])
         return rows.sort_values(["is_part", "location_name", "location", "horizon"], ignore_index=True)
 
     @cached_property
@@ -205,6 +225,15 @@ class RoundFacts:
     def parts(self) -> list[Place]:
         """The places without their total."""
         return [place for place in self.places.values() if place["is_part"]]
+
+    @property
+    def is_quiet(self) -> bool:
+        """Tell if no place has had a case for a long time, counting those that are not forecast."""
+        last, long_ago = self.about["last_case_week"], self.report.reference_date - timedelta(weeks=QUIET_WEEKS)
+        is_reported = self.leading["shown_direction"] == places.QUIET
+        return (
+            is_reported and all(place["is_quiet"] for place in self.places.values()) and not (last and last > long_ago)
+        )
 
     @cached_property
     def newest_weeks_record(self) -> Row | None:

@@ -28,6 +28,7 @@ class Line(NamedTuple):
     value: float  # in the target's units
     chances: list[Chance]  # for each week forecast that is not over
     paths: dict[str, Any] | None  # its row of the view threshold_chances, if a run has worked that out
+    is_hidden: bool = False  # whether it has been passed would give a small count away
 
     @property
     def likeliest(self) -> Chance:
@@ -39,7 +40,8 @@ class Line(NamedTuple):
 
     @property
     def is_likely(self) -> bool:
-        return bool(self.first_likely or (self.paths and self.paths["chance_any_week"] > LIKELY))
+        in_any_week = self.paths and self.paths["chance_any_week"] > LIKELY
+        return bool(self.first_likely or in_any_week) and not self.is_hidden
 
 
 def lines(

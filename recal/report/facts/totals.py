@@ -7,30 +7,42 @@ import numpy as np
 
 from recal.control.arrays import Bools, Floats
 
-_LEAST_WEEKS = 3  # with cases, in which a series must equal the sum
+_LEAST_WEEKS = 3  # with cases, in which a series must be the sum
+_OVERLAP = 0.1  # of a total: parts that exceed it by more count some cases twice
+_SPANS = (None, 26, 8)  # the latest weeks that are tried, as a part may be newer than its total
 
 
-def parts_of(total: Floats, others: Floats) -> Bools:
-    """Tell which of the ``others`` add up to ``total`` in most of its weeks; none if it is no such sum."""
-    weeks = ~np.isnan(total)
-    total, others = total[weeks], np.nan_to_num(others[:, weeks])
-    fits = (others > total).mean(axis=1) < 0.1 if weeks.any() else np.zeros(len(others), dtype=bool)
-    if fits.sum() >= 2 and (others[fits].sum(axis=0) >= total).mean() > 0.5:
-        if _adds_up(total, others[fits]):
-            return fits
-        is_used = np.linalg.lstsq(others[fits].T, total, rcond=None)[0] > 0.5
-        fits[fits] = is_used
-        if fits.sum() >= 2 and _adds_up(total, others[fits]):
+def parts_of(total: Floats, others: Floats, hide_below: int) -> Bools:
+    """Tell which of the ``others`` add up to ``total``; none if it is no such sum."""
+    weeks = np.flatnonzero(~np.isnan(total))
+    for span in _SPANS:
+        own = weeks[-(span or len(weeks)) :]
+        if len(own) and (parts := _parts_in(total[own], np.nan_to_num(others[:, own]), hide_below)).any():
+            return parts
+    return np.zeros(len(others), dtype=bool)
+
+
+def _parts_in(total: Floats, others: Floats, hide_below: int) -> Bools:
+    """Try all that are no larger, and then those that a least-squares fit uses."""
+    fits = (others > total).mean(axis=1) < 0.1
+    if fits.any() and (others[fits].sum(axis=0) + hide_below > total).mean() > 0.5:
+        if not _adds_up(total, others[fits], hide_below):
+            fits[fits] = np.linalg.lstsq(others[fits].T, total, rcond=None)[0] > 0.5
+        if fits.any() and _adds_up(total, others[fits], hide_below):
             return fits
     return np.zeros(len(others), dtype=bool)
 
 
-def _adds_up(total: Floats, parts: Floats) -> bool:
-    is_equal = np.isclose(parts.sum(axis=0), total)[total > 0]
-    return is_equal.sum() >= _LEAST_WEEKS and is_equal.mean() > 0.5
+def _adds_up(total: Floats, parts: Floats, hide_below: int) -> bool:
+    """They are mostly its sum; or nearly always a small count short of it, as if a small part had been removed."""
+    rest = total - parts.sum(axis=0)
+    is_equal = np.isclose(rest, 0)[total > 0]
+    is_near = ((rest >= 0) & (rest < 2 * hide_below))[total >= 4 * hide_below]
+    is_sum = len(parts) > 1 and is_equal.sum() >= _LEAST_WEEKS and is_equal.mean() > 0.5
+    return bool(is_sum or (is_near.sum() >= 4 * _LEAST_WEEKS and is_near.mean() > 0.9))
 
 
-def find(values: Floats, stated: dict[int, Bools]) -> dict[int, Bools]:
+def find(values: Floats, stated: dict[int, Bools], hide_below: int) -> dict[int, Bools]:
     """Return each total's parts, by its row. Those that are ``stated`` by their codes need not add up exactly."""
     totals = dict(stated)
     is_part = ~np.isin(np.arange(len(values)), list(stated))
@@ -38,7 +50,7 @@ def find(values: Floats, stated: dict[int, Bools]) -> dict[int, Bools]:
         if is_part[row]:
             is_part[row] = False
             parts = np.zeros(len(values), dtype=bool)
-            parts[is_part] = parts_of(values[row], values[is_part])
+            parts[is_part] = parts_of(values[row], values[is_part], hide_below)
             if parts.any():
                 totals[row] = parts
             else:
@@ -62,13 +74,32 @@ def gives_away(parts: Floats, hide_below: int) -> Bools:
     return is_hidden.any(axis=0) & ~is_safe
 
 
-def to_leave_out(values: Floats, totals: dict[int, Bools], hide_below: int) -> Floats:
-    """Return what to leave out of each total in each week: its hidden parts. NaN where it may be shown whole."""
+def to_leave_out(values: Floats, totals: dict[int, Bools], hide_below: int, lowered: Floats | None = None) -> Floats:
+    """Return what to leave out of each total in each week: its hidden parts. NaN where it may be shown whole.
+
+    ``lowered`` is what has been left out of each series already, as a total of something else.
+    """
+    lowered = np.full(values.shape, np.nan) if lowered is None else lowered
     left_out = np.full(values.shape, np.nan)
     for row, parts in totals.items():
+        # What no part accounts for is one more part: cases of no known place, or of one that has been forgotten.
+        rest = values[row] - np.nansum(values[parts], axis=0)
+        are_overlapping = (rest < -_OVERLAP * values[row]).sum() > (values[row] > 0).sum() / 2
+        rest = np.where(rest > 1e-9, rest, np.nan)
+
         # A total less a subtotal is a total too.
-        subtotals = [own for own in totals.values() if own.any() and not (own & ~parts).any()]
-        groups = [parts, *subtotals, *(parts & ~own for own in subtotals)]
-        is_unsafe = np.any([gives_away(values[group], hide_below) for group in groups], axis=0)
-        left_out[row] = np.where(is_unsafe, hidden_sum(values[parts], hide_below), np.nan)
+        subtotals = [own for other, own in totals.items() if other != row and own.any() and not (own & ~parts).any()]
+        whole = np.vstack([values[parts], rest])
+        groups = [
+            whole,
+            *(values[own] for own in subtotals),
+            *(np.vstack([values[parts & ~own], rest]) for own in subtotals),
+        ]
+        is_unsafe = np.any([gives_away(group, hide_below) for group in groups], axis=0)
+
+        of_parts = np.where(values[parts] < hide_below, np.nan, lowered[parts])
+        is_unsafe |= ~np.isnan(of_parts).all(axis=0)
+        left_out[row] = np.where(is_unsafe, hidden_sum(whole, hide_below) + np.nansum(of_parts, axis=0), np.nan)
+        if are_overlapping:  # as regions and age groups are: nothing says which of them make up the total
+            left_out[row] = np.where((whole < hide_below).any(axis=0), np.inf, left_out[row])
     return left_out

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from recal.report import addresses
-from recal.report.facts.places import QUIET
 from recal.report.key import Report
 from recal.report.pages import cards, filling, maps
 from recal.report.pages.brief import Brief
@@ -24,8 +23,8 @@ class Archived(NamedTuple):
 
 
 def write(path: Path, leading: list[Card], briefs: dict[str, Brief], archive: list[Archived]) -> None:
-    quiet = [card for card in leading if _is_quiet_everywhere(card)]
-    shown = [card for card in leading if not _is_quiet_everywhere(card)]
+    quiet = [card for card in leading if card.facts.is_quiet]
+    shown = [card for card in leading if not card.facts.is_quiet]
     found = signals.ranked([signals.of_round(card.facts) for card in leading])
     drawn: Collection[Report] = {report for series in archive for report in series.reports}
     filling.write(
@@ -35,7 +34,7 @@ def write(path: Path, leading: list[Card], briefs: dict[str, Brief], archive: li
         signals=found[:_SIGNALS_SHOWN],
         more_signals=found[_SIGNALS_SHOWN:],
         diseases=cards.by_disease(shown),
-        quiet=[(card, rare.since_anywhere(list(card.facts.places.values()))) for card in quiet],
+        quiet=[(card, rare.since_anywhere(card.facts)) for card in quiet],
         likely={card.facts.report: thresholds.likely_places(card.facts) for card in shown},
         maps={card.facts.report: maps.of_round(card.facts, _links(card)) for card in shown},
         notes=cards.reading_notes(shown),
@@ -43,10 +42,6 @@ def write(path: Path, leading: list[Card], briefs: dict[str, Brief], archive: li
         archive=archive,
         drawn=drawn,
     )
-
-
-def _is_quiet_everywhere(card: Card) -> bool:
-    return card.place["shown_direction"] == QUIET and all(place["is_quiet"] for place in card.facts.places.values())
 
 
 def _links(card: Card) -> dict[str, str]:

@@ -32,7 +32,7 @@ def write(folder: Path, data: RecordFacts) -> None:
         "round.html",
         facts=facts,
         data=data,
-        warnings=notices.warnings(facts) + notices.doubts(facts),
+        warnings=notices.warnings(facts) + notices.doubts(facts, first),
         cautions=record.cautions(data),
         card=cards.of_place(facts, first, chart.curves(facts)[first]),
         freshness=notices.freshness(facts),

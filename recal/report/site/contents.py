@@ -28,7 +28,7 @@ class Contents:
     withdrawn: list[Report]  # their pages become notices
     asked: list[str]  # the digests of rounds that only the folder knows to have pages
     unwanted: list[Path]  # folders of rounds that are gone
-    foreign: list[Path]  # folders of hubs that this database has never had
+    foreign: list[Path]  # folders of rounds from another database
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,7 @@ class Plan:
     report: Report
     settings: Settings
     standing: Standing
+    database: str
     stamp: str  # it changes whenever they would
 
 
@@ -46,28 +47,46 @@ def publish(connection: sql.Connection, reports: Iterable[Report], settings: Set
         sql.run(connection, "report/publish", **report._asdict(), folder=folder.name_of(settings.reports, settings.db))
 
 
+def identity(connection: sql.Connection) -> str:
+    """Tell this database from any other by its first run, which stays on record whatever is undone or forgotten."""
+    return str(sql.column(connection, "select arg_min(run_id, started_at) from recal_store.runs")[0])
+
+
 def implied(connection: sql.Connection, settings: Settings, asked: Collection[Report] = ()) -> Contents:
-    root = settings.reports
-    on_disk = {path.relative_to(root).as_posix(): path for path in folder.rounds(root)}
-    remembered = set(folder.read_json(root / folder.MEMORY).get("asked", []))
+    root, this = settings.reports, identity(connection)
+    on_disk, memory = dict(folder.rounds(root)), folder.read_json(root / folder.MEMORY)
+    remembered = set(map(str, memory.get("asked", []) if memory.get("database") == this else []))
     drawn, withdrawn = list[Report](), list[Report]()
     rows = sql.run(connection, "report/rounds", folder=folder.name_of(root, settings.db)).fetchall()
     for *key, is_issued, is_published in rows:
         report = Report(*key)
-        is_there = on_disk.pop(report.folder, None) is not None
+        is_there = report.folder in on_disk and on_disk[report.folder].get("database", this) == this
         if is_published:
             remembered.discard(digest(report))
         elif is_there or report in asked:
             remembered.add(digest(report))
         if is_published or digest(report) in remembered:
             (drawn if is_issued else withdrawn).append(report)
+            on_disk.pop(report.folder, None)
 
-    ours = sql.column(connection, "select distinct hub from recal_store.runs where status != 'failed'")
-    foreign = [
-        path for path in on_disk.values() if folder.read_json(path / folder.MANIFEST).get("hub") not in (None, *ours)
-    ]
-    unwanted = [path for path in on_disk.values() if path not in foreign]
+    # An earlier release's manifest names no database. Its round is ours if we have taken back any of that hub.
+    query = "select distinct hub from recal_store.changes where kind in ('forgotten', 'undone')"
+    taken_from = sql.column(connection, query)
+    unwanted, foreign = list[Path](), list[Path]()
+    for name, manifest in on_disk.items():
+        if name == Report(*(manifest.get(key) for key in Report._fields)).folder:  # type: ignore[arg-type]
+            is_ours = manifest["database"] == this if "database" in manifest else manifest["hub"] in taken_from
+            (unwanted if is_ours else foreign).append(root / name)
     return Contents(drawn, withdrawn, sorted(remembered), unwanted, foreign)
+
+
+def is_drawn_from(connection: sql.Connection, settings: Settings) -> bool:
+    """Tell whether the folder's pages are this database's. An earlier release's are known by their rounds."""
+    memory = folder.read_json(settings.reports / folder.MEMORY)
+    if "database" in memory:
+        return bool(memory["database"] == identity(connection))
+    on_disk = dict(folder.rounds(settings.reports))
+    return any(report.folder in on_disk for report in implied(connection, settings).drawn)
 
 
 def of_last_runs(connection: sql.Connection, settings: Settings) -> dict[str, Settings]:
@@ -88,13 +107,12 @@ def with_hiding(connection: sql.Connection, settings: Settings) -> Settings:
     remembered = folder.read_json(settings.reports / folder.MEMORY).get("hide_below")
     query = """select cast(settings ->> 'hide_below' as integer) as below from recal_store.runs
         where below is not null order by started_at desc limit 1"""
-    stated = [remembered] if type(remembered) is int else sql.column(connection, query)
-    return replace(settings, hide_below=stated[0] if stated else None)
+    return replace(settings, hide_below=max([remembered or 0, *sql.column(connection, query)]) or None)
 
 
 def plans(connection: sql.Connection, drawn: list[Report], settings: Settings, asked: Collection[Report]) -> list[Plan]:
     """A round that was ``asked`` for takes the ``settings`` given, and any other those of its hub's last run."""
-    last_runs = of_last_runs(connection, settings)
+    last_runs, this = of_last_runs(connection, settings), identity(connection)
     days: dict[Result, list[date]] = defaultdict(list)
     for report in drawn:
         days[report.result].append(report.reference_date)
@@ -105,11 +123,16 @@ def plans(connection: sql.Connection, drawn: list[Report], settings: Settings, a
             report = Report(*result, day)
             chosen = settings if report in asked else last_runs.get(report.hub, settings)
             standing = Standing()
-            if day == max(own_days):
-                standing = standing_of(connection, report, chosen, chosen.through or date.today())
+            today = chosen.through or date.today()
+            if (
+                day
+                == max(own_days)
+                == sql.value(connection, "store/newest_round", **result._asdict(), through=max(today, day))
+            ):
+                standing = standing_of(connection, report, chosen, today)
             lines = [each for each in chosen.thresholds if each.target == report.target]
-            stamp = digest((__version__, report, state, standing, lines, *_as_drawn(chosen)))
-            found.append(Plan(report, chosen, standing, stamp))
+            stamp = digest((__version__, this, report, state, standing, lines, *_as_drawn(chosen)))
+            found.append(Plan(report, chosen, standing, this, stamp))
     return found
 
 

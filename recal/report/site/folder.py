@@ -2,20 +2,27 @@
 
 import json
 import os
+import re
 import shutil
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from recal.report.addresses import SPREADSHEET
+from recal import database
+from recal.hubs.us_states import STATES
+from recal.report.addresses import BRIEFS, SPREADSHEET
 from recal.report.pages import filling
+from recal.text import slug
 
 MANIFEST = "round.json"
 MEMORY = ".site.json"  # what the folder was asked for, beyond what the database says
 UNFINISHED = ".unfinished"  # there from before a command changes the database, until the pages agree with it
 _DRAFT = ".draft"
 _SIGNATURE = "Made with recal"
+_OF_ROUND = re.compile(rf"index\.html|location-([A-Z0-9]+|_[0-9a-f]{{6}})\.html|{re.escape(SPREADSHEET)}")
+_OF_PLACE = re.compile(r"[a-z0-9-]+-(?!\d{6})[0-9a-f]{6}")  # six digits may be a date in the name of a saved copy
+_KINDS: dict[str, Any] = {"asked": list, "files": list, "folders": list, "hide_below": int | None}
 
 
 def name_of(root: Path, db: Path) -> str:
@@ -26,10 +33,18 @@ def name_of(root: Path, db: Path) -> str:
         return root.resolve().as_posix()
 
 
-def is_site(root: Path) -> bool:
-    return any((root / name).exists() for name in (MEMORY, UNFINISHED, ".briefs-stamp")) or _is_ours(
-        root / "index.html"
-    )
+def noted_beside(db: Path) -> list[Path]:
+    """Return the folders that pages have been drawn in from this database."""
+    names = read_json(database.beside(db, "reports")).get("folders", [])
+    return [db.resolve().parent / str(name) for name in names]
+
+
+def note_beside(db: Path, root: Path) -> None:
+    """So that `forget` and `undo` find every folder, also one that only `recal report` has drawn."""
+    names = {name_of(each, db) for each in noted_beside(db)}
+    if name_of(root, db) not in names:
+        with suppress(OSError):  # whoever may only read the database cannot
+            write_json(database.beside(db, "reports"), {"folders": sorted({*names, name_of(root, db)})})
 
 
 def is_unfinished(root: Path) -> bool:
@@ -52,20 +67,38 @@ def discard_draft(root: Path) -> None:
     shutil.rmtree(root / _DRAFT, ignore_errors=True)
 
 
-def put(written: Path, folder: Path, *, retired: Collection[str] = (), withdrawn: bool = False) -> None:
-    """Make ``folder`` hold the files ``written`` and no other of ours.
+def put(
+    written: Path, folder: Path, ours: list[Path], *, retired: Collection[str] = (), withdrawn: bool = False
+) -> None:
+    """Put the files ``written`` in the place of ``ours``, which are in ``folder``.
 
     A ``retired`` page is of something that is still stored, so it keeps its address, as a notice without figures.
     """
     folder.mkdir(parents=True, exist_ok=True)
-    for old in [file for file in folder.iterdir() if not (written / file.name).exists() and _is_ours(file)]:
+    for old in (file for file in ours if not (written / file.name).exists()):
         if old.name in retired:
             write_notice(written / old.name, folder, withdrawn=withdrawn)
-        elif old.name != MANIFEST:
+        else:
             old.unlink()
     for file in sorted(written.iterdir(), key=lambda file: file.name == "index.html"):
         file.replace(folder / file.name)  # what is linked to arrives before what links to it
     written.rmdir()
+
+
+def of_round(folder: Path) -> list[Path]:
+    """Return the files in a round's folder that recal wrote. A copy that someone saved there has another name."""
+    return [file for file in folder.glob("*") if _OF_ROUND.fullmatch(file.name)]
+
+
+def of_briefs(root: Path) -> list[Path]:
+    """Return the briefs that recal wrote. Earlier releases kept no list, so theirs are known by name and signature."""
+    present, listed = list((root / BRIEFS).glob("*.html")), read_json(root / MEMORY).get("files")
+    if listed is not None:
+        names = set(map(str, listed))
+        return [file for file in present if f"{BRIEFS}/{file.name}" in names]
+    states = {slug(name) for _, name in STATES.values()}
+    named = (file for file in present if file.stem in states or _OF_PLACE.fullmatch(file.stem))
+    return [file for file in named if _SIGNATURE in file.read_text(encoding="utf-8", errors="replace")]
 
 
 def write_notice(path: Path, folder: Path, *, withdrawn: bool) -> None:
@@ -76,27 +109,23 @@ def write_notice(path: Path, folder: Path, *, withdrawn: bool) -> None:
 def remove(folder: Path) -> None:
     """Remove a round's pages. Its manifest goes last, so that a folder that is half removed is still found."""
     write_json(folder / MANIFEST, read_json(folder / MANIFEST) | {"stamp": None})
-    for file in sorted(filter(_is_ours, folder.iterdir()), key=lambda file: file.name == MANIFEST):
+    for file in (*of_round(folder), folder / MANIFEST):
         file.unlink()
     for emptied in (folder, folder.parent):
         with suppress(OSError):
             emptied.rmdir()
 
 
-def rounds(root: Path) -> Iterator[Path]:
-    """Yield the folders that hold a round's pages."""
-    for folder in sorted(root.glob("[!.]*/[0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]")):
-        if (
-            "stamp" in read_json(folder / MANIFEST)
-            or "hub" in read_json(folder / MANIFEST)
-            or _is_ours(folder / "index.html")
-        ):
-            yield folder
+def rounds(root: Path) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Yield each folder that is named as a round's would be, with its manifest. A link to one is not followed."""
+    for folder in sorted(root.glob("*-??????/????-??-??")):
+        if folder.is_dir() and not folder.is_symlink() and not folder.parent.is_symlink():
+            yield folder.relative_to(root).as_posix(), read_json(folder / MANIFEST)
 
 
 def is_whole(folder: Path, recorded: dict[str, Any], stamp: str) -> bool:
     """Tell whether a folder has every file that was drawn under this ``stamp``."""
-    return recorded.get("stamp") == stamp and all((folder / name).exists() for name in recorded.get("files", [""]))
+    return recorded.get("stamp") == stamp and all((folder / str(name)).exists() for name in recorded.get("files", [""]))
 
 
 def is_drawn(folder: Path, stamp: str) -> bool:
@@ -110,20 +139,16 @@ def remember(root: Path, **changes: object) -> None:
 
 
 def read_json(path: Path) -> dict[str, Any]:
+    """Whatever is missing or damaged is left out, and so is worked out again."""
     try:
-        return dict(json.loads(path.read_text(encoding="utf-8")))
+        content = dict(json.loads(path.read_text(encoding="utf-8")))
     except (OSError, ValueError, TypeError):
         return {}
+    return {name: value for name, value in content.items() if isinstance(value, _KINDS.get(name, str | bool | None))}
 
 
 def write_json(path: Path, content: dict[str, Any]) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(".json.part")
+    partial = path.with_name(f".{path.name}.part")
     partial.write_text(json.dumps(content, default=str), encoding="utf-8")
     partial.replace(path)
-
-
-def _is_ours(file: Path) -> bool:
-    if file.suffix == ".html" and file.is_file():
-        return _SIGNATURE in file.read_text(encoding="utf-8", errors="replace")
-    return file.name in (MANIFEST, SPREADSHEET)

@@ -28,10 +28,11 @@ class Rendered(NamedTuple):
 
 
 def as_last_run(settings: Settings) -> None:
-    """Update every page, for a command that has no settings of its own for them."""
+    """Update every page, for a command with no settings of its own for them. It never hides less than before."""
     with database.read(settings.db) as connection:
+        hidden = contents.with_hiding(connection, replace(settings, hide_below=None)).hide_below
         last = next(iter(contents.of_last_runs(connection, settings).values()), settings)
-    chosen = replace(last, reports=settings.reports)
+    chosen = replace(last, reports=settings.reports, hide_below=max(hidden or 0, settings.hide_below or 0) or None)
     rounds(chosen, (), Notes())
     briefs(chosen, Notes())
 
@@ -39,7 +40,10 @@ def as_last_run(settings: Settings) -> None:
 def catch_up(settings: Settings) -> None:
     """Finish the pages of a command that was stopped, or that left them to a later hub."""
     if folder.is_unfinished(settings.reports) and settings.db.is_file():
-        as_last_run(settings)
+        with database.read(settings.db) as connection:
+            is_ours = contents.is_drawn_from(connection, settings)
+        if is_ours:
+            as_last_run(settings)
 
 
 def rounds(settings: Settings, asked: Sequence[Report], notes: Notes, *, again: bool = False) -> list[Rendered]:
@@ -47,11 +51,13 @@ def rounds(settings: Settings, asked: Sequence[Report], notes: Notes, *, again: 
     root = settings.reports
     with _opened(settings) as (connection, chosen):
         wanted = contents.implied(connection, chosen, asked)
-        folder.remember(root, asked=wanted.asked, hide_below=chosen.hide_below)
+        this = contents.identity(connection)
+        folder.remember(root, asked=wanted.asked, database=this, hide_below=chosen.hide_below)
+        folder.note_beside(settings.db, root)
         for path in wanted.unwanted:
             folder.remove(path)
         for report in wanted.withdrawn:
-            writing.withdrawn(root, report)
+            writing.withdrawn(root, report, this)
 
         due = [
             plan
@@ -119,6 +125,11 @@ def _warn(
         elif settings.hide_below and (unit := about_of(connection, report)["unit"]) != "count":
             notes.warn(f'hide_below hides counts, and "{report.target}" is a {unit}, so its pages hide nothing.')
     for hub in dict.fromkeys(report.hub for report in asked):
+        query = "select distinct years_left_out from recal_store.baselines where hub = ?"
+        if settings.leave_out_years and any(
+            years != sorted(settings.leave_out_years) for years in sql.column(connection, query, hub)
+        ):
+            notes.warn(f'leave_out_years has changed. The pages of {hub} will follow it after the next "recal run".')
         if (count := len(addresses.places_of(connection, hub, settings, settings.through))) > addresses.MOST_PAGES:
             notes.warn(
                 f"{hub} has {count:,} places, and {addresses.MOST_PAGES} get pages: those the setting briefs or a "

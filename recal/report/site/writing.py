@@ -31,7 +31,7 @@ def load(connection: sql.Connection, plan: Plan) -> RecordFacts | None:
 def round_pages(root: Path, plan: Plan, data: RecordFacts | None) -> None:
     path = root / plan.report.folder
     if data is None:
-        if path.exists():
+        if (path / folder.MANIFEST).exists():
             folder.remove(path)
         return
     facts, draft = data.now, folder.draft(root)
@@ -40,19 +40,25 @@ def round_pages(root: Path, plan: Plan, data: RecordFacts | None) -> None:
     spreadsheet.write(draft, facts)
 
     about = {"title": facts.about["title"], "description": facts.subject.name, "simulated": facts.about["simulated"]}
-    manifest = plan.report._asdict() | about | {"files": sorted(file.name for file in draft.iterdir())}
+    manifest = (
+        plan.report._asdict()
+        | about
+        | {"database": plan.database, "files": sorted(file.name for file in draft.iterdir())}
+    )
     folder.write_json(path / folder.MANIFEST, manifest | {"stamp": None})
-    folder.put(draft, path, retired={addresses.in_round(code) for code in facts.places})
+    folder.put(draft, path, folder.of_round(path), retired={addresses.in_round(code) for code in facts.places})
     folder.write_json(path / folder.MANIFEST, manifest | {"stamp": plan.stamp})
 
 
-def withdrawn(root: Path, report: Report) -> None:
+def withdrawn(root: Path, report: Report, database: str) -> None:
     path, stamp = root / report.folder, contents.digest((__version__, "withdrawn"))
     if not folder.is_drawn(path, stamp):
-        manifest = report._asdict() | {"files": ["index.html"]}
+        manifest = report._asdict() | {"database": database, "files": ["index.html"]}
         folder.write_json(path / folder.MANIFEST, manifest | {"stamp": None})
         folder.write_notice((draft := folder.draft(root)) / "index.html", path, withdrawn=True)
-        folder.put(draft, path, retired={page.name for page in path.glob("*.html")}, withdrawn=True)
+        folder.put(
+            draft, path, folder.of_round(path), retired={page.name for page in path.glob("*.html")}, withdrawn=True
+        )
         folder.write_json(path / folder.MANIFEST, manifest | {"stamp": stamp})
 
 
@@ -82,11 +88,16 @@ def briefs_and_home(
     draft, linked = folder.draft(root), set(drawn)
     for address, one in briefs.items():
         brief.write(draft / address, one, linked)
-    folder.remember(root, stamp=None)
-    folder.put(draft, root / addresses.BRIEFS, retired=retired)
+    old = folder.of_briefs(root)
+    folder.remember(root, stamp=None, files=_listed([*briefs, *(file.name for file in old)]))
+    folder.put(draft, root / addresses.BRIEFS, old, retired=retired)
     home.write(page := folder.draft(root) / "index.html", leading, briefs, _archive(connection, drawn))
     page.replace(root / "index.html")
-    folder.remember(root, stamp=stamp, files=["index.html", *(f"{addresses.BRIEFS}/{name}" for name in briefs)])
+    folder.remember(root, stamp=stamp, files=_listed([*briefs, *(file.name for file in old if file.name in retired)]))
+
+
+def _listed(briefs: list[str]) -> list[str]:
+    return ["index.html", *sorted({f"{addresses.BRIEFS}/{name}" for name in briefs})]
 
 
 def _archive(connection: sql.Connection, drawn: list[Report]) -> list[home.Archived]:

@@ -41,6 +41,8 @@ def pace(place: Place) -> str:
         return ""
     if change > 0 and place["after_dip"]:
         return "rebounding from a dip"
+    if change > 0 and place["is_jump"]:
+        return "in one sudden jump"
     if change > 1.25:
         return "more than doubling each week"
     if change > 0.85:
@@ -48,7 +50,7 @@ def pace(place: Place) -> str:
     step = 5 if abs(change) < 0.3 else 10
     percent = min(step * round(100 * abs(change) / step), 90)
     side = "up" if change > 0 else "down"
-    return f"{side} about {percent}% a week" if percent else f"{side} a little each week"
+    return f"{side} about {percent}% a week" if percent else ""
 
 
 def with_pace(place: Place) -> str:
@@ -60,7 +62,8 @@ def in_full(place: Place) -> str:
     if place["shown_direction"] in _WHY_NOT:
         return _WHY_NOT[place["shown_direction"]]
     odds = f"The chance that it is growing is {chance(place['chance_growing'])}."
-    return f"{pace(place).capitalize()}. {odds}" if pace(place) else odds
+    said = [f"{pace(place).capitalize()}." if pace(place) else "", odds if pd.notna(place["chance_growing"]) else ""]
+    return " ".join(filter(None, said))
 
 
 def counts(parts: Iterable[Place]) -> dict[str, int]:
@@ -89,7 +92,7 @@ def across(parts: list[Place]) -> str | None:
     if len(told) < len(parts):
         text += f" For {len(parts) - len(told)}, no direction can be told."
     fastest = sorted(
-        (place for place in growing if pace(place) and not place["after_dip"]),
+        (place for place in growing if pace(place) and not (place["after_dip"] or place["is_jump"])),
         key=lambda place: -place["weekly_change"],
     )[:_NAMED]
     return f"{text} Fastest: {listed([place['location_name'] for place in fastest])}." if fastest else text

@@ -12,9 +12,7 @@ def turned_out(checked: Row | None, place: Place, units: Units) -> str:
     """Hold the last forecast of the latest week against what has been reported."""
     if checked is None or checked["median"] is None or pd.isna(place["latest_week"]):
         return "There was no forecast of the latest week to check."
-    text = (
-        f"The forecast for the week ending {day(checked['target_end_date'])} was about {units.show(checked['median'])}"
-    )
+    text = f"The forecast for the week ending {day(checked['target_end_date'])} was {units.about(checked['median'])}"
     reported = f"{units.as_reported(place['latest'])} has been reported{' so far' if place['weeks_filling'] else ''}"
     if place["is_at_least"] or units.is_hidden(place["latest"]):
         return f"{text}."
@@ -39,7 +37,7 @@ def changed(before: Row | None, after: Row | None, place: Place, units: Units) -
         return "Earlier rounds cannot be compared with this one until it is known how complete the newest weeks are."
     old, new = units.show(before["median"]), units.show(after["median"])
     move = (
-        f"stayed at about {new}"
+        f"stayed at {units.about(after['median'])}"
         if old == new
         else f"went {'up' if after['median'] > before['median'] else 'down'} from {old} to {new}"
     )

@@ -14,7 +14,7 @@ _WORTH_A_WORD = 5  # counts, or the like
 
 def value(place: Place, units: Units) -> str:
     if place["is_at_least"]:
-        return "A hidden number" if math.isnan(place["latest"]) else f"At least {math.floor(place['latest']):,}"
+        return "Hidden" if math.isnan(place["latest"]) else f"At least {math.floor(place['latest']):,}"
     return f"Fewer than {units.hide_below}" if units.is_hidden(place["latest"]) else units.as_reported(place["latest"])
 
 
@@ -22,12 +22,16 @@ def in_brief(place: Place, units: Units) -> str:
     if pd.isna(place["latest_week"]):
         return ""
     text = f"{value(place, units)} in the week to {short_day(place['latest_week'])}"
-    return f"{text} so far; likely about {settled}" if (settled := settling(place, units)) else text
+    if settled := settling(place, units):
+        return f"{text} so far; likely about {settled}"
+    return f"{text} so far" if place["is_at_least"] and place["weeks_filling"] else text
 
 
 def in_full(place: Place, units: Units) -> str:
     if pd.isna(place["latest_week"]):
         return "Nothing has been reported."
+    if math.isnan(place["latest"]):
+        return f"The number for the week ending {day(place['latest_week'])} is hidden."
     text = f"{value(place, units)} reported for the week ending {day(place['latest_week'])}"
     if settled := settling(place, units):
         text += f", likely to settle near {settled}"
@@ -35,6 +39,8 @@ def in_full(place: Place, units: Units) -> str:
         is_within = place["latest_lower"] <= place["latest_expected"] <= place["latest_upper"]
         if is_within and " to " in (likely := units.between(place["latest_lower"], place["latest_upper"])):
             text += f" ({likely})"
+    elif place["is_at_least"] and place["weeks_filling"]:
+        text += ", which is still filling in"
     elif pd.notna(place["week_before"]):
         text += f", after {units.as_reported(place['week_before'])} the week before"
     if place["interrupted"] and place["latest_upper"] > 2 * place["latest"]:
@@ -74,7 +80,7 @@ def against_the_past(place: Place, units: Units) -> str:
 
 def _is_worth_comparing(place: Place, units: Units) -> bool:
     is_sound = place["is_recent"] and place["has_forecast"] and not place["interrupted"]
-    return bool(is_sound and place["latest"] >= _WORTH_A_WORD * units.step)
+    return bool(is_sound and not place["is_at_least"] and place["latest"] >= _WORTH_A_WORD * units.step)
 
 
 def earlier_years(place: Place, units: Units) -> str:

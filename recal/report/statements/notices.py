@@ -56,7 +56,7 @@ def warnings(facts: RoundFacts) -> list[str]:
     """Return what a reader must know before anything else."""
     round_date, latest, said = facts.report.reference_date, facts.latest_week, []
     if facts.about["simulated"]:
-        said.append("Simulated facts. No figure here describes a real place or outbreak.")
+        said.append("Simulated data. No figure here describes a real place or outbreak.")
     said += notices(facts)
     if latest is None or (round_date - latest).days >= facts.stale_days:
         newest = f"the newest week observed ended on {day(latest)}" if latest else "none was known"
@@ -77,6 +77,9 @@ def doubts(facts: RoundFacts, location: str | None = None) -> list[str]:
             )
     if location and facts.places[location]["sudden_fall"] and _is_told(facts.places[location]):
         said.append(_SUDDEN_FALL)
+    if location and facts.places[location]["lacks_parts"]:
+        missing = some(list(facts.places[location]["places_missing"]))
+        said.append(f"Reports from {missing} are missing or interrupted, so this total may be too low.")
     return list(dict.fromkeys(said))
 
 

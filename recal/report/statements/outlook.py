@@ -31,7 +31,7 @@ def outlook(place: Place) -> Outlook:
     if not place["has_forecast"]:
         return Outlook("No forecast is given")
     if place["shown_trend"] == places.TOO_SMALL:
-        return Outlook("Numbers are expected to stay small")
+        return Outlook("Too few to tell a course")
     if place["shown_trend"] not in CLASSES or place["target_end_date"] < place["reference_date"]:
         return Outlook("Cannot tell")
     if not _can_tell_peak(place):
@@ -77,8 +77,10 @@ def _before_the_peak(place: Place) -> Outlook:
     latest = "much later" if _is_open_ended(place) else f"as late as {short_day(last)}"
     if middle < today:
         return Outlook(_course(place), f"The peak may have just passed, or be {latest}")
-    if middle < end:
-        return Outlook(f"Expected to peak around {short_day(middle)}, then fall", f"The peak could be {latest}")
+    if place["falls_after_top"] and abs(middle - place["top_week"]) <= _WEEK and place["shown_trend"] not in GROWING:
+        return Outlook(
+            f"Expected to peak around {short_day(place['top_week'])}, then fall", f"The peak could be {latest}"
+        )
     return Outlook(_course(place), f"Peak still to come{_peak_weeks(place, ', likely')}")
 
 

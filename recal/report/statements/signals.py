@@ -2,15 +2,19 @@
 
 from typing import NamedTuple
 
-from recal.report.facts.places import Place
-from recal.report.facts.round import RoundFacts
+from recal.report.facts.places import Place, display_name
+from recal.report.facts.round import RoundFacts, Row
+from recal.report.numbers import short_day
 from recal.report.statements import direction, latest, rare
+from recal.rounds.projecting import REASONS
 
 
 class Signal(NamedTuple):
     facts: RoundFacts
-    place: Place
+    location: str
+    location_name: str
     reasons: str
+    count: int  # of reasons
 
 
 def of_round(facts: RoundFacts) -> list[Signal]:
@@ -18,8 +22,12 @@ def of_round(facts: RoundFacts) -> list[Signal]:
     marked = sorted(
         (place for place in facts.places.values() if place["rank"]), key=lambda place: (place["is_part"], place["rank"])
     )
-    found = (Signal(facts, place, _reasons(facts, place)) for place in marked)
-    return [signal for signal in found if signal.reasons]
+    found = [
+        Signal(facts, place["location"], place["location_name"], reasons, len(place["reasons"]))
+        for place in marked
+        if (reasons := _reasons(facts, place))
+    ]
+    return found + [_without_forecast(facts, row) for row in facts.unforecast.to_dict("records")]
 
 
 def ranked(by_target: list[list[Signal]]) -> list[Signal]:
@@ -30,7 +38,7 @@ def ranked(by_target: list[list[Signal]]) -> list[Signal]:
 
     def rank(item: tuple[int, Signal]) -> tuple[bool, bool, int, int]:
         position, signal = item
-        return signal.facts.about["simulated"], signal.facts.standing.is_old, position, -len(signal.place["reasons"])
+        return signal.facts.about["simulated"], signal.facts.standing.is_old, position, -signal.count
 
     return [signal for _, signal in sorted((item for own in by_target for item in enumerate(own)), key=rank)]
 
@@ -42,10 +50,18 @@ def _reasons(facts: RoundFacts, place: Place) -> str:
     if "high and growing" in reasons and place["activity"]:
         said.append(f"{place['activity']} and {direction.with_pace(place)}")
     if "far above expected" in reasons:
-        said.append(f"far above recal's forecast of {units.show(place['forecast_median'])}")
+        said.append(f"far above recal's forecast of {units.show(place['forecast_median'])}, so check the figure")
     if "high for the time of year" in reasons:
         said.append(f"high for the time of year, when {latest.earlier_years(place, units)}")
     if not said:
         return ""
-    now = latest.in_brief(place, units)
-    return f"{'; '.join(said)} ({now[:1].lower()}{now[1:]})."
+    now, is_older = latest.in_brief(place, units), place["first_case_week"] < place["latest_week"]
+    return f"{'; '.join(said)} ({'latest: ' * is_older}{now[:1].lower()}{now[1:]})."
+
+
+def _without_forecast(facts: RoundFacts, row: Row) -> Signal:
+    size, week = row["observation"], short_day(row["target_end_date"])
+    is_whole = not (facts.hiding and facts.hiding.weeks.index.isin([(row["location"], row["target_end_date"])]).any())
+    reported = f"{facts.units.as_reported(size) if is_whole else 'some'} reported in the week to {week}"
+    said = f"{reported}, but no forecast, as {REASONS[row['reason']]}."
+    return Signal(facts, row["location"], display_name(row["location_name"]), said, 1)

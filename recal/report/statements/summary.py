@@ -10,15 +10,14 @@ _SIGNALS_SHOWN = 3
 
 
 def lines(targets: list[RoundFacts]) -> Iterator[str]:
-    quiet = [facts for facts in targets if all(place["is_quiet"] for place in facts.places.values())]
-    yield from (_of_target(facts) for facts in targets if not any(facts is each for each in quiet))
-    if quiet:
-        named = [f"{facts.subject.name} {rare.since_anywhere(list(facts.places.values()))}" for facts in quiet]
+    yield from (_of_target(facts) for facts in targets if not facts.is_quiet)
+    if quiet := [facts for facts in targets if facts.is_quiet]:
+        named = [f"{facts.subject.name} {rare.since_anywhere(facts)}" for facts in quiet]
         yield f"None reported: {listed(named)}.{_simulated(quiet[0])}"
 
     found = signals.ranked([signals.of_round(facts) for facts in targets])
-    for facts, place, reasons in found[:_SIGNALS_SHOWN]:
-        yield f"Needs a look: {facts.subject.name}, {place['location_name']}: {reasons}{_simulated(facts)}"
+    for facts, _, name, reasons, _ in found[:_SIGNALS_SHOWN]:
+        yield f"Needs a look: {facts.subject.name}, {name}: {reasons}{_simulated(facts)}"
     if len(found) > _SIGNALS_SHOWN:
         yield f'{len(found) - _SIGNALS_SHOWN} more that need a look are on the home page, and in the view "signals".'
 
@@ -27,6 +26,7 @@ def _of_target(facts: RoundFacts) -> str:
     place = facts.leading
     now = [direction.with_pace(place)]
     now += [f"activity {place['activity']}"] if place["activity"] else ["unusual here"] * place["is_unusual"]
+    now += ["some reports are missing from it"] * place["lacks_parts"]
     expected = " ".join(f"{each}." for each in outlook.outlook(place) if each)
     line = f"{facts.subject.name}, {place['location_name']}: {'; '.join(now)}. {expected}"
     if tally := direction.tally(facts.parts):

@@ -9,6 +9,8 @@ from recal.report.numbers import Units, chance, day, short_day
 
 def about_line(line: Line, units: Units) -> str:
     name, paths = f"{line.name} ({units.exact(line.value)})", line.paths
+    if line.is_hidden:
+        return f"{name} is close to this total. Saying more could give a small count away."
     if paths and paths["is_above"]:
         return f"{name} has been passed. {_clearing(paths)}"
     any_week = ""
