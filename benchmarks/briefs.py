@@ -63,7 +63,7 @@ def signals(rows: pd.DataFrame) -> list[str]:
 
 
 def main() -> None:
-    data, found = common.options(__doc__).data.resolve(), {}
+    data, found = common.options(__doc__).data.resolve(), dict[str, pd.DataFrame]()
     query = Path(__file__).with_name("latest_weeks.sql").read_text()
     names = {target: name for reading in records.WHOLE for target, name in reading.targets.items()}
     with tempfile.TemporaryDirectory() as folder:

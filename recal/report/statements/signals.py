@@ -14,7 +14,7 @@ class Signal(NamedTuple):
     location: str
     location_name: str
     reasons: str
-    count: int  # of reasons
+    reason_count: int
 
 
 def of_round(facts: RoundFacts) -> list[Signal]:
@@ -38,7 +38,7 @@ def ranked(by_target: list[list[Signal]]) -> list[Signal]:
 
     def rank(item: tuple[int, Signal]) -> tuple[bool, bool, int, int]:
         position, signal = item
-        return signal.facts.about["simulated"], signal.facts.standing.is_old, position, -signal.count
+        return signal.facts.about["simulated"], signal.facts.standing.is_old, position, -signal.reason_count
 
     return [signal for _, signal in sorted((item for own in by_target for item in enumerate(own)), key=rank)]
 
