@@ -1,15 +1,13 @@
 """`recal undo` and `recal forget`: take something out of the database, and bring the pages into line."""
 
 import uuid
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import replace
+from collections.abc import Callable
 from pathlib import Path
 
 from recal import database, sql
 from recal.database import undoing
 from recal.errors import RecalError, shown, unknown
-from recal.report.site import contents, folder, update
+from recal.report.site.following import Sites
 from recal.rounds import baselines, trends
 from recal.settings import Settings
 from recal.store import present, tables
@@ -24,21 +22,22 @@ _SHOWN = {
 
 def undo(settings: Settings, reports: Path | None) -> str:
     """``reports`` is their folder if the user names one, and otherwise every one that has this database's pages."""
-    with _then_the_pages(settings) as sites, database.Draft(settings.db) as draft:
-        sites += _sites(draft.connection, settings, reports)
+    with Sites.following(settings, reports) as sites, database.Draft(settings.db) as draft:
+        sites.find(draft.connection)
         steps = undoing.undo(draft.connection)
         for step in steps:  # one from before an upgrade knows nothing of what that added
             present.drop_unobserved_downloads(draft.connection, step.hub)
             present.drop_unissued(draft.connection, step.hub, interruptions=False)
             trends.fill(draft.connection, step.hub)
             baselines.fill_missing(draft.connection, hub=step.hub)
-        _publish(draft, sites)
-    return "\n".join(f"Took back {step.what}." for step in steps) + _said_of(sites)
+        sites.mark_unfinished()
+        draft.publish()
+    return "\n".join(f"Took back {step.what}." for step in steps) + sites.said
 
 
 def forget(settings: Settings, reports: Path | None, asked: dict[str, object], confirm: Callable[[str], bool]) -> str:
     """``asked`` has any of hub, model, target, location and reference_date."""
-    with _then_the_pages(settings) as sites, database.Draft(settings.db) as draft:
+    with Sites.following(settings, reports) as sites, database.Draft(settings.db) as draft:
         connection = draft.connection
         keys = _resolved(connection, asked)
         hub, touched = (
@@ -56,17 +55,16 @@ def forget(settings: Settings, reports: Path | None, asked: dict[str, object], c
         ):
             raise RecalError("Nothing was removed. To go ahead, run it again with --yes.")
 
-        sites += _sites(connection, settings, reports)
+        sites.find(connection)
         run_id = uuid.uuid4().hex[:12]
         for table in touched:
             tables.delete(connection, table, keys)
         sql.run(connection, "store/after_forgetting", hub=hub, run_id=run_id, what=what, is_place="location" in keys)
         present.drop_unissued(connection, hub)
         undoing.remember(draft.before, connection, run_id, run_id, hub, f"the removal of {what}")
-        _publish(draft, sites)
-    return f'Removed {what}. "recal undo" brings it back, and so does a run on files that still hold it.' + _said_of(
-        sites
-    )
+        sites.mark_unfinished()
+        draft.publish()
+    return f'Removed {what}. "recal undo" brings it back, and so does a run on files that still hold it.' + sites.said
 
 
 def _resolved(connection: sql.Connection, asked: dict[str, object]) -> dict[str, object]:
@@ -85,40 +83,3 @@ def _resolved(connection: sql.Connection, asked: dict[str, object]) -> dict[str,
         if len(codes := sql.column(connection, query, keys["hub"], keys["location"])) == 1:
             keys["location"] = codes[0]
     return keys
-
-
-def _sites(connection: sql.Connection, settings: Settings, reports: Path | None) -> list[Settings]:
-    """Return the settings for each folder of this database's pages, or just for ``reports``."""
-    of_runs = [last.reports for last in contents.of_last_runs(connection, settings).values()]
-    roots = [reports] if reports else [settings.reports, *of_runs, *folder.noted_beside(settings.db)]
-    sites = [replace(settings, reports=root) for root in sorted({root.resolve() for root in roots})]
-    return [site for site in sites if contents.is_drawn_from(connection, site)]
-
-
-def _said_of(sites: list[Settings]) -> str:
-    return f" The pages in {listed([str(site.reports) for site in sites])} now agree." if sites else ""
-
-
-def _publish(draft: database.Draft, sites: list[Settings]) -> None:
-    for site in sites:
-        folder.mark_unfinished(site.reports)
-    draft.publish()
-
-
-@contextmanager
-def _then_the_pages(settings: Settings) -> Iterator[list[Settings]]:
-    """Yield a list for the folders that a command makes out of date, and update them after it.
-
-    One that is refused may be repeating a command that was stopped, so it finishes that one's pages.
-    """
-    sites: list[Settings] = []
-    database.check_usable(settings.db)
-    with database.writer_lock(settings.db):
-        try:
-            yield sites
-        except RecalError:
-            for root in dict.fromkeys([settings.reports, *folder.noted_beside(settings.db)]):
-                update.catch_up(replace(settings, reports=root))
-            raise
-        for site in sites:
-            update.as_last_run(site)

@@ -44,14 +44,17 @@ sizes as (
     select location, quantile_disc(observation, 0.75) as usual_size, max(target_end_date) as last_reported from last_year group by location
 ),
 
--- The places whose reports are interrupted, or stopped in the last quarter: a total may be short of them.
+-- The other places whose reports are interrupted, or stop up to a quarter before this one's: a total may be short of them.
 gaps as (
-    select coalesce(list(location_name order by location_name), []) as places_missing, coalesce(sum(usual_size), 0) as size_missing
-    from sizes
-    join (select location, location_name from locations where hub = $hub) using (location)
-    where
-        (select max(last_reported) from sizes) - last_reported between 1 and 91
-        or location in (select location from interruptions where hub = $hub and target = $target and reference_date = $reference_date)
+    select own.location, list(location_name order by location_name) as places_missing, sum(other.usual_size) as size_missing
+    from sizes as own
+    join sizes as other on other.location != own.location
+    join (select location as code, location_name from locations where hub = $hub) on code = other.location
+    where list_contains(cast($totals as varchar[]), own.location) and (
+        own.last_reported - other.last_reported between 1 and 91
+        or other.location in (select location from interruptions where hub = $hub and target = $target and reference_date = $reference_date)
+    )
+    group by own.location
 ),
 
 medians as (
@@ -116,7 +119,7 @@ left join signalled using (location)
 left join weeks_before using (location, latest_week)
 left join sizes using (location)
 left join medians using (location)
-cross join gaps
+left join gaps using (location)
 left join cuts using (location)
 left join paths using (location)
 left join changes using (location)

@@ -103,6 +103,7 @@ def test_a_total_says_that_a_parts_reports_are_missing(reported):
     assert "some reports are missing from it" in summary
     growth = query("from growth", folder / "data/recal.duckdb").set_index("location")
     assert growth.chance_growing.isna().to_dict() == {"North": True, "South": False, "Total": False}
+    assert "Reports from Total" not in said
     assert "too low" not in words_in(brief_of("south", folder / "reports"))
 
 

@@ -127,6 +127,12 @@ def test_a_part_that_was_forgotten_or_is_newer_than_its_total_is_still_kept_out_
     assert totals.to_leave_out(values, totals.find(values, {}, 5), 5)[2, -1] == 3
 
 
+def test_no_place_among_many_sparse_ones_is_taken_for_a_total():
+    values = np.random.default_rng(0).poisson(0.3, (60, 60)).astype(float)
+    values[::6, -1] = 25
+    assert totals.find(values, {}, 5) == {}
+
+
 def test_a_total_less_a_subtotal_gives_nothing_away_and_nor_do_overlapping_parts():
     regions = np.array([[3], [40], [2], [2], [2], [6], [49]], float)  # the sixth is the sum of the three before it
     parts = {5: np.isin(range(7), (2, 3, 4)), 6: np.arange(7) < 5}
@@ -163,8 +169,8 @@ def test_a_line_just_above_what_a_total_is_at_least_says_nothing(here, recal):
     recal("run", "--counts", "counts.csv", "--method", "p", "--set", "incomplete=0")
     recal("report")
     land, large = (words_in(brief_of(name)) for name in ("land", "large"))
-    assert "Threshold (75) is close to this total." in land
-    assert "Not rated At least 73" in land
+    assert "Threshold (75) is close to this total, so whether it has been passed is hidden." in land
+    assert "Moderate At least 73" in land
     assert "Moderate 61 in the week" in large
 
 

@@ -154,6 +154,23 @@ def test_another_databases_pages_are_left_alone_though_its_hub_has_the_same_name
     assert cli.main(["report", *other]) == 0
     assert "not from this database, in counts-" in capsys.readouterr().err
     assert all(files()[name] == content for name, content in before.items() if name.startswith("counts-"))
+    assert "last drawn from another database" in recal("undo")
+
+
+def test_a_copy_of_the_database_leaves_the_originals_pages_alone_and_a_moved_one_finds_them(before):
+    Path("public").mkdir()
+    folder.note_beside(DB, Path("public"))
+    assert set(folder.noted_beside(DB)) == {Path("public").resolve(), Path("reports").resolve()}
+    shutil.move("data", "elsewhere")
+    assert Path("public").resolve() in folder.noted_beside(Path("elsewhere/recal.duckdb"))
+
+
+def test_one_folder_that_cannot_be_written_does_not_hold_up_the_others(before, recal):
+    shutil.copytree("reports", "a-copy")
+    folder.note_beside(DB, Path("a-copy"))
+    Path("a-copy/.draft").touch()  # in the way
+    assert "changed as you asked, but the pages in" in recal("forget", "--place", "South", "--yes", fails=True)
+    assert not any(b"South" in content for content in files().values())
 
 
 def test_a_public_copy_follows_forget_and_is_not_called_stale_for_being_of_an_earlier_round(before, recal):

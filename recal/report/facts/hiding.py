@@ -6,7 +6,6 @@ and is shown as "at least". A place whose latest week is hidden gets no forecast
 
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,6 +15,7 @@ from recal.control.arrays import Bools, Floats
 from recal.hubs.us_states import is_total
 from recal.report.facts import totals
 from recal.report.key import Report
+from recal.situation.activity import CLASSES
 
 _KEY = ["location", "target_end_date"]
 _FORECAST_FROM = 6  # weeks: a forecast of one so soon after a hidden week may have started from that
@@ -51,9 +51,11 @@ class Hiding:
     def conceal(self, values: pd.DataFrame) -> pd.DataFrame:
         return values.mask(values < self.below, 0.0)
 
-    def is_just_above(self, line: Any, at_least: Any) -> Any:
-        """Tell whether a total's hidden parts could decide if it passes a line."""
-        return (at_least <= line) & (line < at_least + _PARTS_THAT_TELL * self.below)
+    def could_decide(self, line: float, at_least: float, week: pd.Timestamp) -> bool:
+        """Tell whether a total's hidden parts could decide if it passes a line, going by what a reader can see."""
+        is_small = self.weeks.isna() & (self.weeks.index.get_level_values("target_end_date") == week)
+        parts = min(is_small.sum() + 1, _PARTS_THAT_TELL)  # one more may be in another target, or in none
+        return bool(at_least <= line < at_least + parts * (self.below - 1))
 
     def touches(self, location: pd.Series, week: pd.Series, span: int = 1) -> Bools:
         """Tell where a week, or any of the ``span`` up to it, is not shown whole."""
@@ -81,9 +83,10 @@ class Hiding:
         _blank(rows, self.touches(code, week, _PACE_WEEKS) & ~(latest >= 20 * self.below), "weekly_change")
         _blank(rows, self.touches(code, rows["highest_week"]), "highest peak_height_lower_80 peak_height_upper_80")
         _blank(rows, rows["is_withheld"], "activity")
-        # Each of these would say on which side of a known line the true count lies.
-        is_near = [self.is_just_above(rows[name], latest) for name in ("low", "moderate", "high", "very_high")]
-        _blank(rows, is_at_least & np.any(is_near, axis=0), "activity")
+        # The true class would say on which side of a cut-point the true count lies.
+        passed = rows[["low", "moderate", "high", "very_high"]].lt(latest, axis=0).sum(axis=1)
+        is_lowered = is_at_least & rows["activity"].notna() & ~(rows["weeks_filling"] > 0)
+        rows["activity"] = rows["activity"].astype(object).mask(is_lowered, passed.map(dict(enumerate(CLASSES))))
         _blank(rows, is_at_least | is_small, "season_limit as_high_week")
         rows[_SIZES] = self.conceal(rows[_SIZES])
         return rows

@@ -25,9 +25,10 @@ def display_name(name: str) -> str:
 
 
 def load(connection: sql.Connection, report: Report) -> pd.DataFrame:
-    rows = sql.run(connection, "report/places_now", **report._asdict()).df()
+    codes = sql.column(connection, "select location from recal_store.locations where hub = ?", report.hub)
+    rows = sql.run(connection, "report/places_now", **report._asdict(), totals=list(filter(is_total, codes))).df()
     is_part = ~rows["location"].map(is_total).astype(bool)
-    lacks_parts = ~is_part & ~rows["interrupted"] & (rows["size_missing"] > _NOTICEABLE * rows["usual_size"])
+    lacks_parts = ~rows["interrupted"] & (rows["size_missing"] > _NOTICEABLE * rows["usual_size"])
     return rows.assign(
         lacks_parts=lacks_parts,
         location_name=rows["location_name"].map(display_name),

@@ -123,7 +123,9 @@ class RoundFacts:
         for code in lines.keys() & with_forecast:
             if hiding and (place := by_code[code])["is_at_least"]:
                 lines[code] = [
-                    line._replace(is_hidden=True) if hiding.is_just_above(line.value, place["latest"]) else line
+                    line._replace(is_hidden=True)
+                    if hiding.could_decide(line.value, place["latest"], place["latest_week"])
+                    else line
                     for line in lines[code]
                 ]
         return cls(

@@ -41,7 +41,7 @@ class Line(NamedTuple):
     @property
     def is_likely(self) -> bool:
         in_any_week = self.paths and self.paths["chance_any_week"] > LIKELY
-        return bool(self.first_likely or in_any_week) and not self.is_hidden
+        return bool(self.first_likely or in_any_week)
 
 
 def lines(

@@ -7,16 +7,17 @@ import numpy as np
 
 from recal.control.arrays import Bools, Floats
 
-_LEAST_WEEKS = 3  # with cases, in which a series must be the sum
+_LEAST_WEEKS = 4  # in which a series must be the sum
+_LEAST_SMALL_WEEKS = 12  # the same where that says less: it is small, or only near the sum
 _OVERLAP = 0.1  # of a total: parts that exceed it by more count some cases twice
-_SPANS = (None, 26, 8)  # the latest weeks that are tried, as a part may be newer than its total
+_SPANS = (1000, 26, 8)  # the latest weeks that are tried, as a part may be newer than its total
 
 
 def parts_of(total: Floats, others: Floats, hide_below: int) -> Bools:
     """Tell which of the ``others`` add up to ``total``; none if it is no such sum."""
     weeks = np.flatnonzero(~np.isnan(total))
     for span in _SPANS:
-        own = weeks[-(span or len(weeks)) :]
+        own = weeks[-span:]
         if len(own) and (parts := _parts_in(total[own], np.nan_to_num(others[:, own]), hide_below)).any():
             return parts
     return np.zeros(len(others), dtype=bool)
@@ -36,10 +37,15 @@ def _parts_in(total: Floats, others: Floats, hide_below: int) -> Bools:
 def _adds_up(total: Floats, parts: Floats, hide_below: int) -> bool:
     """They are mostly its sum; or nearly always a small count short of it, as if a small part had been removed."""
     rest = total - parts.sum(axis=0)
-    is_equal = np.isclose(rest, 0)[total > 0]
+    is_equal = np.isclose(rest, 0) & (total > 0)
+    has_cases = (total > 0) | (rest < 0)
+    # Among many sparse series, some few add up to another in a few weeks by chance.
+    is_shown_enough = (is_equal & (total >= hide_below)).sum() >= _LEAST_WEEKS or is_equal.sum() >= _LEAST_SMALL_WEEKS
+    is_sum = (
+        len(parts) > 1 and is_shown_enough and is_equal[has_cases].mean() > 0.5 and (rest < 0)[has_cases].mean() < 0.1
+    )
     is_near = ((rest >= 0) & (rest < 2 * hide_below))[total >= 4 * hide_below]
-    is_sum = len(parts) > 1 and is_equal.sum() >= _LEAST_WEEKS and is_equal.mean() > 0.5
-    return bool(is_sum or (is_near.sum() >= 4 * _LEAST_WEEKS and is_near.mean() > 0.9))
+    return bool(is_sum or (is_near.sum() >= _LEAST_SMALL_WEEKS and is_near.mean() > 0.9))
 
 
 def find(values: Floats, stated: dict[int, Bools], hide_below: int) -> dict[int, Bools]:
@@ -84,7 +90,8 @@ def to_leave_out(values: Floats, totals: dict[int, Bools], hide_below: int, lowe
     for row, parts in totals.items():
         # What no part accounts for is one more part: cases of no known place, or of one that has been forgotten.
         rest = values[row] - np.nansum(values[parts], axis=0)
-        are_overlapping = (rest < -_OVERLAP * values[row]).sum() > (values[row] > 0).sum() / 2
+        is_exceeded = (rest < -_OVERLAP * values[row])[values[row] > 0]
+        are_overlapping = is_exceeded.any() and min(is_exceeded.mean(), is_exceeded[-_SPANS[-1] :].mean()) > 0.5
         rest = np.where(rest > 1e-9, rest, np.nan)
 
         # A total less a subtotal is a total too.

@@ -81,12 +81,19 @@ def implied(connection: sql.Connection, settings: Settings, asked: Collection[Re
 
 
 def is_drawn_from(connection: sql.Connection, settings: Settings) -> bool:
-    """Tell whether the folder's pages are this database's. An earlier release's are known by their rounds."""
-    memory = folder.read_json(settings.reports / folder.MEMORY)
+    """Tell whether the folder's home page and briefs are this database's."""
+    root, memory = settings.reports.resolve(), folder.read_json(settings.reports / folder.MEMORY)
     if "database" in memory:
         return bool(memory["database"] == identity(connection))
-    on_disk = dict(folder.rounds(settings.reports))
-    return any(report.folder in on_disk for report in implied(connection, settings).drawn)
+    # It is an earlier release's, or its first run was stopped.
+    is_begun = folder.is_unfinished(root) or (root / folder.EARLIER_STAMP).exists()
+    return (is_begun and settings.db.resolve().is_relative_to(root.parent)) or has_rounds_of(connection, settings)
+
+
+def has_rounds_of(connection: sql.Connection, settings: Settings) -> bool:
+    on_disk, this = dict(folder.rounds(settings.reports)), identity(connection)
+    ours = {name for name, manifest in on_disk.items() if manifest.get("database", this) == this}
+    return any(report.folder in ours for report in implied(connection, settings).drawn)
 
 
 def of_last_runs(connection: sql.Connection, settings: Settings) -> dict[str, Settings]:

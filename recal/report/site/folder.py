@@ -18,6 +18,7 @@ from recal.text import slug
 MANIFEST = "round.json"
 MEMORY = ".site.json"  # what the folder was asked for, beyond what the database says
 UNFINISHED = ".unfinished"  # there from before a command changes the database, until the pages agree with it
+EARLIER_STAMP = ".briefs-stamp"  # what releases before 0.5.0 kept in place of the memory
 _DRAFT = ".draft"
 _SIGNATURE = "Made with recal"
 _OF_ROUND = re.compile(rf"index\.html|location-([A-Z0-9]+|_[0-9a-f]{{6}})\.html|{re.escape(SPREADSHEET)}")
@@ -33,18 +34,31 @@ def name_of(root: Path, db: Path) -> str:
         return root.resolve().as_posix()
 
 
-def noted_beside(db: Path) -> list[Path]:
-    """Return the folders that pages have been drawn in from this database."""
-    names = read_json(database.beside(db, "reports")).get("folders", [])
-    return [db.resolve().parent / str(name) for name in names]
+def noted_beside(db: Path) -> list[Path] | None:
+    """Return the folders that pages have been drawn in from this file; None if no list has been kept.
+
+    If it has been moved, they may have gone with it. If it is a copy, the original's folders are not its own.
+    """
+    note, here = read_json(database.beside(db, "reports")), db.resolve()
+    if "database" not in note:
+        return None
+    then, roots = Path(str(note["database"])), [Path(str(name)) for name in note.get("folders", [])]
+    if then == here:
+        return roots
+    moved = [(here.parent / name_of(root, then)).resolve() for root in roots]
+    return [root for root in moved if root not in roots] + ([] if then.exists() else roots)
 
 
-def note_beside(db: Path, root: Path) -> None:
-    """So that `forget` and `undo` find every folder, also one that only `recal report` has drawn."""
-    names = {name_of(each, db) for each in noted_beside(db)}
-    if name_of(root, db) not in names:
-        with suppress(OSError):  # whoever may only read the database cannot
-            write_json(database.beside(db, "reports"), {"folders": sorted({*names, name_of(root, db)})})
+def note_beside(db: Path, root: Path) -> bool:
+    """Add a folder to that list, for `forget` and `undo` to find. Tell whether that could be done."""
+    path, roots = database.beside(db, "reports"), {*(noted_beside(db) or []), root.resolve()}
+    note = {"database": str(db.resolve()), "folders": sorted(str(each) for each in roots if each.parent.exists())}
+    try:
+        if read_json(path) != note:
+            write_json(path, note)
+    except OSError:  # whoever may only read the database cannot
+        return False
+    return True
 
 
 def is_unfinished(root: Path) -> bool:

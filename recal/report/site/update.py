@@ -53,7 +53,8 @@ def rounds(settings: Settings, asked: Sequence[Report], notes: Notes, *, again: 
         wanted = contents.implied(connection, chosen, asked)
         this = contents.identity(connection)
         folder.remember(root, asked=wanted.asked, database=this, hide_below=chosen.hide_below)
-        folder.note_beside(settings.db, root)
+        if not folder.note_beside(settings.db, root):
+            notes.warn(f"{root} could not be noted beside the database, so forget and undo need --reports to find it.")
         for path in wanted.unwanted:
             folder.remove(path)
         for report in wanted.withdrawn:
@@ -100,7 +101,7 @@ def briefs(settings: Settings, notes: Notes, *, again: bool = False) -> None:
         if again or not folder.is_whole(root, folder.read_json(root / folder.MEMORY), stamp):
             notes.say("Rendering the briefs")
             writing.briefs_and_home(connection, chosen, standings, drawn, day, stamp)
-        for leftover in (folder.UNFINISHED, ".briefs-stamp"):
+        for leftover in (folder.UNFINISHED, folder.EARLIER_STAMP):
             (root / leftover).unlink(missing_ok=True)
 
 

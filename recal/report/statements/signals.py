@@ -47,7 +47,7 @@ def _reasons(facts: RoundFacts, place: Place) -> str:
     units, reasons, said = facts.units, place["reasons"] if place["has_forecast"] else [], []
     if "first case" in place["reasons"]:
         said.append(rare.first_case(place, facts.subject))
-    if "high and growing" in reasons and place["activity"]:
+    if "high and growing" in reasons and place["activity"] in ("high", "very high"):
         said.append(f"{place['activity']} and {direction.with_pace(place)}")
     if "far above expected" in reasons:
         said.append(f"far above recal's forecast of {units.show(place['forecast_median'])}, so check the figure")

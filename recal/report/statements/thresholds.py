@@ -10,7 +10,11 @@ from recal.report.numbers import Units, chance, day, short_day
 def about_line(line: Line, units: Units) -> str:
     name, paths = f"{line.name} ({units.exact(line.value)})", line.paths
     if line.is_hidden:
-        return f"{name} is close to this total. Saying more could give a small count away."
+        week = day(line.likeliest.week)
+        return (
+            f"{name} is close to this total, so whether it has been passed is hidden. The chance of being above it is "
+            f"highest in the week ending {week}, at {line.likeliest.text}."
+        )
     if paths and paths["is_above"]:
         return f"{name} has been passed. {_clearing(paths)}"
     any_week = ""
