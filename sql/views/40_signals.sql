@@ -3,9 +3,13 @@ with latest as (
     select distinct hub, model, target, method, location, reference_date, latest_reported, latest_expected from recal_store.trends
 ),
 
--- A week that is still filling in is held against a limit by the low end of its nowcast's likely range.
+-- A week that is still filling in is held against a limit by the low end of its nowcast's likely range; or by its
+-- report, if that nowcast is a guess from the weeks before.
 nowcasts as (
-    select hub, target, location, reference_date, target_end_date as latest_week, quantiles[4] as latest_lower from recal_store.nowcasts
+    select
+        hub, target, location, reference_date, target_end_date as latest_week,
+        case when is_guessed then reported else quantiles[4] end as latest_lower
+    from recal_store.nowcasts
 ),
 
 weeks as (

@@ -3,6 +3,7 @@ import os
 from datetime import date
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from recal.flows.cli import query as queries
@@ -65,6 +66,8 @@ def test_status_fails_on_stale_data_and_on_a_failed_run(recal, hub):
 def test_each_example_answers(recal, hub):
     forecasts, observations = frames(30, bias=-0.3)
     observations.loc[observations.target_end_date == forecasts.target_end_date.max(), "observation"] = 0
+    latest = observations.target_end_date == forecasts.reference_date.max() - pd.Timedelta(weeks=1)
+    observations.loc[latest & (observations.location == "48"), "observation"] *= 5
     recal(
         "run",
         "--hub",

@@ -69,7 +69,7 @@ def test_the_home_page_opens_with_what_needs_a_look_and_why(department):
     )
     assert (
         home.index(first)
-        < home.index("Mumps, Doubling : first cases since Aug 2023 in the week to 1 Mar")
+        < home.index("Mumps, Doubling : first cases since Aug 2023 (1 in the week to 1 Mar)")
         < home.index("Outlook")
     )
     assert "Needs a look: Fever, Doubling: very high and growing" in summary
@@ -150,6 +150,7 @@ def test_very_low_is_not_said_of_a_report_in_doubt(department, doubt):
     [
         ("update recal_store.growth set chance_growing = 0.7", ["high for the time of year"]),
         ("update recal_store.growth set too_small = true", ["high for the time of year"]),
+        ("update recal_store.nowcasts set is_guessed = true, reported = 100", ["high and growing"]),
         ("update recal_store.baselines set is_new_high = false", ["high and growing"]),
         ("update recal_store.nowcasts set quantiles = list_resize([]::double[], 23, 100)", ["high and growing"]),
         (

@@ -39,6 +39,8 @@ def pace(place: Place) -> str:
     change = place["weekly_change"]
     if pd.isna(change) or place["shown_direction"] not in (GROWING if change > 0 else DECLINING):
         return ""
+    if pd.notna(place["guessed_from"]):  # it would only repeat the course that the newest weeks were guessed from
+        return ""
     if change > 0 and place["after_dip"]:
         return "rebounding from a dip"
     if change > 0 and place["is_jump"]:

@@ -32,4 +32,6 @@ def in_full(place: Place, subject: Subject) -> str:
 
 def first_case(place: Place, subject: Subject) -> str:
     """It never says how many, so that it holds where small counts are hidden."""
-    return f"first {subject.things} {since(place)} in the week to {short_day(place['first_case_week'])}"
+    is_latest = place["first_case_week"] == place["latest_week"]
+    when = "" if is_latest else f", in the week to {short_day(place['first_case_week'])}"
+    return f"first {subject.things} {since(place)}{when}"
