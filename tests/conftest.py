@@ -4,6 +4,7 @@ import os
 import shutil
 from contextlib import chdir, redirect_stdout
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 from hypothesis import settings
@@ -16,6 +17,7 @@ from recal.sources import http
 
 settings.register_profile("quick", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("quick")
+LIGHT = {"threads": 1, "force_compression": "uncompressed"}  # as `light_database` does
 REAL_DATA = Path(os.environ.get("RECAL_DATA") or support.ROOT.parent / "shared/data").absolute()
 
 
@@ -99,7 +101,7 @@ def reported(tmp_path_factory):
         through = (rows.date.max() + support.WEEK / 2).date()
         support.save(rows, folder / "counts.csv")
         flags = ["--counts", "counts.csv", "--set", f"since={since}", "--through", through, "--workers", 1, *flags]
-        with chdir(folder), redirect_stdout(io.StringIO()) as said:
+        with chdir(folder), redirect_stdout(io.StringIO()) as said, patch.dict(sql._CONFIG, LIGHT):
             assert cli.main(["run", "--no-prefect", "--method", "p", "--set", "incomplete=0", *map(str, flags)]) == 0
         return folder, said.getvalue()
 

@@ -1,7 +1,7 @@
 """The end of a run: record it, swap the draft in, and sum it up."""
 
 import json
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
@@ -9,7 +9,7 @@ from recal import sql
 from recal.database import Draft, journal, undoing, views
 from recal.notes import Notes
 from recal.pipeline.plan import Work
-from recal.report.facts.round import RoundFacts, standing_of
+from recal.report.facts import now
 from recal.report.key import Report, in_briefs, newest_up_to
 from recal.report.site import contents, folder
 from recal.report.site.update import Rendered
@@ -88,10 +88,9 @@ def publish(draft: Draft, work: list[Work], settings: Settings, run: journal.Run
 def _happening(connection: sql.Connection, newest: list[Report], settings: Settings) -> list[str]:
     """Say what the briefs show of each target. This is for whoever runs recal, so nothing is hidden."""
     targets, today = {(report.hub, report.target) for report in newest}, settings.through or date.today()
-    plain = replace(settings, hide_below=0, thresholds=())
 
-    def load(cursor: sql.Connection, report: Report) -> RoundFacts | None:
-        return RoundFacts.load(cursor, report, plain, standing_of(cursor, report, settings, today), {})
+    def load(cursor: sql.Connection, report: Report) -> now.NowFacts | None:
+        return now.load(cursor, report, now.standing_of(cursor, report, settings, today), hide_below=None)
 
     shown = [report for report in in_briefs(connection, settings.through) if (report.hub, report.target) in targets]
     return list(summary.lines([facts for facts in sql.side_by_side(connection, load, shown) if facts]))

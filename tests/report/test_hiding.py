@@ -14,7 +14,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from recal.report.facts import totals
-from recal.report.facts.round import RoundFacts, Standing
+from recal.report.facts.now import Standing
+from recal.report.facts.round import RoundFacts
 from recal.report.key import Report
 from recal.settings import Settings
 from support import DB, brief_of, query, weekly, words_in
@@ -29,7 +30,7 @@ RISEN = np.array([*SMALL[:-1], 12])
 def hidden(reported):
     """Nothing but their figures says that "Land" is the total."""
     rows = weekly(Large=LARGE, Small=SMALL, Risen=RISEN, Land=LARGE + SMALL + RISEN)
-    return reported(rows, "--set", "hide_below=5", rounds=8)[0]
+    return reported(rows, "--set", "hide_below=5", rounds=6)[0]
 
 
 @pytest.fixture

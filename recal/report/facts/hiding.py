@@ -14,6 +14,8 @@ from recal import sql
 from recal.control.arrays import Bools, Floats
 from recal.hubs.us_states import is_total
 from recal.report.facts import totals
+from recal.report.facts.places import Place
+from recal.report.facts.thresholds import Line
 from recal.report.key import Report
 from recal.situation.activity import CLASSES
 
@@ -34,14 +36,15 @@ class Hiding:
     weeks: pd.Series  # by location and week, those that are not shown whole: what a total leaves out, and otherwise NaN
 
     @classmethod
-    def load(cls, connection: sql.Connection, report: Report, below: int, locations: pd.DataFrame) -> "Hiding":
+    def load(cls, connection: sql.Connection, report: Report, below: int) -> "Hiding":
         rows = sql.run(connection, "report/counts", **report._asdict()).df()
         wide = rows.pivot(index=["target", "location"], columns="target_end_date", values="observation")
         if report.target not in rows["target"].array:
             return cls(below, rows.iloc[:0].set_index(_KEY)["observation"])
         own = wide.loc[report.target]
         values = own.to_numpy(dtype=float)
-        left_out = _to_leave_out(wide, report.target, locations["location"][locations["is_county"]], below)
+        counties = sql.column(connection, "select location from locations where hub = ? and is_county", report.hub)
+        left_out = _to_leave_out(wide, report.target, counties, below)
 
         is_small = values < below
         place, week = np.nonzero(is_small | ~np.isnan(left_out + values))
@@ -50,12 +53,6 @@ class Hiding:
 
     def conceal(self, values: pd.DataFrame) -> pd.DataFrame:
         return values.mask(values < self.below, 0.0)
-
-    def could_decide(self, line: float, at_least: float, week: pd.Timestamp) -> bool:
-        """Tell whether a total's hidden parts could decide if it passes a line, going by what a reader can see."""
-        is_small = self.weeks.isna() & (self.weeks.index.get_level_values("target_end_date") == week)
-        parts = min(is_small.sum() + 1, _PARTS_THAT_TELL)  # one more may be in another target, or in none
-        return bool(at_least <= line < at_least + parts * (self.below - 1))
 
     def touches(self, location: pd.Series, week: pd.Series, span: int = 1) -> Bools:
         """Tell where a week, or any of the ``span`` up to it, is not shown whole."""
@@ -103,15 +100,22 @@ class Hiding:
         rows[sizes] = self.conceal(rows[sizes])
         return rows
 
-    def in_quantiles(self, rows: pd.DataFrame, places: pd.DataFrame) -> pd.DataFrame:
+    def in_quantiles(self, rows: pd.DataFrame, at_least: list[str]) -> pd.DataFrame:
         rows = rows.copy()
         # A forecast of a week that has been reported is often just that report, and so is a flat base.
         _blank(rows, self.touches(rows["location"], rows["target_end_date"]), "value base_value")
-        _blank(rows, rows["location"].isin(places["location"][places["is_at_least"]]), "base_value")
+        _blank(rows, rows["location"].isin(at_least), "base_value")
         is_whole = (rows["value"] >= self.below) & (rows["base_value"] >= self.below)
         _blank(rows, ~is_whole, "members history patterns p i adjustment")
         rows[["value", "base_value"]] = self.conceal(rows[["value", "base_value"]])
         return rows
+
+    def in_lines(self, lines: list[Line], total: Place) -> list[Line]:
+        """Mark the thresholds that a total's hidden parts could decide, going by what a reader can see."""
+        is_small = self.weeks.isna() & (self.weeks.index.get_level_values("target_end_date") == total["latest_week"])
+        parts = min(is_small.sum() + 1, _PARTS_THAT_TELL)  # one more may be in another target, or in none
+        at_most = total["latest"] + parts * (self.below - 1)
+        return [line._replace(is_hidden=bool(total["latest"] <= line.value < at_most)) for line in lines]
 
     def in_record(self, intervals: pd.DataFrame) -> pd.DataFrame:
         """Return the earlier forecasts that may be drawn one by one."""
@@ -137,7 +141,7 @@ def _stated_totals(codes: pd.Index, is_county: Bools) -> dict[int, Bools]:
     return stated
 
 
-def _to_leave_out(wide: pd.DataFrame, target: str, counties: pd.Series, below: int) -> Floats:
+def _to_leave_out(wide: pd.DataFrame, target: str, counties: list[str], below: int) -> Floats:
     """A series may be a total of places, of targets (as flu is of flu A and flu B), or of both."""
 
     @cache

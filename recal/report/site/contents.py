@@ -13,7 +13,7 @@ from datetime import date
 from pathlib import Path
 
 from recal import __version__, sql
-from recal.report.facts.round import Standing, standing_of
+from recal.report.facts.now import Standing, standing_of
 from recal.report.key import Report
 from recal.report.site import folder
 from recal.settings import Settings, change

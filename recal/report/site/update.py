@@ -11,7 +11,7 @@ from recal import database, sql
 from recal.notes import Notes
 from recal.report import addresses
 from recal.report.facts import thresholds
-from recal.report.facts.round import about_of, standing_of
+from recal.report.facts.now import about_of, standing_of
 from recal.report.key import Report, in_briefs
 from recal.report.pages import artifact
 from recal.report.site import contents, folder, writing

@@ -8,9 +8,10 @@ from pathlib import Path
 
 from recal import __version__, sql
 from recal.report import addresses
+from recal.report.facts.now import Standing, about_of
 from recal.report.facts.places import display_name
 from recal.report.facts.record import RecordFacts
-from recal.report.facts.round import RoundFacts, Standing, about_of
+from recal.report.facts.round import RoundFacts
 from recal.report.key import Report
 from recal.report.pages import brief, home, place, spreadsheet
 from recal.report.pages import round as round_page

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from recal.report.facts.now import NowFacts
 from recal.report.facts.places import Place
-from recal.report.facts.round import RoundFacts
 from recal.report.numbers import month, short_day
 from recal.situation.subjects import Subject
 
@@ -15,7 +15,7 @@ def since(place: Place) -> str:
     return f"since at least {month(place['oldest_week'])}"
 
 
-def since_anywhere(facts: RoundFacts) -> str:
+def since_anywhere(facts: NowFacts) -> str:
     """The same of a target that is quiet in every place."""
     if last := facts.about["last_case_week"]:
         return f"since {month(last)}"

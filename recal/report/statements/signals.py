@@ -2,22 +2,23 @@
 
 from typing import NamedTuple
 
+from recal.report.facts.now import NowFacts
 from recal.report.facts.places import Place, display_name
-from recal.report.facts.round import RoundFacts, Row
+from recal.report.facts.round import Row
 from recal.report.numbers import short_day
 from recal.report.statements import direction, latest, rare
 from recal.rounds.projecting import REASONS
 
 
 class Signal(NamedTuple):
-    facts: RoundFacts
+    facts: NowFacts
     location: str
     location_name: str
     reasons: str
     reason_count: int
 
 
-def of_round(facts: RoundFacts) -> list[Signal]:
+def of_round(facts: NowFacts) -> list[Signal]:
     """Return a line for each place that has any: the total, and then in the order of the view."""
     marked = sorted(
         (place for place in facts.places.values() if place["rank"]), key=lambda place: (place["is_part"], place["rank"])
@@ -43,7 +44,7 @@ def ranked(by_target: list[list[Signal]]) -> list[Signal]:
     return [signal for _, signal in sorted((item for own in by_target for item in enumerate(own)), key=rank)]
 
 
-def _reasons(facts: RoundFacts, place: Place) -> str:
+def _reasons(facts: NowFacts, place: Place) -> str:
     units, reasons, said = facts.units, place["reasons"] if place["has_forecast"] else [], []
     if "first case" in place["reasons"]:
         said.append(rare.first_case(place, facts.subject))
@@ -59,7 +60,7 @@ def _reasons(facts: RoundFacts, place: Place) -> str:
     return f"{'; '.join(said)} ({'latest: ' * is_older}{now[:1].lower()}{now[1:]})."
 
 
-def _without_forecast(facts: RoundFacts, row: Row) -> Signal:
+def _without_forecast(facts: NowFacts, row: Row) -> Signal:
     size, week = row["observation"], short_day(row["target_end_date"])
     is_whole = not (facts.hiding and facts.hiding.weeks.index.isin([(row["location"], row["target_end_date"])]).any())
     reported = f"{facts.units.as_reported(size) if is_whole else 'some'} reported in the week to {week}"

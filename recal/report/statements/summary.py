@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from recal.report.facts.round import RoundFacts
+from recal.report.facts.now import NowFacts
 from recal.report.statements import direction, outlook, rare, signals
 from recal.text import listed
 
 _SIGNALS_SHOWN = 3
 
 
-def lines(targets: list[RoundFacts]) -> Iterator[str]:
+def lines(targets: list[NowFacts]) -> Iterator[str]:
     yield from (_of_target(facts) for facts in targets if not facts.is_quiet)
     if quiet := [facts for facts in targets if facts.is_quiet]:
         named = [f"{facts.subject.name} {rare.since_anywhere(facts)}" for facts in quiet]
@@ -22,7 +22,7 @@ def lines(targets: list[RoundFacts]) -> Iterator[str]:
         yield f'{len(found) - _SIGNALS_SHOWN} more that need a look are on the home page, and in the view "signals".'
 
 
-def _of_target(facts: RoundFacts) -> str:
+def _of_target(facts: NowFacts) -> str:
     place = facts.leading
     now = [direction.with_pace(place)]
     now += [f"activity {place['activity']}"] if place["activity"] else ["unusual here"] * place["is_unusual"]
@@ -35,5 +35,5 @@ def _of_target(facts: RoundFacts) -> str:
     return f"{line} ({'; '.join([f'Round of {facts.report.reference_date}', *labels])}.)"
 
 
-def _simulated(facts: RoundFacts) -> str:
+def _simulated(facts: NowFacts) -> str:
     return " (SIMULATED.)" if facts.about["simulated"] else ""
