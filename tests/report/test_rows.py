@@ -34,7 +34,7 @@ def place(now="growing", first="growing", trend="growing", peaked=0.0, weeks=(4,
         "falls_after_top": False,
         "guessed_from": pd.NaT,
     }
-    return row | {"activity": None, "reasons": []} | more
+    return row | {"activity": None, "reasons": [], "latest_expected": np.nan, "week_before": 100} | more
 
 
 def contradictions(row):
@@ -122,6 +122,11 @@ def test_the_pace_is_in_plain_words(now, change, said):
 def test_a_rebound_or_a_single_jump_is_not_given_as_a_pace():
     assert direction.pace(place(weekly_change=0.8, after_dip=True)) == "rebounding from a dip"
     assert direction.pace(place(weekly_change=5, is_jump=True)) == "in one sudden jump"
+
+
+def test_a_pace_says_so_if_the_last_step_was_much_smaller():
+    paces = [direction.pace(place(weekly_change=0.4, latest_expected=latest)) for latest in (106, 130)]
+    assert paces == ["up about 40% a week, but slowing", "up about 40% a week"]
 
 
 @pytest.mark.parametrize(

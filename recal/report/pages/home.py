@@ -11,7 +11,7 @@ from recal.report.pages.brief import Brief
 from recal.report.pages.cards import Card
 from recal.report.statements import rare, signals, thresholds
 
-_SIGNALS_SHOWN = 8  # the rest are folded away
+_SIGNALS_SHOWN = 6  # the rest are folded away
 
 
 class Archived(NamedTuple):

@@ -32,6 +32,7 @@ _WHY_NOT = {
     places.QUIET: "",
 }
 _NAMED = 3
+_BRISK = 0.2  # a weekly change, beside which a much smaller last step is worth a word
 
 
 def pace(place: Place) -> str:
@@ -45,6 +46,11 @@ def pace(place: Place) -> str:
         return "rebounding from a dip"
     if change > 0 and place["is_jump"]:
         return "in one sudden jump"
+    is_slowing = change > _BRISK and place["latest_expected"] < (1 + change / 2) * place["week_before"]
+    return f"{_in_words(change)}, but slowing" if is_slowing else _in_words(change)
+
+
+def _in_words(change: float) -> str:
     if change > 1.25:
         return "more than doubling each week"
     if change > 0.85:
