@@ -134,7 +134,7 @@ def test_one_case_of_a_rare_disease_is_unusual_and_the_note_names_the_real_rule(
     "doubt",
     [
         {"latest": 47, "latest_expected": 47, "week_before": 128},
-        {"latest": 0, "latest_expected": 55, "latest_upper": 130},
+        {"latest": 0, "latest_expected": 55},
         {"lacks_parts": True},
     ],
 )

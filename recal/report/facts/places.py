@@ -69,7 +69,7 @@ def shown(place: Place, word: Any, *, too_small: bool) -> str:
 def _may_have_collapsed(place: Place) -> bool:
     """A false "very low" does most harm. It is not said of a week that halved, is barely in, or lacks parts."""
     has_halved = place["week_before"] > max(place["low"], 2 * place["latest_expected"], place["few"])
-    is_barely_in = 4 * place["latest"] < place["latest_expected"] and place["latest_upper"] > place["low"]
+    is_barely_in = place["latest_expected"] > max(4 * place["latest"], place["few"])
     is_doubtful = has_halved or is_barely_in or place["lacks_parts"]
     return bool(place["sudden_fall"] or (place["activity"] == "very low" and is_doubtful))
 
