@@ -96,13 +96,14 @@ def test_cases_in_a_place_that_cannot_be_forecast_need_a_look_and_are_never_call
 
 def test_a_total_says_that_a_parts_reports_are_missing(reported):
     north, south = np.array([*LEVEL[:28], 3, 0]), LEVEL[30:60] * 3
-    folder, summary = reported(weekly(North=north, South=south, Total=north + south), rounds=1)
+    back = np.array([*LEVEL[60:88], 0, 200])
+    folder, summary = reported(weekly(Back=back, North=north, South=south, Total=back + north + south), rounds=1)
     said = words_in(brief_of("total", folder / "reports"))
-    assert "Reports from North are missing or interrupted, so this total may be too low" in said
+    assert "Reports from Back and North are missing or interrupted, so this total may be too low" in said
     assert "May be too low" in words_in(folder / "reports/index.html")
     assert "some reports are missing from it" in summary
     growth = query("from growth", folder / "data/recal.duckdb").set_index("location")
-    assert growth.chance_growing.isna().to_dict() == {"North": True, "South": False, "Total": False}
+    assert growth.chance_growing.isna().to_dict() == {"Back": True, "North": True, "South": False, "Total": False}
     assert "Reports from Total" not in said
     assert "too low" not in words_in(brief_of("south", folder / "reports"))
 
