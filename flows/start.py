@@ -15,7 +15,7 @@ from recal.pipeline import inputs
 from recal.pipeline.outcome import Outcome
 from recal.pipeline.steps import Steps
 from recal.pipeline.weekly import weekly
-from recal.report.site import folder, update
+from recal.report.site import unfinished, update
 from recal.settings import Settings, each_hub
 from recal.workers import Workers
 
@@ -92,7 +92,7 @@ def _in_turn(runs: list[Settings], show_progress: bool, wait: bool, command: str
             )
         except Exception as error:
             result = error
-        if is_last and folder.is_unfinished(run.reports) and not is_being_written(run.db):
+        if is_last and unfinished.is_marked(run.reports) and not is_being_written(run.db):
             with suppress(*faults.EXPECTED):  # the run's own error says why, and "recal status" that they are behind
                 update.catch_up(run)
         yield result

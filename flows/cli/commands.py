@@ -180,10 +180,10 @@ def forget(settings: Settings, options: Namespace) -> None:
 
 def status(settings: Settings, options: Namespace) -> int:
     from recal.flows.cli.status import status
+    from recal.report.site import unfinished
 
     text, healthy = status(settings.db, date.today(), settings.stale_days)
-    # Named here, since recal.report takes a second to import.
-    if (settings.reports / ".unfinished").exists() and not database.is_being_written(settings.db):
+    if unfinished.is_marked(settings.reports) and not database.is_being_written(settings.db):
         text += f'\nWarning: the pages in {settings.reports} may be behind the database. "recal report" finishes them.'
         healthy = False
     print(printable(text))

@@ -11,7 +11,7 @@ from recal.notes import Notes
 from recal.pipeline.plan import Work
 from recal.report.facts import now
 from recal.report.key import Report, in_briefs, newest_up_to
-from recal.report.site import contents, folder
+from recal.report.site import contents, unfinished
 from recal.report.site.update import Rendered
 from recal.report.statements import summary
 from recal.settings import Settings
@@ -80,7 +80,7 @@ def publish(draft: Draft, work: list[Work], settings: Settings, run: journal.Run
     )
     happening = _happening(connection, newest, settings)
     if settings.report:
-        folder.mark_unfinished(settings.reports)
+        unfinished.mark(settings.reports)
     draft.publish()
     return Outcome(settings.db, hub, simulated, notes, newest, happening)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recal.control.arrays import Bools, Floats, Ints
+from recal.control.arrays import Bools, Days, Floats, Ints
 from recal.present.calibration import LEVELS, MEDIAN
 
 WEEKS = 8 * 52 + 8  # of the past
@@ -52,6 +52,11 @@ class Known:
         """The same without the weeks of which too little is in: what earlier forecasts may be judged by."""
         is_outcome = self._laid_out(np.ones(self.reported.shape), self.nowcasts.is_outcome)
         return np.where(is_outcome, self.course, np.nan)
+
+    @cached_property
+    def latest_week(self) -> Days:
+        """The last day of each place's latest reported week."""
+        return self.newest - 7 * weeks_behind(self.reported)
 
     @property
     def weeks_filling(self) -> Ints:

@@ -39,7 +39,7 @@ def _fill(connection: sql.Connection, row: tuple[Any, ...], years: list[int]) ->
 
 def _rows(known: Known, facts: TargetFacts, years: list[int]) -> pd.DataFrame:
     past, season = baselines.past_without(known, years), baselines.season(known, years)
-    percentiles = activity.percentiles(past, activity.PERCENTILES)
+    percentiles = activity.percentiles(past, (*activity.PERCENTILES, _RARE))
     as_high_week, oldest_week = baselines.highest_since(known)
     return pd.DataFrame(
         baselines.cases(known)._asdict()
@@ -47,8 +47,8 @@ def _rows(known: Known, facts: TargetFacts, years: list[int]) -> pd.DataFrame:
             "location": facts.codes,
             "reference_date": np.full(len(past), known.reference_date),
             "past_weeks": (~np.isnan(past)).sum(axis=1),
-            "is_rare": activity.percentiles(past, [_RARE])[:, 0] == 0,
-            "cuts_were_raised": (activity.from_past(past) > percentiles).any(axis=1),
+            "is_rare": percentiles[:, -1] == 0,
+            "cuts_were_raised": (activity.from_past(past) > percentiles[:, :-1]).any(axis=1),
             "season_years": season.years,
             "season_usual": season.usual / facts.multiplier,
             "season_limit": season.limit / facts.multiplier,

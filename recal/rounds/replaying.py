@@ -51,7 +51,6 @@ def replay(
 
 def _ahead(forecasts: Forecasts, places: Ints, found: Projections) -> paths.Issued:
     """Return the ``places``' forecasts of the weeks that their paths cover."""
-    own = np.minimum(np.searchsorted(places, forecasts.place), len(places) - 1)
-    ahead = (forecasts.end - found.latest_week[own]).astype(int) // 7
-    used = (places[own] == forecasts.place) & np.isin(ahead, network.AHEAD)
+    own, ahead = forecasts.ahead_of(places, found.latest_week)
+    used = np.isin(ahead, network.AHEAD)
     return paths.Issued(own[used], ahead[used], forecasts.levels, forecasts.values[used])

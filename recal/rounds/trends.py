@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from recal import sql
-from recal.present.known import Known, weeks_behind
+from recal.present.known import Known
 from recal.situation import surprises
 from recal.situation.forecasts import Forecasts
 from recal.situation.growth import Growth, GrowthFinder
@@ -57,7 +57,7 @@ def _trend_rows(found: Trends, forecasts: Forecasts, facts: TargetFacts) -> pd.D
 
 
 def _growth_rows(found: Growth, known: Known, forecasts: Forecasts, facts: TargetFacts) -> pd.DataFrame:
-    expected = surprises.expected(forecasts, known.reference_date, known.newest - 7 * weeks_behind(known.reported))
+    expected = surprises.expected(forecasts, known.reference_date, known.latest_week)
     return pd.DataFrame(
         found._asdict()
         | {

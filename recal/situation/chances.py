@@ -4,6 +4,7 @@ import numpy as np
 
 from recal.control.arrays import Bools, Days, Floats
 
+FURTHEST = 4.0  # normal quantiles: no score counts as further from 0
 _START = np.array([0.0, 1.7])  # the logistic curve that is closest to the normal: the chance as read off
 _STEPS = 5
 

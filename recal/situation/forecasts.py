@@ -23,3 +23,12 @@ class Forecasts(NamedTuple):
         given = ~np.isnan(self.values[rows]).all(axis=0)
         keys = self.reference_date[rows], self.place[rows], self.horizon[rows], self.end[rows]
         return Forecasts(*keys, self.values[rows][:, given], self.levels[given])
+
+    def ahead_of(self, places: Ints, latest_week: Days) -> tuple[Ints, Ints]:
+        """Return each row's position in ``places``, which are sorted, and its weeks after that one's ``latest_week``.
+
+        A row of any other place is 0 weeks ahead.
+        """
+        own = np.minimum(np.searchsorted(places, self.place), len(places) - 1)
+        ahead = (self.end - latest_week[own]).astype(int) // 7
+        return own, np.where(places[own] == self.place, ahead, 0)

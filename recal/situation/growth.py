@@ -10,14 +10,13 @@ import numpy as np
 from recal.control.arrays import Bools, Days, Floats, Ints
 from recal.control.levels import HUB_LEVELS, interpolate, normal_quantile
 from recal.present.known import Known, weeks_behind
-from recal.situation.chances import calibrated, votes
+from recal.situation.chances import FURTHEST, calibrated, votes
 from recal.situation.forecasts import Forecasts
 from recal.situation.trends import SMALL, STALE, without_false_falls
 
 _LEVELS = np.array([0.1, 0.5, 0.9])
 _OF_NOWCASTS = [HUB_LEVELS.index(level) for level in _LEVELS]
 _WIDTH = float(np.ptp(normal_quantile(_LEVELS)))  # of a standard normal, between those levels
-_FURTHEST = 4.0  # normal quantiles
 _USUAL_SPREAD = 0.12  # of the log of the ratio of the fortnights: the median over the real records
 _MOST_BORROWED = 0.25  # from the other places, by one whose latest week is all in doubt
 _PULL = (10.0, 10.0)  # stronger than for trends, as these scores are about calibrated from the start
@@ -62,7 +61,7 @@ class GrowthFinder:
         place = place[~np.isnan(known.reported[place]).all(axis=1)]
         if not len(place):
             return None
-        latest_week = known.newest - 7 * weeks_behind(known.reported)[place]
+        latest_week = known.latest_week[place]
         latest, one_before, two_before = _reported_weeks(known, place, latest_week)
         before = one_before + two_before  # late reports raise all the weeks together, so like quantiles are added
         after = latest + _next_week(issued, place, latest_week, latest)
@@ -124,9 +123,8 @@ def _reported_weeks(known: Known, place: Ints, latest_week: Days) -> tuple[Float
 
 def _next_week(issued: Forecasts, place: Ints, latest_week: Days, latest: Floats) -> Floats:
     """Return the forecast of the week after the latest. If the first week forecast is later, go part of the way."""
-    own = np.minimum(np.searchsorted(place, issued.place), len(place) - 1)
-    ahead = (issued.end - latest_week[own]).astype(int) // 7
-    rows = np.flatnonzero((place[own] == issued.place) & (ahead >= 1))
+    own, ahead = issued.ahead_of(place, latest_week)
+    rows = np.flatnonzero(ahead >= 1)
     rows = rows[np.argsort(ahead[rows], kind="stable")]
     at, first = np.unique(own[rows], return_index=True)
     nearest, share = rows[first], 1 / ahead[rows[first], None]
@@ -153,13 +151,13 @@ def _score(before: Floats, latest: Floats, after: Floats, *, whole: bool) -> Flo
 
     # Stated spreads differ more than the errors do, so each goes half way to the usual one, on the log scale.
     spread = np.sqrt(stated * _USUAL_SPREAD * (1 - borrowed / 2))
-    return np.clip(centre / np.maximum(spread, least), -_FURTHEST, _FURTHEST)
+    return np.clip(centre / np.maximum(spread, least), -FURTHEST, FURTHEST)
 
 
 def _record(earlier: _Scored, known: Known) -> tuple[Floats, Bools, Floats]:
     """Return the earlier scores that can be judged, whether they grew, and their weights."""
     week = [known.at(known.outcomes, earlier.place, earlier.latest_week + 7 * ahead) for ahead in (-2, -1, 0, 1)]
     change = week[2] + week[3] - week[0] - week[1]
-    has_second_report = earlier.latest_week + 7 < known.newest - 7 * weeks_behind(known.reported)[earlier.place]
+    has_second_report = earlier.latest_week + 7 < known.latest_week[earlier.place]
     used = ~np.isnan(change) & has_second_report
     return earlier.score[used], change[used] > 0, votes(earlier.reference_date)[used]

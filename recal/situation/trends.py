@@ -11,13 +11,12 @@ import numpy as np
 from recal.control.arrays import Bools, Days, Floats, Ints
 from recal.control.levels import interpolate, normal_quantile
 from recal.methods.pid.scale import root
-from recal.present.known import Known, weeks_behind
-from recal.situation.chances import calibrated, votes
+from recal.present.known import Known
+from recal.situation.chances import FURTHEST, calibrated, votes
 from recal.situation.forecasts import Forecasts
 
 CLASSES = ("declining", "likely declining", "not changing or unclear", "likely growing", "growing")
 _LIKELY_DECLINING = 0.25
-_FURTHEST = 4.0  # normal quantiles
 _PULL = (3.0, 1.0)
 SMALL = 10  # counts
 STALE = 28  # days: an older week is no longer the present
@@ -50,7 +49,7 @@ class TrendFinder:
         forecasts, found = self._forecasts, self.found
         rows = slice(*np.searchsorted(forecasts.reference_date, [known.reference_date, known.reference_date + 1]))
         place = forecasts.place[rows]
-        latest = known.newest - 7 * weeks_behind(known.reported)[place]
+        latest = known.latest_week[place]
         reported, expected = (known.at(weeks, place, latest) for weeks in (known.reported, known.nowcast))
         found.latest_reported[rows], found.latest_expected[rows] = reported, expected
         found.latest_week[rows] = np.where(np.isnan(reported), np.datetime64("NaT", "D"), latest)
@@ -85,7 +84,7 @@ def normal_score_above(values: Floats, levels: Floats, line: Floats) -> Floats:
     right = np.where(inside, above.argmax(axis=1), last)
     slope = (z[right] - z[left]) / np.maximum(gaps[rows, right] - gaps[rows, left], 1e-9)
     nearest = np.where(inside | ~below.any(axis=1), left, right)
-    return np.where(right > left, np.clip(gaps[rows, nearest] * slope - z[nearest], -_FURTHEST, _FURTHEST), np.nan)
+    return np.where(right > left, np.clip(gaps[rows, nearest] * slope - z[nearest], -FURTHEST, FURTHEST), np.nan)
 
 
 def _record(forecasts: Forecasts, latest_week: Days, raw: Floats, known: Known) -> tuple[Floats, Bools, Floats]:
@@ -93,5 +92,5 @@ def _record(forecasts: Forecasts, latest_week: Days, raw: Floats, known: Known) 
     rows = np.flatnonzero(~np.isnan(raw))
     place, week = forecasts.place[rows], forecasts.end[rows]
     change = known.at(known.outcomes, place, week) - known.at(known.outcomes, place, latest_week[rows])
-    used = ~np.isnan(change) & (week < known.newest - 7 * weeks_behind(known.reported)[place])
+    used = ~np.isnan(change) & (week < known.latest_week[place])
     return raw[rows][used], change[used] > 0, votes(forecasts.reference_date[rows])[used]

@@ -26,14 +26,14 @@ def display_name(name: str) -> str:
 
 def load(connection: sql.Connection, report: Report) -> pd.DataFrame:
     codes = sql.column(connection, "select location from recal_store.locations where hub = ?", report.hub)
-    rows = sql.run(connection, "report/places_now", **report._asdict(), totals=list(filter(is_total, codes))).df()
-    is_part = ~rows["location"].map(is_total).astype(bool)
+    totals = list(filter(is_total, codes))
+    rows = sql.run(connection, "report/places_now", **report._asdict(), totals=totals).df()
     lacks_parts = ~rows["interrupted"] & (rows["size_missing"] > _NOTICEABLE * rows["usual_size"])
     return rows.assign(
         lacks_parts=lacks_parts,
         location_name=rows["location_name"].map(display_name),
         reasons=rows["reasons"].map(list),
-        is_part=is_part,
+        is_part=~rows["location"].isin(totals),
         is_recent=(rows["reference_date"] - rows["latest_week"]).dt.days <= STALE,
         is_withheld=False,  # its numbers are so small that all that follows from them is hidden
         is_at_least=False,  # its latest week is a total without its hidden parts
@@ -45,6 +45,7 @@ def judged(rows: pd.DataFrame) -> dict[str, Place]:
     places = {row["location"]: row for row in rows.to_dict("records")}
     for place in places.values():
         place["has_forecast"] = not (place["is_quiet"] or place["is_withheld"])
+        place["is_sound"] = place["is_recent"] and place["has_forecast"] and not place["interrupted"]
         place["shown_direction"] = shown(place, place["direction"], too_small=place["too_small_now"])
         place["shown_trend"] = shown(place, place["trend"], too_small=place["too_small"])
         is_rated = pd.notna(place["activity"]) and place["has_forecast"] and not _may_have_collapsed(place)

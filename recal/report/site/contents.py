@@ -15,7 +15,7 @@ from pathlib import Path
 from recal import __version__, sql
 from recal.report.facts.now import Standing, standing_of
 from recal.report.key import Report
-from recal.report.site import folder
+from recal.report.site import folder, unfinished
 from recal.settings import Settings, change
 from recal.store.selection import Result
 
@@ -86,7 +86,7 @@ def is_drawn_from(connection: sql.Connection, settings: Settings) -> bool:
     if "database" in memory:
         return bool(memory["database"] == identity(connection))
     # It is an earlier release's, or its first run was stopped.
-    is_begun = folder.is_unfinished(root) or (root / folder.EARLIER_STAMP).exists()
+    is_begun = unfinished.is_marked(root) or (root / folder.EARLIER_STAMP).exists()
     return (is_begun and settings.db.resolve().is_relative_to(root.parent)) or has_rounds_of(connection, settings)
 
 
@@ -129,18 +129,18 @@ def plans(connection: sql.Connection, drawn: list[Report], settings: Settings, a
         for day, state in sorted(sql.run(connection, "report/states", **result._asdict(), days=own_days).fetchall()):
             report = Report(*result, day)
             chosen = settings if report in asked else last_runs.get(report.hub, settings)
-            standing = Standing()
-            today = chosen.through or date.today()
-            if (
-                day
-                == max(own_days)
-                == sql.value(connection, "store/newest_round", **result._asdict(), through=max(today, day))
-            ):
-                standing = standing_of(connection, report, chosen, today)
+            standing = _standing(connection, report, chosen) if day == max(own_days) else Standing()
             lines = [each for each in chosen.thresholds if each.target == report.target]
             stamp = digest((__version__, this, report, state, standing, lines, *_as_drawn(chosen)))
             found.append(Plan(report, chosen, standing, this, stamp))
     return found
+
+
+def _standing(connection: sql.Connection, report: Report, settings: Settings) -> Standing:
+    """Only a round that no later one has followed can be stale, paused or provisional."""
+    today, day = settings.through or date.today(), report.reference_date
+    newest = sql.value(connection, "store/newest_round", **report.result._asdict(), through=max(today, day))
+    return standing_of(connection, report, settings, today) if day == newest else Standing()
 
 
 def stamp_of_briefs(

@@ -1,4 +1,8 @@
-"""The reports' folder on disk. Only files that recal made are ever replaced by a notice or removed."""
+"""The reports' folder on disk. Only files that recal made are ever replaced by a notice or removed.
+
+`recal report` only reads the database. So what it was asked for is remembered in the folder, and the folders that it
+has drawn are listed beside the database.
+"""
 
 import json
 import os
@@ -17,7 +21,6 @@ from recal.text import slug
 
 MANIFEST = "round.json"
 MEMORY = ".site.json"  # what the folder was asked for, beyond what the database says
-UNFINISHED = ".unfinished"  # there from before a command changes the database, until the pages agree with it
 EARLIER_STAMP = ".briefs-stamp"  # what releases before 0.5.0 kept in place of the memory
 _DRAFT = ".draft"
 _SIGNATURE = "Made with recal"
@@ -61,15 +64,6 @@ def note_beside(db: Path, root: Path) -> bool:
     return True
 
 
-def is_unfinished(root: Path) -> bool:
-    return os.path.exists(root / UNFINISHED)  # noqa: PTH110 (it is False for a folder that may not be read)
-
-
-def mark_unfinished(root: Path) -> None:
-    with suppress(OSError):  # drawing the pages will say what is wrong with the folder
-        (root / UNFINISHED).touch()
-
-
 def draft(root: Path) -> Path:
     """Every file is written aside first, so that a failure leaves the pages as they were."""
     discard_draft(root)
@@ -97,6 +91,16 @@ def put(
     for file in sorted(written.iterdir(), key=lambda file: file.name == "index.html"):
         file.replace(folder / file.name)  # what is linked to arrives before what links to it
     written.rmdir()
+
+
+def put_round(
+    written: Path, folder: Path, manifest: dict[str, Any], retired: Collection[str], *, withdrawn: bool = False
+) -> None:
+    """Put a round's pages in place. Its manifest has no stamp until they all are, so this can be stopped anywhere."""
+    manifest = manifest | {"files": sorted(file.name for file in written.iterdir())}
+    write_json(folder / MANIFEST, manifest | {"stamp": None})
+    put(written, folder, of_round(folder), retired=retired, withdrawn=withdrawn)
+    write_json(folder / MANIFEST, manifest)
 
 
 def of_round(folder: Path) -> list[Path]:

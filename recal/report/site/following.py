@@ -7,7 +7,7 @@ from pathlib import Path
 
 from recal import database, sql
 from recal.errors import RecalError
-from recal.report.site import contents, folder, update
+from recal.report.site import contents, folder, unfinished, update
 from recal.settings import Settings
 from recal.text import listed
 
@@ -51,7 +51,7 @@ class Sites:
 
     def mark_unfinished(self) -> None:
         for root in self.ours:
-            folder.mark_unfinished(root)
+            unfinished.mark(root)
 
     @property
     def said(self) -> str:

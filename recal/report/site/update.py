@@ -14,7 +14,7 @@ from recal.report.facts import thresholds
 from recal.report.facts.now import about_of, standing_of
 from recal.report.key import Report, in_briefs
 from recal.report.pages import artifact
-from recal.report.site import contents, folder, writing
+from recal.report.site import contents, folder, unfinished, writing
 from recal.settings import Settings
 from recal.text import some
 
@@ -39,7 +39,7 @@ def as_last_run(settings: Settings) -> None:
 
 def catch_up(settings: Settings) -> None:
     """Finish the pages of a command that was stopped, or that left them to a later hub."""
-    if folder.is_unfinished(settings.reports) and settings.db.is_file():
+    if unfinished.is_marked(settings.reports) and settings.db.is_file():
         with database.read(settings.db) as connection:
             is_ours = contents.is_drawn_from(connection, settings)
         if is_ours:
@@ -101,8 +101,8 @@ def briefs(settings: Settings, notes: Notes, *, again: bool = False) -> None:
         if again or not folder.is_whole(root, folder.read_json(root / folder.MEMORY), stamp):
             notes.say("Rendering the briefs")
             writing.briefs_and_home(connection, chosen, standings, drawn, day, stamp)
-        for leftover in (folder.UNFINISHED, folder.EARLIER_STAMP):
-            (root / leftover).unlink(missing_ok=True)
+        unfinished.clear(root)
+        (root / folder.EARLIER_STAMP).unlink(missing_ok=True)
 
 
 @contextmanager
@@ -110,7 +110,7 @@ def _opened(settings: Settings) -> Iterator[tuple[sql.Connection, Settings]]:
     root = settings.reports
     root.mkdir(parents=True, exist_ok=True)
     with database.lock_at(root / ".lock"), database.read(settings.db) as connection:
-        folder.mark_unfinished(root)
+        unfinished.mark(root)
         try:
             yield connection, contents.with_hiding(connection, settings)
         finally:

@@ -40,27 +40,18 @@ def round_pages(root: Path, plan: Plan, data: RecordFacts | None) -> None:
     round_page.write(draft, data)
     spreadsheet.write(draft, facts)
 
+    # These are for whoever lists the rounds from the folder.
     about = {"title": facts.about["title"], "description": facts.subject.name, "simulated": facts.about["simulated"]}
-    manifest = (
-        plan.report._asdict()
-        | about
-        | {"database": plan.database, "files": sorted(file.name for file in draft.iterdir())}
-    )
-    folder.write_json(path / folder.MANIFEST, manifest | {"stamp": None})
-    folder.put(draft, path, folder.of_round(path), retired={addresses.in_round(code) for code in facts.places})
-    folder.write_json(path / folder.MANIFEST, manifest | {"stamp": plan.stamp})
+    manifest = plan.report._asdict() | about | {"database": plan.database, "stamp": plan.stamp}
+    folder.put_round(draft, path, manifest, {addresses.in_round(code) for code in facts.places})
 
 
 def withdrawn(root: Path, report: Report, database: str) -> None:
     path, stamp = root / report.folder, contents.digest((__version__, "withdrawn"))
     if not folder.is_drawn(path, stamp):
-        manifest = report._asdict() | {"database": database, "files": ["index.html"]}
-        folder.write_json(path / folder.MANIFEST, manifest | {"stamp": None})
         folder.write_notice((draft := folder.draft(root)) / "index.html", path, withdrawn=True)
-        folder.put(
-            draft, path, folder.of_round(path), retired={page.name for page in path.glob("*.html")}, withdrawn=True
-        )
-        folder.write_json(path / folder.MANIFEST, manifest | {"stamp": stamp})
+        manifest = report._asdict() | {"database": database, "stamp": stamp}
+        folder.put_round(draft, path, manifest, {page.name for page in path.glob("*.html")}, withdrawn=True)
 
 
 def briefs_and_home(

@@ -52,8 +52,7 @@ def settling(place: Place, units: Units) -> str | None:
     """Return the latest week's nowcast, if it is worth a word beside the report."""
     reported, expected = place["latest"], place["latest_expected"]
     moves = abs(expected - reported) > 0.02 * reported and units.show(expected) != units.show(reported)
-    is_sound = place["is_recent"] and place["has_forecast"] and not place["interrupted"]
-    return units.show(expected) if moves and is_sound else None
+    return units.show(expected) if moves and place["is_sound"] else None
 
 
 def highest_since(place: Place, units: Units) -> str:
@@ -79,8 +78,7 @@ def against_the_past(place: Place, units: Units) -> str:
 
 
 def _is_worth_comparing(place: Place, units: Units) -> bool:
-    is_sound = place["is_recent"] and place["has_forecast"] and not place["interrupted"]
-    return bool(is_sound and not place["is_at_least"] and place["latest"] >= _WORTH_A_WORD * units.step)
+    return bool(place["is_sound"] and not place["is_at_least"] and place["latest"] >= _WORTH_A_WORD * units.step)
 
 
 def earlier_years(place: Place, units: Units) -> str:

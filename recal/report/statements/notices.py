@@ -1,6 +1,5 @@
 """What a reader must know before trusting a page: that it is old, provisional or simulated, or in doubt."""
 
-from recal.report.facts.places import Place
 from recal.report.facts.round import RoundFacts
 from recal.report.numbers import day
 from recal.rounds.projecting import REASONS
@@ -75,7 +74,7 @@ def doubts(facts: RoundFacts, location: str | None = None) -> list[str]:
             said.append(
                 _FOR_READERS[kind].format(place=place, measure=facts.subject.measure or facts.subject.name.lower())
             )
-    if location and facts.places[location]["sudden_fall"] and _is_told(facts.places[location]):
+    if location and facts.places[location]["sudden_fall"] and facts.places[location]["is_sound"]:
         said.append(_SUDDEN_FALL)
     if location and facts.places[location]["lacks_parts"]:
         missing = some(list(facts.places[location]["places_missing"]))
@@ -93,10 +92,6 @@ def freshness(facts: RoundFacts) -> str:
         return "No observation was known at this round."
     vintage = f", in the vintage of {day(facts.about['vintage'])}" if facts.about["vintage"] else ""
     return f"Observations run to the week ending {day(facts.latest_week)}{vintage}."
-
-
-def _is_told(place: Place) -> bool:
-    return place["is_recent"] and place["has_forecast"] and not place["interrupted"]
 
 
 def hidden(below: int) -> str:
