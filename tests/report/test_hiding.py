@@ -24,6 +24,7 @@ RANDOM = np.random.default_rng(1)
 LARGE, SMALL = RANDOM.poisson(60, 30), RANDOM.integers(1, 5, 30)
 SMALL[-1], LARGE[-1] = 3, 61
 RISEN = np.array([*SMALL[:-1], 12])
+NEWEST = Report("counts", "recal-history", "incidence", "p", date(2025, 3, 2))
 
 
 @pytest.fixture(scope="module")
@@ -143,13 +144,12 @@ def test_a_total_less_a_subtotal_gives_nothing_away_and_nor_do_overlapping_parts
 
 
 def test_nothing_that_follows_from_a_hidden_week_is_kept(here):
-    report = Report("counts", "recal-history", "incidence", "p", date(2025, 3, 2))
     with duckdb.connect(DB) as connection:  # as if every recent week were still open, and an early one the highest
         connection.execute("update recal_store.nowcasts set quantiles = list_resize([]::double[], 23, reported)")
         connection.execute("update recal_store.path_summaries set highest_week = '2025-02-22', highest = 70")
         connection.execute("update recal_store.growth set weekly_change = 0.2")
         connection.execute("update recal_store.issued set value = 3.5 where location = 'Large' and level = 0.01")
-        facts = RoundFacts.load(connection, report, Settings(hide_below=5), Standing(), {})
+        facts = RoundFacts.load(connection, NEWEST, Settings(hide_below=5), Standing(), {})
     assert set(zip(facts.nowcasts.location, facts.nowcasts.reported >= 5, strict=True)) == {
         ("Large", True),
         ("Risen", True),
@@ -185,3 +185,14 @@ def test_a_total_of_targets_and_a_named_total_are_shown_without_their_hidden_par
     assert "At least 61 reported" in words_in(brief_of("north", folder / "reports"))
     total = words_in(brief_of("total", folder / "reports"))
     assert re.findall(r"(At least \d+|\d+) reported for", total) == ["At least 331", "241", "At least 90"]
+
+
+@pytest.mark.parametrize(("moderate_up_to", "activity"), [(150, "moderate"), (140, "high")])
+def test_a_total_that_is_filling_in_is_rated_by_what_the_sum_shown_will_come_to(here, moderate_up_to, activity):
+    """Half of the week is in. The true 76 will come to 152, and the 73 that are shown to 146."""
+    with duckdb.connect(DB) as connection:
+        connection.execute("update recal_store.trends set latest_expected = 2 * latest_reported, weeks_filling = 1")
+        cuts = "select hub, model, target, method, location, reference_date, 'settings', 1, 2, ?, 900 from growth"
+        connection.execute(f"insert into recal_store.cut_points {cuts}", [moderate_up_to])
+        facts = RoundFacts.load(connection, NEWEST, Settings(hide_below=5), Standing(), {})
+    assert facts.places["Land"]["activity"] == activity

@@ -74,16 +74,19 @@ class Hiding:
         latest = self.lowered(rows["latest"], code, week)
         # A report that is known to be far from complete says little of the forecast.
         is_small = (latest < self.below) & ~(rows["latest_expected"] >= 2 * self.below)
-        rows = rows.assign(is_at_least=is_at_least, is_withheld=is_small | (is_at_least & latest.isna()), latest=latest)
-        _blank(rows, is_at_least | rows["is_withheld"], "latest_expected latest_lower latest_upper chance_growing")
+        # The true class would say on which side of a cut-point the true count lies, so rate the sum that is shown.
+        settled = latest.mask(rows["weeks_filling"] > 0, latest * rows["latest_expected"] / rows["latest"])
+        passed = rows[["low", "moderate", "high", "very_high"]].lt(settled, axis=0).sum(axis=1)
+        activity = rows["activity"].astype(object)
+        activity = activity.mask(is_at_least & activity.notna(), passed.map(dict(enumerate(CLASSES))))
+
+        is_withheld = is_small | (is_at_least & latest.isna())
+        rows = rows.assign(latest=latest, activity=activity, is_at_least=is_at_least, is_withheld=is_withheld)
+        _blank(rows, is_at_least | is_withheld, "latest_expected latest_lower latest_upper chance_growing")
         _blank(rows, self.touches(code, week - pd.Timedelta(weeks=1)), "week_before")
         _blank(rows, self.touches(code, week, _PACE_WEEKS) & ~(latest >= 20 * self.below), "weekly_change")
         _blank(rows, self.touches(code, rows["highest_week"]), "highest peak_height_lower_80 peak_height_upper_80")
-        _blank(rows, rows["is_withheld"], "activity")
-        # The true class would say on which side of a cut-point the true count lies.
-        passed = rows[["low", "moderate", "high", "very_high"]].lt(latest, axis=0).sum(axis=1)
-        is_lowered = is_at_least & rows["activity"].notna() & ~(rows["weeks_filling"] > 0)
-        rows["activity"] = rows["activity"].astype(object).mask(is_lowered, passed.map(dict(enumerate(CLASSES))))
+        _blank(rows, is_withheld, "activity")
         _blank(rows, is_at_least | is_small, "season_limit as_high_week")
         rows[_SIZES] = self.conceal(rows[_SIZES])
         return rows
