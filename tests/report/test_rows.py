@@ -130,6 +130,15 @@ def test_a_pace_says_so_if_the_last_step_was_much_smaller():
 
 
 @pytest.mark.parametrize(
+    ("level", "untold", "said"),
+    [(16, 1, "1 declining"), (14, 3, "1 declining; no direction for 3"), (17, 0, "1 declining")],
+)
+def test_a_tally_does_not_let_places_without_a_direction_pass_for_level(level, untold, said):
+    words = ["growing", "likely growing", "declining", *[CLASSES[2]] * level, *[places.TOO_SMALL] * untold]
+    assert direction.tally(list(map(place, words))) == f"Of 20 places, 2 growing and {said}"
+
+
+@pytest.mark.parametrize(
     "reading",
     [
         pytest.param(each, id=each.folder, marks=pytest.mark.slow if each is records.FLU else pytest.mark.backtest)

@@ -32,6 +32,7 @@ _WHY_NOT = {
     places.QUIET: "",
 }
 _NAMED = 3
+_NOTICEABLE = 0.1  # of the places
 _BRISK = 0.2  # a weekly change, beside which a much smaller last step is worth a word
 
 
@@ -82,9 +83,14 @@ def counts(parts: Iterable[Place]) -> dict[str, int]:
 
 
 def tally(parts: list[Place]) -> str:
-    """Count the places, as in "Of 52 places, 49 growing and 0 declining"."""
-    up, down = (sum(place["shown_direction"] in side for place in parts) for side in (GROWING, DECLINING))
-    return f"Of {len(parts):,} places, {up:,} growing and {down:,} declining" if len(parts) > 1 else ""
+    """Count the places, as in "Of 52 places, 49 growing and 0 declining". Those not told must not pass for level."""
+    if len(parts) < 2:
+        return ""
+    up, down, told = (sum(each["shown_direction"] in side for each in parts) for side in (GROWING, DECLINING, CLASSES))
+    if not told:
+        return f"No direction for any of the {len(parts):,} places"
+    untold = f"; no direction for {len(parts) - told:,}" if len(parts) - told > _NOTICEABLE * len(parts) else ""
+    return f"Of {len(parts):,} places, {up:,} growing and {down:,} declining{untold}"
 
 
 def across(parts: list[Place]) -> str | None:
