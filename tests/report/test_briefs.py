@@ -64,6 +64,7 @@ def test_the_home_page_opens_with_what_needs_a_look_and_why(department):
         ["mumps", "Doubling", "first case"],
     ]
     home = words_in(folder / "reports/index.html")
+    assert "what is expected From the round of 2 Mar 2025. Needs a look" in home
     first = (
         "Fever, Doubling : very high and growing, about doubling each week; high for the time of year, when 3 earlier"
     )
