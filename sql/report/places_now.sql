@@ -41,15 +41,23 @@ weeks_before as (
 ),
 
 sizes as (
-    select location, quantile_disc(observation, 0.75) as usual_size, max(target_end_date) as last_reported from last_year group by location
+    select location, location_name, population, quantile_disc(observation, 0.75) as usual_size, max(target_end_date) as last_reported
+    from last_year
+    join (select location, location_name, population from locations where hub = $hub) using (location)
+    group by all
 ),
 
--- The other places whose reports are interrupted, or stop up to a quarter before this one's: a total may be short of them.
+-- The other places whose reports are interrupted, or stop up to a quarter before this one's, and their part in a total.
+-- A place's rate counts by its share of the population, or else as one among the places.
 gaps as (
-    select own.location, list(location_name order by location_name) as places_missing, sum(other.usual_size) as size_missing
+    select
+        own.location, list(other.location_name order by other.location_name) as places_missing,
+        sum(other.usual_size * case
+            when (select unit from recal_store.targets where hub = $hub and target = $target) = 'count' then 1
+            else coalesce(other.population / own.population, 1 / (select count(*) - 1 from sizes))
+        end) as size_missing
     from sizes as own
     join sizes as other on other.location != own.location
-    join (select location as code, location_name from locations where hub = $hub) on code = other.location
     where list_contains(cast($totals as varchar[]), own.location) and (
         own.last_reported - other.last_reported between 1 and 91
         or other.location in (select location from interruptions where hub = $hub and target = $target and reference_date = $reference_date)
@@ -117,7 +125,7 @@ left join growing using (location)
 left join baselines using (location)
 left join signalled using (location)
 left join weeks_before using (location, latest_week)
-left join sizes using (location)
+left join (select location, usual_size from sizes) using (location)
 left join medians using (location)
 left join gaps using (location)
 left join cuts using (location)

@@ -13,8 +13,9 @@ import pytest
 from recal import database
 from recal.flows import cli
 from recal.report.facts import places
+from recal.report.facts.now import about_of
 from recal.report.key import Report
-from support import brief_of, charts_in, query, weekly, words_in
+from support import DB, brief_of, charts_in, query, save, weekly, words_in
 
 RANDOM = np.random.default_rng(0)
 LEVEL = RANDOM.poisson(200, 170)
@@ -64,7 +65,7 @@ def test_the_home_page_opens_with_what_needs_a_look_and_why(department):
         ["mumps", "Doubling", "first case"],
     ]
     home = words_in(folder / "reports/index.html")
-    assert "what is expected From the round of 2 Mar 2025. Needs a look" in home
+    assert "what is expected From the round of 2 Mar 2025." in home
     first = (
         "Fever, Doubling : very high and growing, about doubling each week; high for the time of year, when 3 earlier"
     )
@@ -87,26 +88,55 @@ def test_a_week_far_above_its_forecast_is_marked_and_an_ordinary_one_is_not(repo
     )
 
 
-def test_cases_in_a_place_that_cannot_be_forecast_need_a_look_and_are_never_called_quiet(reported):
-    folder, summary = reported(weekly(Old=[0] * 40, New=[6, 14, 31]), rounds=1)
+@pytest.fixture(scope="module")
+def newcomers(reported):
+    return reported(weekly(Old=[0] * 40, New=[6, 14, 31], Few=[1, 2, 3]), "--set", "hide_below=5", rounds=1)
+
+
+def test_cases_in_a_place_that_cannot_be_forecast_need_a_look_and_are_never_called_quiet(newcomers):
+    folder, summary = newcomers
     line = "31 reported in the week to 1 Mar, but no forecast, as fewer than 6 weeks have been reported."
-    for said in (summary, words_in(folder / "reports/index.html"), words_in(brief_of("new", folder / "reports"))):
+    for said in (summary, words_in(folder / "reports/index.html"), page(newcomers, "new")):
         assert line in said
         assert not re.search("Quiet|None reported|Nothing stands out", said)
+    assert "some reported in the week to 1 Mar" in page(newcomers, "few")
 
 
-def test_a_total_says_that_a_parts_reports_are_missing(reported):
-    north, south = np.array([*LEVEL[:28], 3, 0]), LEVEL[30:60] * 3
+def test_a_later_download_changes_no_signal_or_last_case_of_an_earlier_round(newcomers, recal):
+    shutil.copytree(newcomers[0], ".", dirs_exist_ok=True)
+    save(weekly("2025-03-08", Old=[0] * 40 + [9], New=[6, 14, 40, 70], Few=[1, 2, 3, 4]), Path("counts.csv"))
+    recal("run", "--counts", "counts.csv", "--method", "p", "--set", "incomplete=0", "--set", "since=2025-03-01")
+    signals = query("select latest_expected from signals where location = 'New' order by reference_date")
+    assert signals.latest_expected.tolist() == [31, 70]
+    with database.read(DB) as connection:
+        about = about_of(connection, Report("counts", "recal-history", "incidence", "p", date(2025, 3, 2)))
+    assert about["last_case_week"] == date(2025, 3, 1)
+
+
+def test_a_total_is_in_doubt_if_the_reports_of_a_noticeable_part_are_missing(reported):
+    north, south, gone = np.array([*LEVEL[:28], 3, 0]), LEVEL[30:60] * 3, LEVEL[90:119]
     back = np.array([*LEVEL[60:88], 0, 200])
-    folder, summary = reported(weekly(Back=back, North=north, South=south, Total=back + north + south), rounds=1)
+    backlog = np.array([*LEVEL[:26], 0, 0, 0, 800])
+    rates = weekly(**{f"Town {number}": LEVEL[number : number + 30] / 99 for number in range(21)}, Total=south / 299)
+    named = {
+        "fever": weekly(Back=back, North=north, South=south, Total=back + north + south + np.append(gone, 0)),
+        "cough": weekly(South=south, Total=south + np.append(gone // 20, 0)),
+        "rash": weekly(Late=backlog, South=south, Total=backlog + south),
+        "rate": rates,
+    }
+    stopped = {"fever": gone, "cough": gone // 20, "rate": gone / 99}
+    rows = [each.assign(target=name) for name, each in named.items()]
+    rows += [weekly("2025-02-22", Gone=values).assign(target=name) for name, values in stopped.items()]
+    folder, summary = reported(pd.concat(rows), rounds=2)
+
     said = words_in(brief_of("total", folder / "reports"))
-    assert "Reports from Back and North are missing or interrupted, so this total may be too low" in said
-    assert "May be too low" in words_in(folder / "reports/index.html")
-    assert "some reports are missing from it" in summary
-    growth = query("from growth", folder / "data/recal.duckdb").set_index("location")
-    assert growth.chance_growing.isna().to_dict() == {"Back": True, "North": True, "South": False, "Total": False}
-    assert "Reports from Total" not in said
-    assert "too low" not in words_in(brief_of("south", folder / "reports"))
+    assert re.findall("Reports from (.*?) are missing or interrupted", said) == ["Back, Gone and North", "Late"]
+    assert words_in(folder / "reports/index.html").count("In doubt") == 2
+    assert "so check the figure; but some places' reports are missing or late" in summary
+    assert "800 reported in the week to 1 Mar, but no forecast, as its reports are late, or look interrupted" in summary
+    assert "In doubt" not in words_in(brief_of("south", folder / "reports"))
+    growth = query("from growth where target = 'fever' and reference_date = '2025-03-02'", folder / DB)
+    assert set(growth[growth.chance_growing.isna()].location) == {"Back", "North"}
 
 
 def test_a_quiet_series_has_no_range_anywhere_and_quiet_diseases_share_a_line(department):
@@ -144,7 +174,8 @@ def test_very_low_is_not_said_of_a_report_in_doubt(department, doubt):
     with database.read(department[0] / "data/recal.duckdb") as connection:
         rows = places.load(connection, Report("counts", "recal-history", "fever", "p", date(2025, 3, 2)))
     rows = rows.assign(activity="very low", low=100, latest=90, latest_expected=90, week_before=95)
-    assert [places.judged(each)["Steady"]["activity"] for each in (rows, rows.assign(**doubt))] == ["very low", None]
+    judged = [places.judged(places.with_doubts(each))["Steady"] for each in (rows, rows.assign(**doubt))]
+    assert [place["activity"] for place in judged] == ["very low", None]
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,7 @@ from recal.report.facts import totals
 from recal.report.facts.now import Standing
 from recal.report.facts.round import RoundFacts
 from recal.report.key import Report
+from recal.report.statements import latest
 from recal.settings import Settings
 from support import DB, brief_of, query, weekly, words_in
 
@@ -129,6 +130,18 @@ def test_a_part_that_was_forgotten_or_is_newer_than_its_total_is_still_kept_out_
     assert totals.to_leave_out(values, totals.find(values, {}, 5), 5)[2, -1] == 3
 
 
+def test_the_total_of_an_outbreak_is_found_in_its_first_week():
+    values = np.zeros((4, 30))
+    values[:, -1] = 6, 1, 0, 7
+    np.testing.assert_equal(totals.to_leave_out(values, totals.find(values, {}, 5), 5)[:, -1], [np.nan] * 3 + [1])
+
+
+def test_at_least_does_not_give_away_a_part_that_lies_within_another():
+    north, south, city = 55, 48, 3
+    values = np.array([[north], [south], [city], [north + south]], float)
+    assert totals.to_leave_out(values, {3: np.arange(4) < 3}, 5)[3, 0] == 0
+
+
 def test_no_place_among_many_sparse_ones_is_taken_for_a_total():
     values = np.random.default_rng(0).poisson(0.3, (60, 60)).astype(float)
     values[::6, -1] = 25
@@ -148,6 +161,8 @@ def test_nothing_that_follows_from_a_hidden_week_is_kept(here):
         connection.execute("update recal_store.nowcasts set quantiles = list_resize([]::double[], 23, reported)")
         connection.execute("update recal_store.path_summaries set highest_week = '2025-02-22', highest = 70")
         connection.execute("update recal_store.growth set weekly_change = 0.2")
+        connection.execute("update recal_store.baselines set season_limit = 6, as_high_week = '2020-01-04'")
+        connection.execute("update recal_store.baselines set oldest_week = '2019-01-05'")
         connection.execute("update recal_store.issued set value = 3.5 where location = 'Large' and level = 0.01")
         facts = RoundFacts.load(connection, NEWEST, Settings(hide_below=5), Standing(), {})
     assert set(zip(facts.nowcasts.location, facts.nowcasts.reported >= 5, strict=True)) == {
@@ -161,16 +176,20 @@ def test_nothing_that_follows_from_a_hidden_week_is_kept(here):
         for code, place in facts.places.items()
     }
     assert kept == {"Land": [False, False], "Large": [True, True], "Risen": [False, False], "Small": [False, False]}
+    for code, place in facts.places.items():
+        is_whole = code in ("Large", "Risen")
+        assert pd.notna([place["season_limit"], place["as_high_week"]]).tolist() == [is_whole] * 2
+        assert bool(latest.highest_since(place, facts.units)) == is_whole
 
 
 def test_a_line_just_above_what_a_total_is_at_least_says_nothing(here, recal):
-    Path("recal.toml").write_text(
-        "[[thresholds]]\ntarget = 'incidence'\nvalue = 75\n[[activity]]\ntarget = 'incidence'\nvalues = [1, 2, 74, 900]"
-    )
+    lines = "".join(f"[[thresholds]]\ntarget = 'incidence'\nvalue = {value}\n" for value in (75, 80, 81))
+    Path("recal.toml").write_text(f"{lines}[[activity]]\ntarget = 'incidence'\nvalues = [1, 2, 74, 900]")
     recal("run", "--counts", "counts.csv", "--method", "p", "--set", "incomplete=0")
     recal("report")
     land, large = (words_in(brief_of(name)) for name in ("land", "large"))
     assert "Threshold (75) is close to this total, so whether it has been passed is hidden." in land
+    assert re.findall(r"\((\d+)\) is close", land) == ["75", "80"]  # two parts of 4 might be hidden, for all one sees
     assert "Moderate At least 73" in land
     assert "Moderate 61 in the week" in large
 
@@ -187,12 +206,20 @@ def test_a_total_of_targets_and_a_named_total_are_shown_without_their_hidden_par
     assert re.findall(r"(At least \d+|\d+) reported for", total) == ["At least 331", "241", "At least 90"]
 
 
-@pytest.mark.parametrize(("moderate_up_to", "activity"), [(150, "moderate"), (140, "high")])
-def test_a_total_that_is_filling_in_is_rated_by_what_the_sum_shown_will_come_to(here, moderate_up_to, activity):
-    """Half of the week is in. The true 76 will come to 152, and the 73 that are shown to 146."""
+@pytest.mark.parametrize(
+    ("factor", "cuts", "activity"),
+    [
+        (2, [1, 2, 150, 900], "moderate"),  # the true 76 will come to 152, and the 73 that are shown to 146
+        (2, [1, 2, 140, 900], "high"),
+        (2, [500, 600, 700, 900], "very low"),
+        (5, [500, 600, 700, 900], None),  # it is barely in
+    ],
+)
+def test_a_total_that_is_filling_in_is_rated_by_what_the_sum_shown_will_come_to(here, factor, cuts, activity):
     with duckdb.connect(DB) as connection:
-        connection.execute("update recal_store.trends set latest_expected = 2 * latest_reported, weeks_filling = 1")
-        cuts = "select hub, model, target, method, location, reference_date, 'settings', 1, 2, ?, 900 from growth"
-        connection.execute(f"insert into recal_store.cut_points {cuts}", [moderate_up_to])
+        filling = "latest_expected = ? * latest_reported, weeks_filling = 1"
+        connection.execute(f"update recal_store.trends set {filling}", [factor])
+        rows = "select hub, model, target, method, location, reference_date, 'settings', ?, ?, ?, ? from growth"
+        connection.execute(f"insert into recal_store.cut_points {rows}", cuts)
         facts = RoundFacts.load(connection, NEWEST, Settings(hide_below=5), Standing(), {})
     assert facts.places["Land"]["activity"] == activity

@@ -31,6 +31,7 @@ def place(now="growing", first="growing", trend="growing", peaked=0.0, weeks=(4,
         "sudden_fall": False,
         "after_dip": False,
         "is_jump": False,
+        "lacks_parts": False,
         "falls_after_top": False,
         "guessed_from": pd.NaT,
     }
@@ -68,6 +69,14 @@ def contradictions(row):
         (
             place(trend=CLASSES[2], weeks=(4, -8, 0, 1, 3, 6), falls_after_top=True, top_week=FIRST + 2 * WEEK),
             ("Expected to peak around 18 Jan, then fall", "The peak could be as late as 15 Feb"),
+        ),
+        (
+            place(trend=CLASSES[2], weeks=(4, -8, 0, 1, 5, 6), falls_after_top=True, top_week=FIRST + 2 * WEEK),
+            ("Likely to rise at first; unclear by 1 Feb", "Peak still to come, likely between 11 Jan and 15 Feb"),
+        ),
+        (
+            place(weeks=(4, -8, 0, 1, 3, 6), falls_after_top=True, top_week=FIRST + 2 * WEEK),
+            ("Likely to keep rising to 1 Feb", "Peak still to come, likely between 11 Jan and 15 Feb"),
         ),
         (
             place(*["declining"] * 3, 0.99, (4, -8, -3, -3, -3, -3)),
@@ -122,6 +131,11 @@ def test_the_pace_is_in_plain_words(now, change, said):
 def test_a_rebound_or_a_single_jump_is_not_given_as_a_pace():
     assert direction.pace(place(weekly_change=0.8, after_dip=True)) == "rebounding from a dip"
     assert direction.pace(place(weekly_change=5, is_jump=True)) == "in one sudden jump"
+
+
+@pytest.mark.parametrize("doubt", [{"guessed_from": FIRST}, {"lacks_parts": True}])
+def test_no_pace_is_given_from_weeks_in_doubt(doubt):
+    assert direction.pace(place(weekly_change=0.4, **doubt)) == ""
 
 
 def test_a_pace_says_so_if_the_last_step_was_much_smaller():

@@ -9,8 +9,10 @@ from pathlib import Path
 import duckdb
 import pytest
 
+from recal import database
 from recal.flows import cli
-from recal.report.site import contents, folder, writing
+from recal.report.key import Report
+from recal.report.site import contents, folder, unfinished, writing
 from recal.settings import Settings
 from support import DB, FIRST, ROOT, WEEK, brief_of, counts, forecast_file, frames, save, words_in, write_hubverse
 
@@ -163,6 +165,48 @@ def test_a_copy_of_the_database_leaves_the_originals_pages_alone_and_a_moved_one
     assert set(folder.noted_beside(DB)) == {Path("public").resolve(), Path("reports").resolve()}
     shutil.move("data", "elsewhere")
     assert Path("public").resolve() in folder.noted_beside(Path("elsewhere/recal.duckdb"))
+
+
+def test_a_copy_of_the_database_is_tried_out_without_touching_the_originals_pages(before, recal):
+    shutil.copy(DB, "trial.duckdb")
+    unfinished.mark(Path("reports"))
+    assert "last drawn from another database" in recal("forget", "--db", "trial.duckdb", "--hub", "counts", "--yes")
+    recal("forget", "--db", "trial.duckdb", "--hub", "counts", "--yes", fails=True)  # which finishes its own pages
+    assert files() == before | {".unfinished": b""}
+    DB.rename("renamed.duckdb")
+    assert "now agree" in recal("forget", "--db", "renamed.duckdb", "--hub", "counts", "--yes")
+
+
+def test_forget_reaches_a_folder_that_is_named_as_well_as_the_others_and_rounds_with_no_manifest(before, recal):
+    shutil.copytree("reports", "moved")
+    lost, damaged = Path("reports").glob("*/*/round.json")
+    lost.unlink()
+    damaged.write_text("{")
+    recal("forget", "--hub", "counts", "--yes", "--reports", "moved")
+    assert [path.name for root in ("reports", "moved") for path in Path(root).rglob("*.html")] == ["index.html"] * 2
+
+
+def test_an_earlier_releases_briefs_are_told_from_dated_copies_of_them():
+    ours = ["north-656214.html", "south-2966cd.html", "texas.html"]
+    copies = ["north-250301.html", "north-010325.html", "north-123125.html", "north-202503.html", "texas-old.html"]
+    Path("reports/places").mkdir(parents=True)
+    for name in ours + copies:
+        Path("reports/places", name).write_text("Made with recal")
+    assert sorted(file.name for file in folder.of_briefs(Path("reports"))) == ours
+
+
+def test_a_round_of_an_earlier_release_or_behind_a_link_is_not_taken_for_one_that_was_forgotten(before):
+    def round_in(root, hub, **more):
+        report = Report(hub, "model", "target", "p", FIRST.date())
+        folder.write_json(Path(root, report.folder, "round.json"), report._asdict() | more)
+        return Path(root, report.folder)
+
+    with database.read(DB) as connection:
+        gone, earlier = round_in("reports", "gone", database=contents.identity(connection)), round_in("reports", "old")
+        linked = round_in("elsewhere", "linked", database=contents.identity(connection)).parent
+        Path("reports", linked.name).symlink_to(linked.absolute())
+        found = contents.implied(connection, Settings())
+    assert (found.unwanted, found.foreign) == ([gone], [earlier])
 
 
 def test_one_folder_that_cannot_be_written_does_not_hold_up_the_others(before, recal):

@@ -5,6 +5,7 @@ and is shown as "at least". A place whose latest week is hidden gets no forecast
 """
 
 from dataclasses import dataclass
+from datetime import date
 from functools import cache
 
 import numpy as np
@@ -22,12 +23,26 @@ from recal.situation.activity import CLASSES
 _KEY = ["location", "target_end_date"]
 _FORECAST_FROM = 6  # weeks: a forecast of one so soon after a hidden week may have started from that
 _PACE_WEEKS = 3
-_PARTS_THAT_TELL = 4  # the sum of more hidden parts than this says little of any one
 _SIZES = [
     *("latest", "latest_expected", "latest_lower", "latest_upper", "week_before", "forecast_median"),
     *("low", "moderate", "high", "very_high", "season_usual", "usual_size"),
     *("highest", "peak_height_lower_80", "peak_height_upper_80", "total_lower_80", "total_upper_80"),
 ]
+
+
+class Counts:
+    """Every count of a hub, as a round knew it. Each of its targets needs them all, so the last are kept."""
+
+    def __init__(self) -> None:
+        self._last: dict[tuple[str, date], pd.DataFrame] = {}
+
+    def of(self, connection: sql.Connection, report: Report) -> pd.DataFrame:
+        """Return a row for each target and location, and a column for each week."""
+        if (wide := self._last.get(key := (report.hub, report.reference_date))) is None:
+            rows = sql.run(connection, "report/counts", **report._asdict()).df()
+            wide = rows.pivot(index=["target", "location"], columns="target_end_date", values="observation")
+            self._last = {key: wide}
+        return wide
 
 
 @dataclass(frozen=True)
@@ -36,11 +51,10 @@ class Hiding:
     weeks: pd.Series  # by location and week, those that are not shown whole: what a total leaves out, and otherwise NaN
 
     @classmethod
-    def load(cls, connection: sql.Connection, report: Report, below: int) -> "Hiding":
-        rows = sql.run(connection, "report/counts", **report._asdict()).df()
-        wide = rows.pivot(index=["target", "location"], columns="target_end_date", values="observation")
-        if report.target not in rows["target"].array:
-            return cls(below, rows.iloc[:0].set_index(_KEY)["observation"])
+    def load(cls, connection: sql.Connection, report: Report, below: int, counts: Counts) -> "Hiding":
+        wide = counts.of(connection, report)
+        if report.target not in wide.index.get_level_values("target"):
+            return cls(below, pd.Series([], pd.MultiIndex.from_arrays([[], wide.columns[:0]], names=_KEY), float))
         own = wide.loc[report.target]
         values = own.to_numpy(dtype=float)
         counties = sql.column(connection, "select location from locations where hub = ? and is_county", report.hub)
@@ -95,6 +109,11 @@ class Hiding:
         lowered = self.lowered(rows["observation"], rows["location"], rows["target_end_date"])
         return rows.assign(observation=self.conceal(lowered))
 
+    def in_unforecast(self, rows: pd.DataFrame) -> pd.DataFrame:
+        return rows.assign(
+            observation=rows["observation"].mask(self.touches(rows["location"], rows["target_end_date"]))
+        )
+
     def in_nowcasts(self, rows: pd.DataFrame) -> pd.DataFrame:
         is_total = ~np.isnan(self._left_out(rows["location"], rows["target_end_date"]))
         is_small = (rows["reported"] < self.below) & (rows["nowcast"] < 2 * self.below)
@@ -116,7 +135,7 @@ class Hiding:
     def in_lines(self, lines: list[Line], total: Place) -> list[Line]:
         """Mark the thresholds that a total's hidden parts could decide, going by what a reader can see."""
         is_small = self.weeks.isna() & (self.weeks.index.get_level_values("target_end_date") == total["latest_week"])
-        parts = min(is_small.sum() + 1, _PARTS_THAT_TELL)  # one more may be in another target, or in none
+        parts = is_small.sum() + 1  # one more may be in another target, or in none
         at_most = total["latest"] + parts * (self.below - 1)
         return [line._replace(is_hidden=bool(total["latest"] <= line.value < at_most)) for line in lines]
 

@@ -12,7 +12,7 @@ import pandas as pd
 from recal import sql
 from recal.hubs import config
 from recal.report.facts import places
-from recal.report.facts.hiding import Hiding
+from recal.report.facts.hiding import Counts, Hiding
 from recal.report.facts.places import Place
 from recal.report.key import Report
 from recal.report.numbers import Units
@@ -96,13 +96,15 @@ class NowFacts:
         )
 
 
-def load(connection: sql.Connection, report: Report, standing: Standing, hide_below: int | None) -> NowFacts | None:
+def load(
+    connection: sql.Connection, report: Report, standing: Standing, hide_below: int | None, counts: Counts | None = None
+) -> NowFacts | None:
     """Return None if the round has no forecast."""
     if (rows := places.load(connection, report)).empty:
         return None
     about, hiding = about_of(connection, report), None
     unforecast = sql.run(connection, "report/unforecast", **report._asdict()).df()
     if hide_below and about["unit"] == "count":
-        hiding = Hiding.load(connection, report, hide_below)
-        rows, unforecast = hiding.in_places(rows), hiding.in_observations(unforecast)
+        hiding = Hiding.load(connection, report, hide_below, counts or Counts())
+        rows, unforecast = hiding.in_places(rows), hiding.in_unforecast(unforecast)
     return NowFacts(report, about, places.judged(rows), unforecast, hiding, standing)

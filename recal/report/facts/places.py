@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from recal import sql
@@ -29,8 +30,7 @@ def load(connection: sql.Connection, report: Report) -> pd.DataFrame:
     totals = list(filter(is_total, codes))
     rows = sql.run(connection, "report/places_now", **report._asdict(), totals=totals).df()
     lacks_parts = ~rows["interrupted"] & (rows["size_missing"] > _NOTICEABLE * rows["usual_size"])
-    return rows.assign(
-        lacks_parts=lacks_parts,
+    return with_doubts(rows.assign(lacks_parts=lacks_parts)).assign(
         location_name=rows["location_name"].map(display_name),
         reasons=rows["reasons"].map(list),
         is_part=~rows["location"].isin(totals),
@@ -38,6 +38,14 @@ def load(connection: sql.Connection, report: Report) -> pd.DataFrame:
         is_withheld=False,  # its numbers are so small that all that follows from them is hidden
         is_at_least=False,  # its latest week is a total without its hidden parts
     )
+
+
+def with_doubts(rows: pd.DataFrame) -> pd.DataFrame:
+    """Mark the weeks that halved, are barely in, or lack parts. It needs the figures that hiding takes away."""
+    expected, few = rows["latest_expected"], rows["few"]
+    has_halved = rows["week_before"] > np.maximum(rows["low"], np.maximum(2 * expected, few))
+    is_barely_in = expected > np.maximum(4 * rows["latest"], few)
+    return rows.assign(is_doubtful=has_halved | is_barely_in | rows["lacks_parts"])
 
 
 def judged(rows: pd.DataFrame) -> dict[str, Place]:
@@ -68,11 +76,8 @@ def shown(place: Place, word: Any, *, too_small: bool) -> str:
 
 
 def _may_have_collapsed(place: Place) -> bool:
-    """A false "very low" does most harm. It is not said of a week that halved, is barely in, or lacks parts."""
-    has_halved = place["week_before"] > max(place["low"], 2 * place["latest_expected"], place["few"])
-    is_barely_in = place["latest_expected"] > max(4 * place["latest"], place["few"])
-    is_doubtful = has_halved or is_barely_in or place["lacks_parts"]
-    return bool(place["sudden_fall"] or (place["activity"] == "very low" and is_doubtful))
+    """A false "very low" does most harm, so it is not said of a week in doubt."""
+    return bool(place["sudden_fall"] or (place["activity"] == "very low" and place["is_doubtful"]))
 
 
 def _is_unusual(place: Place) -> bool:

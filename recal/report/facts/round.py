@@ -11,6 +11,7 @@ import pandas as pd
 from recal import sql
 from recal.control.arrays import Floats
 from recal.report.facts import now, places, thresholds
+from recal.report.facts.hiding import Counts
 from recal.report.facts.now import NowFacts, Standing
 from recal.report.key import Report
 from recal.settings import Settings
@@ -61,9 +62,10 @@ class RoundFacts(NowFacts):
         settings: Settings,
         standing: Standing,
         briefs: Mapping[str, str],
+        counts: Counts | None = None,
     ) -> "RoundFacts | None":
         """Return None if the round has no forecast."""
-        if not (first := now.load(connection, report, standing, settings.hide_below)):
+        if not (first := now.load(connection, report, standing, settings.hide_below, counts)):
             return None
         frames = {name: sql.run(connection, f"report/{name}", **report._asdict()).df() for name in _FRAMES}
         lines = thresholds.lines(connection, report, settings.thresholds, frames["locations"], first.about["unit"])

@@ -9,18 +9,28 @@ from recal.control.arrays import Bools, Floats
 
 _LEAST_WEEKS = 4  # in which a series must be the sum
 _LEAST_SMALL_WEEKS = 12  # the same where that says less: it is small, or only near the sum
-_OVERLAP = 0.1  # of a total: parts that exceed it by more count some cases twice
+_TINY = 1e-9
 _SPANS = (1000, 26, 8)  # the latest weeks that are tried, as a part may be newer than its total
 
 
 def parts_of(total: Floats, others: Floats, hide_below: int) -> Bools:
     """Tell which of the ``others`` add up to ``total``; none if it is no such sum."""
     weeks = np.flatnonzero(~np.isnan(total))
+    if (parts := _exact_parts(total[weeks], np.nan_to_num(others[:, weeks]), hide_below)).any():
+        return parts
     for span in _SPANS:
         own = weeks[-span:]
         if len(own) and (parts := _parts_in(total[own], np.nan_to_num(others[:, own]), hide_below)).any():
             return parts
     return np.zeros(len(others), dtype=bool)
+
+
+def _exact_parts(total: Floats, others: Floats, hide_below: int) -> Bools:
+    """If all that are never larger add up to it in every week, one week with cases will do, as in a new outbreak."""
+    fits = np.flatnonzero((others <= total).all(axis=1))
+    has_cases = (total >= hide_below).any() and others[fits].any(axis=1).sum() > 1
+    is_sum = has_cases and np.allclose(others[fits].sum(axis=0), total)
+    return np.isin(np.arange(len(others)), fits if is_sum else [])
 
 
 def _parts_in(total: Floats, others: Floats, hide_below: int) -> Bools:
@@ -41,9 +51,8 @@ def _adds_up(total: Floats, parts: Floats, hide_below: int) -> bool:
     has_cases = (total > 0) | (rest < 0)
     # Among many sparse series, some few add up to another in a few weeks by chance.
     is_shown_enough = (is_equal & (total >= hide_below)).sum() >= _LEAST_WEEKS or is_equal.sum() >= _LEAST_SMALL_WEEKS
-    is_sum = (
-        len(parts) > 1 and is_shown_enough and is_equal[has_cases].mean() > 0.5 and (rest < 0)[has_cases].mean() < 0.1
-    )
+    is_sum = len(parts) > 1 and is_shown_enough
+    is_sum = is_sum and is_equal[has_cases].mean() > 0.5 and (rest < 0)[has_cases].mean() < 0.1
     is_near = ((rest >= 0) & (rest < 2 * hide_below))[total >= 4 * hide_below]
     return bool(is_sum or (is_near.sum() >= _LEAST_SMALL_WEEKS and is_near.mean() > 0.9))
 
@@ -90,9 +99,8 @@ def to_leave_out(values: Floats, totals: dict[int, Bools], hide_below: int, lowe
     for row, parts in totals.items():
         # What no part accounts for is one more part: cases of no known place, or of one that has been forgotten.
         rest = values[row] - np.nansum(values[parts], axis=0)
-        is_exceeded = (rest < -_OVERLAP * values[row])[values[row] > 0]
-        are_overlapping = is_exceeded.any() and min(is_exceeded.mean(), is_exceeded[-_SPANS[-1] :].mean()) > 0.5
-        rest = np.where(rest > 1e-9, rest, np.nan)
+        excess = np.where(rest < -_TINY, -rest, 0)  # some cases are in two parts, as in a city and its county
+        rest = np.where(rest > _TINY, rest, np.nan)
 
         # A total less a subtotal is a total too.
         subtotals = [own for other, own in totals.items() if other != row and own.any() and not (own & ~parts).any()]
@@ -106,7 +114,10 @@ def to_leave_out(values: Floats, totals: dict[int, Bools], hide_below: int, lowe
 
         of_parts = np.where(values[parts] < hide_below, np.nan, lowered[parts])
         is_unsafe |= ~np.isnan(of_parts).all(axis=0)
-        left_out[row] = np.where(is_unsafe, hidden_sum(whole, hide_below) + np.nansum(of_parts, axis=0), np.nan)
-        if are_overlapping:  # as regions and age groups are: nothing says which of them make up the total
-            left_out[row] = np.where((whole < hide_below).any(axis=0), np.inf, left_out[row])
+        is_unsafe |= (excess > 0) & (whole < hide_below).any(axis=0)
+
+        # What is left is the sum of the parts shown. If even that is more than the total, nothing is.
+        beyond_shown = hidden_sum(whole, hide_below) - excess
+        beyond_shown[beyond_shown < 0] = np.inf
+        left_out[row] = np.where(is_unsafe, beyond_shown + np.nansum(of_parts, axis=0), np.nan)
     return left_out

@@ -6,8 +6,10 @@ so `forget` and `undo` take it along. `recal report` only reads the database, so
 
 import hashlib
 import json
+import os
 from collections import defaultdict
 from collections.abc import Collection, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
@@ -84,7 +86,10 @@ def is_drawn_from(connection: sql.Connection, settings: Settings) -> bool:
     """Tell whether the folder's home page and briefs are this database's."""
     root, memory = settings.reports.resolve(), folder.read_json(settings.reports / folder.MEMORY)
     if "database" in memory:
-        return bool(memory["database"] == identity(connection))
+        # A copy of a database has the same identity. It is taken for a moved one only if the original is gone.
+        original = root / str(memory.get("path", ""))
+        is_copy = os.path.isfile(original) and not original.samefile(settings.db)  # noqa: PTH113 (as in `unfinished`)
+        return memory["database"] == identity(connection) and not is_copy
     # It is an earlier release's, or its first run was stopped.
     is_begun = unfinished.is_marked(root) or (root / folder.EARLIER_STAMP).exists()
     return (is_begun and settings.db.resolve().is_relative_to(root.parent)) or has_rounds_of(connection, settings)
@@ -94,6 +99,17 @@ def has_rounds_of(connection: sql.Connection, settings: Settings) -> bool:
     on_disk, this = dict(folder.rounds(settings.reports)), identity(connection)
     ours = {name for name, manifest in on_disk.items() if manifest.get("database", this) == this}
     return any(report.folder in ours for report in implied(connection, settings).drawn)
+
+
+def mend_manifests(connection: sql.Connection, settings: Settings) -> None:
+    """A round that has left the database is known only by its manifest, so give back any that is lost or damaged."""
+    wanted, this = implied(connection, settings), identity(connection)
+    lacking = {name for name, manifest in folder.rounds(settings.reports) if "hub" not in manifest}
+    for report in (*wanted.drawn, *wanted.withdrawn):
+        if report.folder in lacking:
+            with suppress(OSError):  # drawing the pages will say what is wrong with the folder
+                manifest = report._asdict() | {"database": this}
+                folder.write_json(settings.reports / report.folder / folder.MANIFEST, manifest)
 
 
 def of_last_runs(connection: sql.Connection, settings: Settings) -> dict[str, Settings]:

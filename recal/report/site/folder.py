@@ -25,16 +25,22 @@ EARLIER_STAMP = ".briefs-stamp"  # what releases before 0.5.0 kept in place of t
 _DRAFT = ".draft"
 _SIGNATURE = "Made with recal"
 _OF_ROUND = re.compile(rf"index\.html|location-([A-Z0-9]+|_[0-9a-f]{{6}})\.html|{re.escape(SPREADSHEET)}")
-_OF_PLACE = re.compile(r"[a-z0-9-]+-(?!\d{6})[0-9a-f]{6}")  # six digits may be a date in the name of a saved copy
+_OF_PLACE = re.compile(r"[a-z0-9-]+-[0-9a-f]{6}")
+_DAY, _MONTH, _YEAR = r"(0[1-9]|[12]\d|3[01])", r"(0[1-9]|1[0-2])", r"[23]\d"
+_DATED = re.compile(rf".*-({_YEAR}{_MONTH}{_DAY}|{_DAY}{_MONTH}{_YEAR}|{_MONTH}{_DAY}{_YEAR}|20{_YEAR}{_MONTH})")
 _KINDS: dict[str, Any] = {"asked": list, "files": list, "folders": list, "hide_below": int | None}
 
 
 def name_of(root: Path, db: Path) -> str:
     """Name the folder from the database's, so that the two can be moved together."""
+    return relative(root, db.resolve().parent)
+
+
+def relative(path: Path, start: Path) -> str:
     try:
-        return Path(os.path.relpath(root.resolve(), db.resolve().parent)).as_posix()
+        return Path(os.path.relpath(path.resolve(), start.resolve())).as_posix()
     except ValueError:  # on another drive
-        return root.resolve().as_posix()
+        return path.resolve().as_posix()
 
 
 def noted_beside(db: Path) -> list[Path] | None:
@@ -116,6 +122,7 @@ def of_briefs(root: Path) -> list[Path]:
         return [file for file in present if f"{BRIEFS}/{file.name}" in names]
     states = {slug(name) for _, name in STATES.values()}
     named = (file for file in present if file.stem in states or _OF_PLACE.fullmatch(file.stem))
+    named = (file for file in named if not _DATED.fullmatch(file.stem))  # a copy that someone saved
     return [file for file in named if _SIGNATURE in file.read_text(encoding="utf-8", errors="replace")]
 
 

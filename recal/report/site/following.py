@@ -15,13 +15,12 @@ from recal.text import listed
 @dataclass
 class Sites:
     settings: Settings
-    only: Path | None  # the folder that the user named
     ours: list[Path] = field(default_factory=list)
     shared: list[Path] = field(default_factory=list)  # they have rounds of ours, and another database's briefs
 
     @classmethod
     @contextmanager
-    def following(cls, settings: Settings, only: Path | None) -> Iterator["Sites"]:
+    def following(cls, settings: Settings) -> Iterator["Sites"]:
         """Hold the writer's lock for a command, and update the folders that it has found after it.
 
         One that is refused may be repeating a command that was stopped, so it finishes that one's pages.
@@ -29,7 +28,7 @@ class Sites:
         database.check_usable(settings.db)
         with database.writer_lock(settings.db):
             try:
-                yield (sites := cls(settings, only))
+                yield (sites := cls(settings))
             except RecalError:
                 for root in dict.fromkeys([settings.reports, *(folder.noted_beside(settings.db) or [])]):
                     update.catch_up(replace(settings, reports=root))
@@ -40,12 +39,11 @@ class Sites:
         """Call it before the change, while the database still has the rounds that its folders are known by."""
         if (noted := folder.noted_beside(self.settings.db)) is None:
             noted = [last.reports for last in contents.of_last_runs(connection, self.settings).values()]
-        for root in sorted(
-            {root.resolve() for root in ([self.only] if self.only else [self.settings.reports, *noted])}
-        ):
+        for root in sorted({root.resolve() for root in (self.settings.reports, *noted)}):
             site = replace(self.settings, reports=root)
             if contents.is_drawn_from(connection, site):
                 self.ours.append(root)
+                contents.mend_manifests(connection, site)
             elif contents.has_rounds_of(connection, site):
                 self.shared.append(root)
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from recal import database, sql
 from recal.notes import Notes
 from recal.report import addresses
 from recal.report.facts import thresholds
+from recal.report.facts.hiding import Counts
 from recal.report.facts.now import about_of, standing_of
 from recal.report.key import Report, in_briefs
 from recal.report.pages import artifact
@@ -52,11 +54,12 @@ def rounds(settings: Settings, asked: Sequence[Report], notes: Notes, *, again: 
     with _opened(settings) as (connection, chosen):
         wanted = contents.implied(connection, chosen, asked)
         this = contents.identity(connection)
-        folder.remember(root, asked=wanted.asked, database=this, hide_below=chosen.hide_below)
+        path = folder.relative(settings.db, root)
+        folder.remember(root, asked=wanted.asked, database=this, path=path, hide_below=chosen.hide_below)
         if not folder.note_beside(settings.db, root):
             notes.warn(f"{root} could not be noted beside the database, so forget and undo need --reports to find it.")
-        for path in wanted.unwanted:
-            folder.remove(path)
+        for unwanted in wanted.unwanted:
+            folder.remove(unwanted)
         for report in wanted.withdrawn:
             writing.withdrawn(root, report, this)
 
@@ -65,9 +68,11 @@ def rounds(settings: Settings, asked: Sequence[Report], notes: Notes, *, again: 
             for plan in contents.plans(connection, wanted.drawn, chosen, asked)
             if (again and plan.report in asked) or not folder.is_drawn(root / plan.report.folder, plan.stamp)
         ]
+        due.sort(key=lambda plan: (plan.report.hub, plan.report.reference_date))  # a round's targets share its counts
+        load = partial(writing.load, counts=Counts())
         shown: dict[Report, tuple[str, list[dict[str, Any]]]] = {}
         for pair in (due[at : at + 2] for at in range(0, len(due), 2)):
-            for plan, data in zip(pair, sql.side_by_side(connection, writing.load, pair), strict=True):
+            for plan, data in zip(pair, sql.side_by_side(connection, load, pair), strict=True):
                 notes.say(f"Rendering {plan.report.model}, {plan.report.target}, {plan.report.reference_date}")
                 writing.round_pages(root, plan, data)
                 if data and plan.report in asked:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from recal import __version__, sql
 from recal.report import addresses
+from recal.report.facts.hiding import Counts
 from recal.report.facts.now import Standing, about_of
 from recal.report.facts.places import display_name
 from recal.report.facts.record import RecordFacts
@@ -21,11 +22,11 @@ from recal.settings import Settings
 from recal.situation.subjects import subject_of
 
 
-def load(connection: sql.Connection, plan: Plan) -> RecordFacts | None:
+def load(connection: sql.Connection, plan: Plan, counts: Counts) -> RecordFacts | None:
     report = plan.report
     places = addresses.places_of(connection, report.hub, plan.settings, report.reference_date)
     paged = addresses.of_briefs(report.hub, places[places["paged"]])
-    facts = RoundFacts.load(connection, report, plan.settings, plan.standing, paged)
+    facts = RoundFacts.load(connection, report, plan.settings, plan.standing, paged, counts)
     return RecordFacts.load(connection, facts) if facts else None
 
 
@@ -64,7 +65,7 @@ def briefs_and_home(
 ) -> None:
     """``shown`` is the report of each target, and ``drawn`` the rounds that have pages."""
     briefs: dict[str, brief.Brief] = {}
-    retired, leading = set[str](), []
+    retired, leading, counts = set[str](), [], Counts()
     for report, standing in shown.items():
         places = addresses.places_of(connection, report.hub, settings, day)
         paged = addresses.of_briefs(report.hub, places[places["paged"]])
@@ -72,7 +73,7 @@ def briefs_and_home(
         for code, name in zip(places["location"], places["location_name"], strict=True):
             if code in paged:
                 briefs.setdefault(paged[code], brief.Brief(display_name(name)))
-        if facts := RoundFacts.load(connection, report, settings, standing, paged):
+        if facts := RoundFacts.load(connection, report, settings, standing, paged, counts):
             leading.append(brief.add_target(connection, briefs, facts))
     briefs = dict(sorted(briefs.items(), key=lambda item: item[1].name.casefold()))
 

@@ -47,6 +47,8 @@ def pace(place: Place) -> str:
         return "rebounding from a dip"
     if change > 0 and place["is_jump"]:
         return "in one sudden jump"
+    if place["lacks_parts"]:
+        return ""
     is_slowing = change > _BRISK and place["latest_expected"] < (1 + change / 2) * place["week_before"]
     return f"{_in_words(change)}, but slowing" if is_slowing else _in_words(change)
 

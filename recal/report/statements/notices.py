@@ -78,7 +78,7 @@ def doubts(facts: RoundFacts, location: str | None = None) -> list[str]:
         said.append(_SUDDEN_FALL)
     if location and facts.places[location]["lacks_parts"]:
         missing = some(list(facts.places[location]["places_missing"]))
-        said.append(f"Reports from {missing} are missing or interrupted, so this total may be too low.")
+        said.append(f"Reports from {missing} are missing or interrupted, so this total and its course may be wrong.")
     return list(dict.fromkeys(said))
 
 

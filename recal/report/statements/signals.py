@@ -1,5 +1,6 @@
 """What needs a look, and why: the view `signals` in words."""
 
+import math
 from typing import NamedTuple
 
 from recal.report.facts.now import NowFacts
@@ -8,6 +9,9 @@ from recal.report.facts.round import Row
 from recal.report.numbers import short_day
 from recal.report.statements import direction, latest, rare
 from recal.rounds.projecting import REASONS
+
+LACKS_PARTS = "some places' reports are missing or late"
+_NO_FORECAST = REASONS | {"stale": "its reports are late, or look interrupted"}
 
 
 class Signal(NamedTuple):
@@ -56,13 +60,14 @@ def _reasons(facts: NowFacts, place: Place) -> str:
         said.append(f"high for the time of year, when {latest.earlier_years(place, units)}")
     if not said:
         return ""
+    if place["lacks_parts"]:
+        said.append(f"but {LACKS_PARTS}")
     now, is_older = latest.in_brief(place, units), place["first_case_week"] < place["latest_week"]
     return f"{'; '.join(said)} ({'latest: ' * is_older}{now[:1].lower()}{now[1:]})."
 
 
 def _without_forecast(facts: NowFacts, row: Row) -> Signal:
     size, week = row["observation"], short_day(row["target_end_date"])
-    is_whole = not (facts.hiding and facts.hiding.weeks.index.isin([(row["location"], row["target_end_date"])]).any())
-    reported = f"{facts.units.as_reported(size) if is_whole else 'some'} reported in the week to {week}"
-    said = f"{reported}, but no forecast, as {REASONS[row['reason']]}."
+    reported = f"{'some' if math.isnan(size) else facts.units.as_reported(size)} reported in the week to {week}"
+    said = f"{reported}, but no forecast, as {_NO_FORECAST[row['reason']]}."
     return Signal(facts, row["location"], display_name(row["location_name"]), said, 1)

@@ -26,7 +26,7 @@ def _of_target(facts: NowFacts) -> str:
     place = facts.leading
     now = [direction.with_pace(place)]
     now += [f"activity {place['activity']}"] if place["activity"] else ["unusual here"] * place["is_unusual"]
-    now += ["some reports are missing from it"] * place["lacks_parts"]
+    now += [signals.LACKS_PARTS] * place["lacks_parts"]
     expected = " ".join(f"{each}." for each in outlook.outlook(place) if each)
     line = f"{facts.subject.name}, {place['location_name']}: {'; '.join(now)}. {expected}"
     if tally := direction.tally(facts.parts):
