@@ -134,7 +134,7 @@ def test_a_wave_that_turns_only_in_incomplete_weeks_has_no_fall_and_no_peak(reca
     said = run(recal, rows, "--set", "incomplete=3")
     assert newest("trends", where="horizon = 4").trend.isna().all()
     assert (newest("peaks").chance_peaked > 0.5).all()
-    assert ". Cannot tell. No direction for any of the 3 places." in said
+    assert ". Cannot tell. Of 3 places, 0 growing and 0 declining." in said
 
 
 def test_a_forecast_from_a_nowcast_is_wider_than_from_the_same_figures_reported(recal):
