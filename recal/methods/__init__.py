@@ -1,7 +1,6 @@
 """The recalibration methods. A new one is a module with a `Method`, listed in `METHODS`."""
 
-from threadpoolctl import threadpool_limits
-
+from recal.control import blas
 from recal.errors import unknown
 from recal.methods import baselines, paper, pid
 from recal.methods.panel import Correction, Job, Method, Scorecast
@@ -33,7 +32,7 @@ def uses_history(method: str, model: str, settings: Settings) -> bool:
 
 
 def fit_scorecaster(job: Job) -> Scorecast:
-    with threadpool_limits(1, "blas"):  # sums then come out the same on any number of cores
+    with blas.one_thread():
         return METHODS[job.method].scorecast(job)
 
 

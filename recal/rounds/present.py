@@ -6,9 +6,9 @@ from datetime import date
 from itertools import islice
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from recal import sql
+from recal.control import blas
 from recal.present.working_out import Reporting, each_round
 from recal.settings import Incomplete
 from recal.store import observations, present
@@ -38,7 +38,7 @@ def fill(
         for name, own in facts.items()
     }
     found = zip(days, each_round(targets, np.array(days, dtype="datetime64[D]")), strict=True)
-    with threadpool_limits(1, "blas"):  # sums then come out the same on any number of cores
+    with blas.one_thread():
         for _ in range(0, len(days), _ROUNDS_AT_ONCE):
             rows = defaultdict(list)
             for day, by_target in islice(found, _ROUNDS_AT_ONCE):

@@ -5,9 +5,9 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from recal import sql
+from recal.control import blas
 from recal.history import editions
 from recal.history.inputs import LEAST_WEEKS, Past
 from recal.history.projection import project
@@ -34,7 +34,7 @@ def fill(connection: sql.Connection, hub: str, rounds: Mapping[str, Sequence[dat
     targets = observations.observed_targets(connection, hub)
     facts = {target: observations.target_facts(connection, hub, target) for target in due}
     found = []
-    with threadpool_limits(1, "blas"):  # sums then come out the same on any number of cores
+    with blas.one_thread():
         for day, *each in zip(
             days, *(present.each_round(connection, hub, name, days) for name in targets), strict=True
         ):

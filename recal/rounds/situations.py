@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from recal import sql
+from recal.control import blas
 from recal.control.arrays import Floats, Ints
 from recal.hubs.us_states import STATES, is_total
 from recal.rounds import projecting, replaying
@@ -54,7 +54,7 @@ def fill(connection: sql.Connection, settings: Settings, hub: str | None = None)
     due = sql.run(connection, "situations/due", hub=hub, targets=targets, marks=marks, years=years).fetchall()
     for row in due:
         projecting.fill(connection, row[0], {row[2]: row[5]}, settings.incomplete)
-    with threadpool_limits(1, "blas"):
+    with blas.one_thread():
         sql.side_by_side(connection, partial(_fill, settings=settings), due)
 
 

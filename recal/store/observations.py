@@ -1,6 +1,8 @@
 """A hub's targets, and their observations."""
 
+from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,14 +12,15 @@ from recal import sql
 from recal.present.vintages import Downloads, Vintages
 
 
-class TargetFacts(NamedTuple):
+@dataclass(frozen=True)
+class TargetFacts:
     unit: str
     multiplier: float  # that brings a value to the size of a count
     ceiling: float  # as the size of a count
     description: str
     locations: pd.DataFrame  # every place of the hub, in the order of their codes. Arrays number places so.
 
-    @property
+    @cached_property
     def codes(self) -> pd.Index:
         return pd.Index(self.locations["location"].to_numpy(dtype=object), dtype=object)
 
