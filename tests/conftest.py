@@ -13,11 +13,12 @@ import support
 from recal import sql
 from recal.database import Draft
 from recal.flows import cli
+from recal.pipeline import outcome
+from recal.rounds import baselines, situations, trends
 from recal.sources import http
 
 settings.register_profile("quick", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("quick")
-LIGHT = {"threads": 1, "force_compression": "uncompressed"}  # as `light_database` does
 REAL_DATA = Path(os.environ.get("RECAL_DATA") or support.ROOT.parent / "shared/data").absolute()
 
 
@@ -70,6 +71,18 @@ def light_database(request, monkeypatch):
         monkeypatch.setattr(os, "fsync", lambda _: None)
 
 
+@pytest.fixture
+def up_to_issuing(request, monkeypatch):
+    """Leave out the last quarter of a quick test's runs, which words their forecasts: trends, paths and the summary.
+
+    It is for tests of fetching, reading and correcting, on hubs of the usual shape.
+    """
+    if not request.node.get_closest_marker("slow") and "real_data" not in request.fixturenames:
+        for step in (trends, situations, baselines):
+            monkeypatch.setattr(step, "fill", lambda *_: None)
+        monkeypatch.setattr(outcome, "_happening", lambda *_: [])
+
+
 @pytest.fixture(scope="session")
 def real_data():
     if not (REAL_DATA / "covid-hub").is_dir():
@@ -101,7 +114,7 @@ def reported(tmp_path_factory):
         through = (rows.date.max() + support.WEEK / 2).date()
         support.save(rows, folder / "counts.csv")
         flags = ["--counts", "counts.csv", "--set", f"since={since}", "--through", through, "--workers", 1, *flags]
-        with chdir(folder), redirect_stdout(io.StringIO()) as said, patch.dict(sql._CONFIG, LIGHT):
+        with chdir(folder), redirect_stdout(io.StringIO()) as said, patch.dict(sql._CONFIG, support.LIGHT):
             assert cli.main(["run", "--no-prefect", "--method", "p", "--set", "incomplete=0", *map(str, flags)]) == 0
         return folder, said.getvalue()
 
@@ -119,5 +132,6 @@ def finished(tmp_path_factory):
     folder = tmp_path_factory.mktemp("finished")
     support.write_hubverse(folder / "hub", *support.frames(rounds=30, bias=-0.2))
     flags = ["--hub", folder / "hub", "--db", folder / "db.duckdb", "--reports", folder / "reports", "--workers", 1]
-    assert cli.main(["run", "--no-prefect", "--method=pid", "--method=p", "--method=aci", *map(str, flags)]) == 0
+    with patch.dict(sql._CONFIG, support.LIGHT):
+        assert cli.main(["run", "--no-prefect", "--method=pid", "--method=p", "--method=aci", *map(str, flags)]) == 0
     return folder

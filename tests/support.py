@@ -30,6 +30,7 @@ LEVELS = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)
 PLACES = {"01": "Alabama", "06": "California", "36": "New York", "48": "Texas"}
 FIRST = pd.Timestamp("2025-01-04")
 WEEK = pd.Timedelta(weeks=1)
+LIGHT = {"threads": 1, "force_compression": "uncompressed"}  # as the fixture `light_database` has it
 COMMAND = [sys.executable, "-P", "-m", "recal.flows"]
 
 
@@ -207,10 +208,15 @@ def brief_of(name, reports="reports"):
 
 
 def query(sql, db=DB):
+    return queries([sql], db)[0]
+
+
+def queries(texts, db=DB):
     with _reader().cursor() as connection:
         connection.execute(f"attach {duckdb.ConstantExpression(str(Path(db).absolute()))} as queried (read_only)")
         try:
-            return connection.execute("use queried").execute(sql).df()
+            connection.execute("use queried")
+            return [connection.execute(text).df() for text in texts]
         finally:
             connection.execute("use memory; detach queried")
 

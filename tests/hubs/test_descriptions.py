@@ -24,6 +24,8 @@ from support import (
     write_legacy,
 )
 
+pytestmark = pytest.mark.usefixtures("up_to_issuing")
+
 DAY = pd.Timedelta(days=1)
 
 

@@ -11,6 +11,8 @@ from recal.methods.pid.history import share
 from recal.settings import PidSettings
 from support import FIRST, WEEK, assert_same, frames, issued, query, save, write_hubverse
 
+pytestmark = pytest.mark.usefixtures("up_to_issuing")
+
 PLACES = tuple(f"L{n}" for n in range(8))
 
 

@@ -7,6 +7,8 @@ import pytest
 
 from support import FIRST, MODEL, WEEK, assert_same, final, frames, issued, query, save, write_hubverse
 
+pytestmark = pytest.mark.usefixtures("up_to_issuing")
+
 PLACES = tuple(f"L{n}" for n in range(12))
 MIDWAY = FIRST + 9 * WEEK
 

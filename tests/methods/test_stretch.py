@@ -8,6 +8,8 @@ import pytest
 from recal.methods.pid.stretch import factor
 from support import counts, query, save
 
+pytestmark = pytest.mark.usefixtures("up_to_issuing")
+
 
 @pytest.mark.parametrize(
     ("errors", "expected"),

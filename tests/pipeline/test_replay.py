@@ -22,6 +22,8 @@ from support import (
     write_hubverse,
 )
 
+pytestmark = pytest.mark.usefixtures("up_to_issuing")
+
 EVERY_METHOD = [f"--method={name}" for name in METHODS]
 
 

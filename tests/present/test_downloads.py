@@ -24,17 +24,37 @@ def run(recal, rows, *flags, db=DB):
     return recal("run", "--counts", "counts.csv", "--db", db, "--set", f"since={LAST - 4 * WEEK:%Y-%m-%d}", *flags)
 
 
+@pytest.fixture(scope="module")
+def made():
+    return {}
+
+
+@pytest.fixture
+def first_run(made, recal):
+    """Do as `run` on a new database. Tests that start with the same run share it."""
+
+    def start(rows, *flags, db=DB):
+        if (key := (rows.to_csv(), *flags)) not in made:
+            made[key] = run(recal, rows, *flags, db=db), Path(db).read_bytes()
+        said, content = made[key]
+        Path(db).parent.mkdir(exist_ok=True)
+        Path(db).write_bytes(content)
+        return said
+
+    return start
+
+
 def newest(view, db=DB, where="true"):
     return query(f"from {view} where {where} {NEWEST} order by all", db)
 
 
-def test_a_correction_issues_the_newest_round_again_as_a_first_run_would(recal):
+def test_a_correction_issues_the_newest_round_again_as_a_first_run_would(recal, first_run):
     run(recal, ROWS.assign(count=ROWS["count"].mask((ROWS.date == LAST) & (ROWS.location == "North"), 9000)))
     earlier = issued(where=f"reference_date <= '{LAST}'")
     said = run(recal, ROWS)
     assert "its observations changed" in said
     assert "older download" not in said
-    run(recal, ROWS, db="first.duckdb")
+    first_run(ROWS, db="first.duckdb")
     for view in ("recalibrated_quantiles", "nowcasts", "trends", "peaks", "four_week_totals"):
         assert_same(newest(view), newest(view, "first.duckdb"))
     assert_same(issued(where=f"reference_date <= '{LAST}'"), earlier)
@@ -61,8 +81,8 @@ def test_undo_keeps_a_download_that_through_cut_short(recal):
     assert_same(query("from recal_store.downloads order by all"), stored)
 
 
-def test_a_correction_may_leave_the_newest_week_blank_and_the_oldest_out(recal):
-    run(recal, ROWS)
+def test_a_correction_may_leave_the_newest_week_blank_and_the_oldest_out(recal, first_run):
+    first_run(ROWS)
     corrected = ROWS[ROWS.date >= LAST - WEEK].eval("count = count + 1")
     assert "older download" not in run(recal, corrected.assign(count=corrected["count"].mask(corrected.date == LAST)))
     assert set(query("from recal_store.downloads").oldest_week) == {ROWS.date.min()}
@@ -80,8 +100,8 @@ def test_a_correction_to_the_observations_of_ones_own_forecasts_counts_too(recal
     assert not query("from earlier_issues").empty
 
 
-def test_a_place_that_was_forgotten_comes_back_into_the_newest_round(recal):
-    run(recal, ROWS)
+def test_a_place_that_was_forgotten_comes_back_into_the_newest_round(recal, first_run):
+    first_run(ROWS)
     recal("forget", "--location", "North", "--yes")
     assert query("from recal_store.downloads where location = 'North'").empty
     assert "not forecast" not in run(recal, ROWS)
@@ -90,8 +110,8 @@ def test_a_place_that_was_forgotten_comes_back_into_the_newest_round(recal):
     assert query("from nowcasts").empty
 
 
-def test_forgetting_an_earlier_round_does_not_issue_the_newest_again(recal):
-    run(recal, ROWS)
+def test_forgetting_an_earlier_round_does_not_issue_the_newest_again(recal, first_run):
+    first_run(ROWS)
     recal("forget", "--round", f"{query('from rounds').reference_date.min():%Y-%m-%d}", "--yes")
     before = newest("rounds")
     assert "issued again" not in run(recal, ROWS)
@@ -161,8 +181,8 @@ def test_a_file_of_new_weeks_alone_does_not_show_that_they_are_complete(recal, i
 
 
 @pytest.mark.parametrize(("incomplete", "within"), [(list(SHARES), 0.1), (3, 0.25)])
-def test_the_setting_gives_about_what_the_complete_file_would(recal, incomplete, within):
-    assert "look incomplete" not in run(recal, GROWING, db="complete.duckdb")
+def test_the_setting_gives_about_what_the_complete_file_would(recal, first_run, incomplete, within):
+    assert "look incomplete" not in first_run(GROWING, db="complete.duckdb")
     assert "look incomplete" not in run(recal, download(GROWING, LAST, SHARES), "--set", f"incomplete={incomplete}")
     ours, theirs = (
         newest("latest_round", db, "interval_level = 0.8 and horizon = 1") for db in (DB, "complete.duckdb")

@@ -15,6 +15,8 @@ from recal.reading.cells.columns import Matcher
 from recal.reading.cells.weeks import labels_in, last_days, likeliest, named_in
 from support import DB, FIRST, TARGET, WEEK, final, frames, issued, query, save, write_hubverse
 
+pytestmark = pytest.mark.usefixtures("up_to_issuing")
+
 FLAGS = ["--forecasts", "f.csv", "--observations", "o.csv"]
 KEYS = ["reference_date", "location", "horizon", "target", "target_end_date"]
 

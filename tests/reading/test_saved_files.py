@@ -15,6 +15,8 @@ from recal.reading.rows import staging
 from recal.sources import limits
 from support import DB, PLACES, assert_same, edit_line, forecast_file, frames, issued, query, write_hubverse
 
+pytestmark = pytest.mark.usefixtures("up_to_issuing")
+
 POSTAL = {"01": "al", "06": "CA", "36": "NY", "48": "TX"}
 SWAP = str.maketrans(",.", ".,")
 

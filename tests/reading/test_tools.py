@@ -8,6 +8,8 @@ import pytest
 
 from support import FIRST, WEEK, counts, frames, issued, query, save, write_hubverse
 
+pytestmark = pytest.mark.usefixtures("up_to_issuing")
+
 KEYS = {"forecast_date": FIRST - pd.Timedelta(days=5), "date": FIRST}
 SAMPLES = np.linspace(50, 150, 101)
 TOOLS = {

@@ -23,7 +23,7 @@ from recal import sql
 from recal.database import Draft, schema
 from recal.flows import cli
 from recal.methods import METHODS
-from support import DB, assert_same, query
+from support import DB, assert_same, queries, query
 
 VIEWS = {1: 19, 6: 24, 10: 34, 11: 36}  # how many each format has
 RECIPES = {1: 1, 6: 2, 10: 3, 11: 5}  # of pid
@@ -46,9 +46,8 @@ def before(release):
         archive.extraction_filter = getattr(tarfile, "data_filter", None)
         archive.extractall()
     assert query("from recal_store.format").version.tolist() == [release]
-    return {
-        view: query(f"from {view} order by all") for view in query("from duckdb_views() where not internal").view_name
-    }
+    views = query("from duckdb_views() where not internal").view_name
+    return dict(zip(views, queries(f"from {view} order by all" for view in views), strict=True))
 
 
 def upgrade():
@@ -56,7 +55,7 @@ def upgrade():
         draft.publish()
 
 
-def now(view, old, where="true"):
+def now(view, old, where):
     return query(f"select {', '.join(old)} from {view} where {where} order by all")
 
 
@@ -73,9 +72,10 @@ def test_the_database_opens_with_every_view_column_and_row(recal, before, releas
     assert len(trends) == len(query("from correction_parts where level = 0.5"))
     if "trends" not in before:  # or they stay as they were issued
         assert trends.trend.isna().tolist() == trends.since_week.notna().tolist()
-    for view, old in before.items():
+    after = queries(f"select {', '.join(old)} from {view} order by all" for view, old in before.items())
+    for (view, old), new in zip(before.items(), after, strict=True):
         # A mean's last bit depends on the order of its sum.
-        pd.testing.assert_frame_equal(now(view, old), old, check_exact="record" not in view, rtol=1e-12, obj=view)
+        pd.testing.assert_frame_equal(new, old, check_exact="record" not in view, rtol=1e-12, obj=view)
 
 
 @pytest.mark.parametrize("release", [10])
@@ -134,11 +134,9 @@ def test_recal_works_when_the_user_has_taken_every_name(recal, hub, monkeypatch)
         (folder / f"migrations/999_{release}.sql").write_text("select 1;")
         monkeypatch.setattr(sql, "FOLDER", folder)
         assert cli.main(["run", "--hub", str(hub), "--method", "p", "--no-prefect", "--workers", "1"]) == 0
-    assert all(query(f"from {name}").mine[0] == 7 for name in public_names() - macros)
-    assert all(
-        query(f"{'select' if kinds[name] == 'macro' else 'from'} {name}()").iat[0, 0] == 7
-        for name in public_names() & macros
-    )
+    theirs = [f"from {name}" for name in public_names() - macros]
+    theirs += [f"{'select' if kinds[name] == 'macro' else 'from'} {name}()" for name in public_names() & macros]
+    assert [rows.iat[0, 0] for rows in queries(theirs)] == [7] * len(public_names())
     assert_same(query("from recal_views.trends order by all"), query("from trends order by all", "plain.duckdb"))
 
 

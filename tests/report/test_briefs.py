@@ -12,6 +12,7 @@ import pytest
 
 from recal import database
 from recal.flows import cli
+from recal.report import addresses
 from recal.report.facts import places
 from recal.report.facts.now import about_of
 from recal.report.key import Report
@@ -113,7 +114,8 @@ def test_a_later_download_changes_no_signal_or_last_case_of_an_earlier_round(new
     assert about["last_case_week"] == date(2025, 3, 1)
 
 
-def test_a_total_is_in_doubt_if_the_reports_of_a_noticeable_part_are_missing(reported):
+def test_a_total_is_in_doubt_if_the_reports_of_a_noticeable_part_are_missing(reported, monkeypatch):
+    monkeypatch.setattr(addresses, "MOST_PAGES", 2)
     north, south, gone = np.array([*LEVEL[:28], 3, 0]), LEVEL[30:60] * 3, LEVEL[90:119]
     back = np.array([*LEVEL[60:88], 0, 200])
     backlog = np.array([*LEVEL[:26], 0, 0, 0, 800])

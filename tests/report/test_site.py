@@ -5,16 +5,30 @@ import shutil
 import tarfile
 from contextlib import chdir, contextmanager
 from pathlib import Path
+from unittest.mock import patch
 
 import duckdb
 import pytest
 
-from recal import database
+from recal import database, sql
 from recal.flows import cli
 from recal.report.key import Report
 from recal.report.site import contents, folder, unfinished, writing
 from recal.settings import Settings
-from support import DB, FIRST, ROOT, WEEK, brief_of, counts, forecast_file, frames, save, words_in, write_hubverse
+from support import (
+    DB,
+    FIRST,
+    LIGHT,
+    ROOT,
+    WEEK,
+    brief_of,
+    counts,
+    forecast_file,
+    frames,
+    save,
+    words_in,
+    write_hubverse,
+)
 
 RUN = ["run", "--counts", "counts.csv", "--method", "p", "--no-prefect", "--workers", "1", "--through"]
 LINE = {"target": "incidence", "value": 1}
@@ -30,7 +44,7 @@ def rounds():
 
 @pytest.fixture(scope="module")
 def two_weeks(tmp_path_factory):
-    with chdir(tmp_path_factory.mktemp("site")):
+    with chdir(tmp_path_factory.mktemp("site")), patch.dict(sql._CONFIG, LIGHT):
         save(counts(9, ("North", "South")), Path("counts.csv"))
         assert cli.main([*RUN, "2025-02-24"]) == 0
         shutil.copytree("reports", "first")

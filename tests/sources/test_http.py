@@ -23,6 +23,8 @@ from support import (
     write_legacy,
 )
 
+pytestmark = pytest.mark.usefixtures("up_to_issuing")
+
 FILE = "2025-01-11-Test-ensemble.csv"
 FAULTS = {
     "slow": "timed out",

@@ -12,6 +12,8 @@ from fake_github import FakeGitHub, serving
 from recal.sources.s3 import S3
 from support import DB, assert_same, frames, issued, query, write_hubverse
 
+pytestmark = pytest.mark.usefixtures("up_to_issuing")
+
 
 @pytest.fixture(scope="module")
 def endpoint():
