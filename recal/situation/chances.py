@@ -1,5 +1,7 @@
 """Turn a normal score into a chance, by how such scores came true in earlier rounds."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from recal.control.arrays import Bools, Days, Floats
@@ -9,19 +11,39 @@ _START = np.array([0.0, 1.7])  # the logistic curve that is closest to the norma
 _STEPS = 5
 
 
-def votes(rounds: Days) -> Floats:
+class Record(NamedTuple):
+    """The earlier scores that can be judged."""
+
+    reference_date: Days
+    score: Floats
+    too_small: Bools
+    came_true: Bools
+
+
+def calibrated(scores: Floats, too_small: Bools, record: Record, *, pull: tuple[float, float]) -> Floats:
+    """Return the chances of ``scores``. Small numbers learn from small ones, and the rest from the rest.
+
+    Otherwise years without a case, in which nothing ever rose, would teach that an outbreak will not.
+    """
+    chances = np.full(len(scores), np.nan)
+    for is_small in np.unique(too_small):
+        alike, own = record.too_small == is_small, too_small == is_small
+        weights = _votes(record.reference_date[alike])
+        intercept, slope = _fitted(record.score[alike], record.came_true[alike], weights, pull)
+        chances[own] = _logistic(intercept + max(slope, 0.1) * scores[own])
+    return chances
+
+
+def _votes(rounds: Days) -> Floats:
     """A round's forecasts share one epidemic, so each round has one vote however many rows it has."""
     _, which, sizes = np.unique(rounds, return_inverse=True, return_counts=True)
     return 1 / sizes[which]
 
 
-def calibrated(
-    scores: Floats, earlier: Floats, came_true: Bools, weights: Floats, *, pull: tuple[float, float]
-) -> Floats:
-    """Return the chances of ``scores``, by ``logit(chance) = a + b score``.
+def _fitted(earlier: Floats, came_true: Bools, weights: Floats, pull: tuple[float, float]) -> Floats:
+    """Return ``a`` and ``b`` of ``logit(chance) = a + b score``, by Newton's method on the ``earlier`` scores.
 
-    Newton's method fits ``a`` and ``b`` to the ``earlier`` scores. Each is pulled towards the chance as read off:
-    ``pull`` is the weight of that, in rounds' votes.
+    Each is pulled towards the chance as read off: ``pull`` is the weight of that, in rounds' votes.
     """
     coefficients = _START.copy()
     for _ in range(_STEPS):
@@ -31,7 +53,7 @@ def calibrated(
         across = (curve * earlier).sum()
         curvature = np.array([[curve.sum(), across], [across, (curve * earlier * earlier).sum()]])
         coefficients += np.clip(np.linalg.solve(curvature + np.diag(pull), slope), -0.5, 0.5)
-    return _logistic(coefficients[0] + max(coefficients[1], 0.1) * scores)
+    return coefficients
 
 
 def _logistic(x: Floats) -> Floats:

@@ -10,7 +10,7 @@ import numpy as np
 from recal.control.arrays import Bools, Days, Floats, Ints
 from recal.control.levels import HUB_LEVELS, interpolate, normal_quantile
 from recal.present.known import Known, weeks_behind
-from recal.situation.chances import FURTHEST, calibrated, votes
+from recal.situation.chances import FURTHEST, Record, calibrated
 from recal.situation.forecasts import Forecasts
 from recal.situation.trends import SMALL, STALE, without_false_falls
 
@@ -45,6 +45,7 @@ class _Scored(NamedTuple):
     place: Ints
     latest_week: Days
     score: Floats
+    too_small: Bools
 
 
 class GrowthFinder:
@@ -52,7 +53,7 @@ class GrowthFinder:
 
     def __init__(self, forecasts: Forecasts, *, whole: bool) -> None:
         self._forecasts, self._whole = forecasts, whole
-        self._earlier = _Scored(np.zeros(0, "M8[D]"), np.zeros(0, int), np.zeros(0, "M8[D]"), np.zeros(0))
+        self._earlier = _Scored(*(np.zeros(0, kind) for kind in ("M8[D]", int, "M8[D]", float, bool)))
 
     def add(self, known: Known, *, is_due: bool) -> Growth | None:
         """Return the round's growth, if it is due and any of its places had reported."""
@@ -66,13 +67,15 @@ class GrowthFinder:
         before = one_before + two_before  # late reports raise all the weeks together, so like quantiles are added
         after = latest + _next_week(issued, place, latest_week, latest)
         score = _score(before, latest, after, whole=self._whole)
+        too_small = np.fmax(before[:, 1], after[:, 1]) < 2 * SMALL
 
-        earlier, now = self._earlier, _Scored(np.full(len(place), known.reference_date), place, latest_week, score)
+        earlier = self._earlier
+        now = _Scored(np.full(len(place), known.reference_date), place, latest_week, score, too_small)
         self._earlier = _Scored(*(np.append(old, new[~np.isnan(score)]) for old, new in zip(earlier, now, strict=True)))
         if not is_due:
             return None
 
-        chance = calibrated(score, *_record(earlier, known), pull=_PULL)
+        chance = calibrated(score, too_small, _record(earlier, known), pull=_PULL)
         fell = _sudden_fall(known, place, latest_week)
         chance[fell] = np.maximum(chance[fell], _SUDDEN_FALL_UNDONE)
         chance = without_false_falls(chance, known, place)
@@ -81,7 +84,6 @@ class GrowthFinder:
         change = (latest + one_before)[:, 1] / np.where(has_pace, before[:, 1], np.nan) - 1
         step = np.log((latest[:, 1] + 1) / (one_before[:, 1] + 1))
         change[step * np.sign(change) < -_AGAINST] = np.nan
-        too_small = np.fmax(before[:, 1], after[:, 1]) < 2 * SMALL
         is_jump = (latest[:, 1] > 2 * one_before[:, 1]) & (one_before[:, 1] < _LEVEL * two_before[:, 1])
         return Growth(
             place, latest_week, chance, change, too_small, fell, _after_dip(known, place, latest_week), is_jump
@@ -154,10 +156,10 @@ def _score(before: Floats, latest: Floats, after: Floats, *, whole: bool) -> Flo
     return np.clip(centre / np.maximum(spread, least), -FURTHEST, FURTHEST)
 
 
-def _record(earlier: _Scored, known: Known) -> tuple[Floats, Bools, Floats]:
-    """Return the earlier scores that can be judged, whether they grew, and their weights."""
+def _record(earlier: _Scored, known: Known) -> Record:
+    """Tell whether the weeks of earlier scores grew."""
     week = [known.at(known.outcomes, earlier.place, earlier.latest_week + 7 * ahead) for ahead in (-2, -1, 0, 1)]
     change = week[2] + week[3] - week[0] - week[1]
     has_second_report = earlier.latest_week + 7 < known.latest_week[earlier.place]
     used = ~np.isnan(change) & has_second_report
-    return earlier.score[used], change[used] > 0, votes(earlier.reference_date)[used]
+    return Record(earlier.reference_date[used], earlier.score[used], earlier.too_small[used], change[used] > 0)

@@ -12,7 +12,7 @@ from recal.control.arrays import Bools, Days, Floats, Ints
 from recal.control.levels import interpolate, normal_quantile
 from recal.methods.pid.scale import root
 from recal.present.known import Known
-from recal.situation.chances import FURTHEST, calibrated, votes
+from recal.situation.chances import FURTHEST, Record, calibrated
 from recal.situation.forecasts import Forecasts
 
 CLASSES = ("declining", "likely declining", "not changing or unclear", "likely growing", "growing")
@@ -61,10 +61,9 @@ class TrendFinder:
         scores = normal_score_above(forecasts.values[rows], forecasts.levels, line)
         self._scores[rows] = np.where(asked & ~np.isnan(line), scores, np.nan)
         if is_due:
-            record = _record(forecasts, found.latest_week, self._scores[: rows.start], known)
-            found.chance_of_rise[rows] = without_false_falls(
-                calibrated(self._scores[rows], *record, pull=_PULL), known, place
-            )
+            record = _record(forecasts, found, self._scores[: rows.start], known)
+            chances = calibrated(self._scores[rows], found.too_small[rows], record, pull=_PULL)
+            found.chance_of_rise[rows] = without_false_falls(chances, known, place)
 
 
 def without_false_falls(chances: Floats, known: Known, place: Ints) -> Floats:
@@ -87,10 +86,11 @@ def normal_score_above(values: Floats, levels: Floats, line: Floats) -> Floats:
     return np.where(right > left, np.clip(gaps[rows, nearest] * slope - z[nearest], -FURTHEST, FURTHEST), np.nan)
 
 
-def _record(forecasts: Forecasts, latest_week: Days, raw: Floats, known: Known) -> tuple[Floats, Bools, Floats]:
-    """Return the earlier scores that can be judged, whether their weeks rose, and their weights."""
+def _record(forecasts: Forecasts, found: Trends, raw: Floats, known: Known) -> Record:
+    """Tell whether the weeks of earlier scores rose."""
     rows = np.flatnonzero(~np.isnan(raw))
     place, week = forecasts.place[rows], forecasts.end[rows]
-    change = known.at(known.outcomes, place, week) - known.at(known.outcomes, place, latest_week[rows])
+    change = known.at(known.outcomes, place, week) - known.at(known.outcomes, place, found.latest_week[rows])
     used = ~np.isnan(change) & (week < known.latest_week[place])
-    return raw[rows][used], change[used] > 0, votes(forecasts.reference_date[rows])[used]
+    rows = rows[used]
+    return Record(forecasts.reference_date[rows], raw[rows], found.too_small[rows], change[used] > 0)
