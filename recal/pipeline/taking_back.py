@@ -47,7 +47,8 @@ def forget(settings: Settings, asked: dict[str, object], confirm: Callable[[str]
             f"{'round' if name == 'reference_date' else name} {shown(value)}" for name, value in keys.items()
         )
         if not any(counts.values()):
-            raise RecalError(f'Nothing is stored of {what}. recal sql "from rounds" lists what is.')
+            view = "locations" if "location" in keys else "rounds"
+            raise RecalError(f'Nothing is stored of {what}. recal sql "from {view}" lists what is.')
         if not confirm(
             f"Of {what}, this would remove {listed([f'{n:,} {words}' for words, n in counts.items() if n])}."
         ):

@@ -66,7 +66,9 @@ gaps as (
 ),
 
 medians as (
-    select location, arg_max(target_end_date, value) as top_week, arg_max(value, horizon) < 0.9 * max(value) as falls_after_top
+    select
+        location, arg_max(target_end_date, value) as top_week, arg_max(value, horizon) < 0.9 * max(value) as falls_after_top,
+        arg_max(value, horizon) >= 0.95 * max(value) as ends_highest, arg_max(value, horizon) <= 1.05 * min(value) as ends_lowest
     from recal_store.issued
     where
         hub = $hub and model = $model and target = $target and method = $method and reference_date = $reference_date
@@ -112,6 +114,7 @@ select
         coalesce(too_small, false) as too_small, coalesce(is_outcome, true) as is_outcome,
         coalesce(too_small_now, false) as too_small_now, coalesce(sudden_fall, false) as sudden_fall,
         coalesce(cuts_were_raised, false) as cuts_were_raised, coalesce(is_new_high, false) as is_new_high,
+        coalesce(ends_highest, false) as ends_highest, coalesce(ends_lowest, false) as ends_lowest,
         coalesce(falls_after_top, false) as falls_after_top, coalesce(is_jump, false) as is_jump,
         coalesce(after_dip, false) as after_dip, coalesce(is_rare, false) as is_rare, coalesce(quiet_weeks, 0) as quiet_weeks, coalesce(past_weeks, 0) as past_weeks,
         coalesce(season_years, 0) as season_years, coalesce(rank, 0) as rank,

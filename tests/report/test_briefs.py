@@ -78,6 +78,13 @@ def test_the_home_page_opens_with_what_needs_a_look_and_why(department):
     assert "Needs a look: Fever, Doubling: very high and growing" in summary
 
 
+def test_an_outbreak_after_a_quiet_year_is_not_expected_to_turn_because_nothing_ever_rose(reported):
+    folder, summary = reported(weekly(Town=[0] * 58 + [12, 30]), rounds=50)
+    assert "Town: growing" in summary
+    first_week = query("from trends where reference_date = '2025-03-02' and horizon = 1", folder / DB)
+    assert first_week.chance_of_rise[0] > 0.5
+
+
 def test_a_week_far_above_its_forecast_is_marked_and_an_ordinary_one_is_not(reported):
     folder, summary = reported(weekly(Typo=[*LEVEL[:30], 2000], Usual=LEVEL[:31]).assign(target="simulated fever"))
     assert "Simulated data. No figure" in words_in(next(folder.glob("reports/*/*/index.html")))
@@ -203,6 +210,17 @@ def test_each_condition_of_a_signal_is_needed(department, change, left):
         assert found.df().reason.tolist() == left
 
 
+@pytest.mark.parametrize(
+    ("medians", "shape"),
+    [([539, 570, 497, 509], [False, True]), ([400, 500, 600, 590], [True, False]), ([90, 70, 80, 80], [False, False])],
+)
+def test_a_course_keeps_on_only_if_the_median_does(department, medians, shape):
+    with duckdb.connect(shutil.copy(department[0] / DB, "copy.duckdb")) as connection:
+        connection.execute("update recal_store.issued set value = list_extract(?, horizon)", [medians])
+        rows = places.load(connection, Report("counts", "recal-history", "fever", "p", date(2025, 3, 2)))
+    assert rows[["ends_highest", "ends_lowest"]].iloc[0].tolist() == shape
+
+
 def test_a_report_that_drops_suddenly_is_not_rated(department):
     said = page(department, "dropped")
     assert "Fever ▼ Likely declining Not rated 62 in the week" in said
@@ -238,6 +256,9 @@ def test_leaving_years_out_applies_to_earlier_rounds_too_and_the_note_says_so(re
     assert "latest weeks, leaving out 2021" in said
     assert "That is the highest since Dec 2021, about 3 years ago." in said
     assert cli.main(["report", "--set", "leave_out_years=[2020]"]) == 0
-    assert "after the next" in capsys.readouterr().err
+    assert re.findall("after the next|are not rated", capsys.readouterr().err) == ["after the next"]
+    too_many = ["--method", "p", "--set", "incomplete=0", "--set", "leave_out_years=[2021, 2022, 2023, 2024]"]
+    assert cli.main(["run", "--counts", "counts.csv", "--no-prefect", "--workers", "1", *too_many]) == 0
+    assert "under 100 weeks are left to compare with in 1 series" in capsys.readouterr().out
     assert "List whole years" in recal("report", "--set", "leave_out_years=[21]", fails=True)
     assert not any(re.search("<(title|h1)>all", each.read_text(), re.I) for each in Path("reports").rglob("*.html"))

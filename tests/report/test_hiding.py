@@ -19,7 +19,7 @@ from recal.report.facts.round import RoundFacts
 from recal.report.key import Report
 from recal.report.statements import latest
 from recal.settings import Settings
-from support import DB, brief_of, query, weekly, words_in
+from support import DB, brief_of, charts_in, query, weekly, words_in
 
 RANDOM = np.random.default_rng(1)
 LARGE, SMALL = RANDOM.poisson(60, 30), RANDOM.integers(1, 5, 30)
@@ -50,6 +50,7 @@ def test_small_counts_are_hidden_and_a_total_is_shown_without_them(here):
     assert "12 reported for the week ending 1 Mar 2025." in risen
     assert "At least 73 reported for the week ending 1 Mar 2025." in land
     assert "Counts under 5 are hidden" in land
+    assert ["Reported, at least" in charts_in(brief_of(name))[0] for name in ("land", "large")] == [True, False]
 
     rows = pd.read_csv(next(Path("reports").rglob("*.csv"))).set_index("location")
     sizes = rows.filter(regex="latest$|expected|median|lower|upper")

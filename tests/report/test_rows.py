@@ -33,6 +33,8 @@ def place(now="growing", first="growing", trend="growing", peaked=0.0, weeks=(4,
         "is_jump": False,
         "lacks_parts": False,
         "falls_after_top": False,
+        "ends_highest": True,
+        "ends_lowest": True,
         "guessed_from": pd.NaT,
     }
     return row | {"activity": None, "reasons": [], "latest_expected": np.nan, "week_before": 100} | more
@@ -68,8 +70,14 @@ def contradictions(row):
         ),
         (
             place(trend=CLASSES[2], weeks=(4, -8, 0, 1, 3, 6), falls_after_top=True, top_week=FIRST + 2 * WEEK),
-            ("Expected to peak around 18 Jan, then fall", "The peak could be as late as 15 Feb"),
+            ("May peak around 18 Jan, then fall", "The peak could be as late as 15 Feb"),
         ),
+        (
+            place(trend="declining", weeks=(4, -8, 0, 1, 2, 6), falls_after_top=True, top_week=FIRST + WEEK),
+            ("Expected to peak around 11 Jan, then fall", "The peak could be as late as 15 Feb"),
+        ),
+        (place(ends_highest=False, has_paths=False), ("Likely to be higher by 1 Feb", "")),
+        (place(*["declining"] * 3, ends_lowest=False, has_paths=False), ("Likely to be lower by 1 Feb", "")),
         (
             place(trend=CLASSES[2], weeks=(4, -8, 0, 1, 5, 6), falls_after_top=True, top_week=FIRST + 2 * WEEK),
             ("Likely to rise at first; unclear by 1 Feb", "Peak still to come, likely between 11 Jan and 15 Feb"),

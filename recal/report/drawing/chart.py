@@ -75,7 +75,8 @@ def outlook_chart(facts: RoundFacts, code: str, curves: Curves) -> str:
     axes.value_labels(units, grid=bool(np.isnan(cuts[0])))
     axes.week_labels()
 
-    keys: list[tuple[str, str, str | None, float]] = [("Reported", _BLACK, None, 1.5)]
+    reported, gap = ("Reported, at least", " or gap") if place["is_ever_at_least"] else ("Reported", "")
+    keys: list[tuple[str, str, str | None, float]] = [(reported, _BLACK, None, 1.5)]
     keys += [("Forecast", _BLUE, None, 1.5)] * place["has_forecast"]
     for back, (label, dashes) in _SEASONS.items():
         if not np.isnan(series[str(back)]).all():
@@ -96,7 +97,7 @@ def outlook_chart(facts: RoundFacts, code: str, curves: Curves) -> str:
         keys.append(("Still filling in", "", None, 0.0))
     keys += [("Likely when complete", _NOWCAST_TINT, None, 9.0)] * has_nowcast
     axes.cover_hidden(units)
-    keys += [(f"Under {units.hide_below}: hidden", HIDDEN_TINT, None, 9.0)] * bool(units.hide_below)
+    keys += [(f"Under {units.hide_below}{gap}: hidden", HIDDEN_TINT, None, 9.0)] * bool(units.hide_below)
     _thresholds(axes, lines[:_MOST_LINES])
     _key(drawing, keys)
     return drawing.image()

@@ -102,6 +102,7 @@ class Hiding:
         _blank(rows, self.touches(code, rows["highest_week"]), "highest peak_height_lower_80 peak_height_upper_80")
         _blank(rows, is_withheld, "activity")
         _blank(rows, is_at_least | is_small, "season_limit as_high_week")
+        rows["is_ever_at_least"] = code.isin(self.weeks.dropna().index.get_level_values("location"))
         rows[_SIZES] = self.conceal(rows[_SIZES])
         return rows
 

@@ -37,6 +37,7 @@ def load(connection: sql.Connection, report: Report) -> pd.DataFrame:
         is_recent=(rows["reference_date"] - rows["latest_week"]).dt.days <= STALE,
         is_withheld=False,  # its numbers are so small that all that follows from them is hidden
         is_at_least=False,  # its latest week is a total without its hidden parts
+        is_ever_at_least=False,  # any week is
     )
 
 

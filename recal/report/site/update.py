@@ -18,6 +18,7 @@ from recal.report.key import Report, in_briefs
 from recal.report.pages import artifact
 from recal.report.site import contents, folder, unfinished, writing
 from recal.settings import Settings
+from recal.situation.activity import LEAST_WEEKS
 from recal.text import some
 
 
@@ -131,11 +132,8 @@ def _warn(
         elif settings.hide_below and (unit := about_of(connection, report)["unit"]) != "count":
             notes.warn(f'hide_below hides counts, and "{report.target}" is a {unit}, so its pages hide nothing.')
     for hub in dict.fromkeys(report.hub for report in asked):
-        query = "select distinct years_left_out from recal_store.baselines where hub = ?"
-        if settings.leave_out_years and any(
-            years != sorted(settings.leave_out_years) for years in sql.column(connection, query, hub)
-        ):
-            notes.warn(f'leave_out_years has changed. The pages of {hub} will follow it after the next "recal run".')
+        if settings.leave_out_years:
+            _warn_of_years(connection, hub, sorted(settings.leave_out_years), notes)
         if (count := len(addresses.places_of(connection, hub, settings, settings.through))) > addresses.MOST_PAGES:
             notes.warn(
                 f"{hub} has {count:,} places, and {addresses.MOST_PAGES} get pages: those the setting briefs or a "
@@ -146,4 +144,15 @@ def _warn(
             f"{settings.reports} also has pages that are not from this database, in "
             f"{some(sorted({path.parent.name for path in foreign}), 3)}. They were left as they are, with nothing "
             "hidden in them. Delete them, or give each database its own --reports."
+        )
+
+
+def _warn_of_years(connection: sql.Connection, hub: str, left_out: list[int], notes: Notes) -> None:
+    query = "select distinct years_left_out from recal_store.baselines where hub = ?"
+    if any(years != left_out for years in sql.column(connection, query, hub)):
+        notes.warn(f'leave_out_years has changed. The pages of {hub} will follow it after the next "recal run".')
+    elif unrated := sql.value(connection, "report/unrated", hub=hub, least_weeks=LEAST_WEEKS):
+        notes.warn(
+            f"With leave_out_years, under {LEAST_WEEKS} weeks are left to compare with in {unrated:,} series of {hub}. "
+            'Those are not rated, and cannot be listed as "high and growing". Leave out fewer years.'
         )

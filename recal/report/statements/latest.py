@@ -14,7 +14,7 @@ _WORTH_A_WORD = 5  # counts, or the like
 
 def value(place: Place, units: Units) -> str:
     if place["is_at_least"]:
-        return "Hidden" if math.isnan(place["latest"]) else f"At least {math.floor(place['latest']):,}"
+        return "A hidden number" if math.isnan(place["latest"]) else f"At least {math.floor(place['latest']):,}"
     return f"Fewer than {units.hide_below}" if units.is_hidden(place["latest"]) else units.as_reported(place["latest"])
 
 

@@ -61,7 +61,8 @@ def _course(place: Place) -> str:
         return f"Likely to {against} at first, and be {side} by {end}"
     if now in other:
         return f"Likely to turn, and be {side} by {end}"
-    return f"Likely to keep {going} to {end}" if now in same and first in same else f"Likely to be {side} by {end}"
+    keeps_on = now in same and first in same and place["ends_highest" if same is GROWING else "ends_lowest"]
+    return f"Likely to keep {going} to {end}" if keeps_on else f"Likely to be {side} by {end}"
 
 
 def _before_the_peak(place: Place) -> Outlook:
@@ -78,9 +79,9 @@ def _before_the_peak(place: Place) -> Outlook:
     if middle < today:
         return Outlook(_course(place), f"The peak may have just passed, or be {latest}")
     if place["falls_after_top"] and abs(middle - place["top_week"]) <= _WEEK and place["shown_trend"] not in GROWING:
-        return Outlook(
-            f"Expected to peak around {short_day(place['top_week'])}, then fall", f"The peak could be {latest}"
-        )
+        how_sure = "Expected to" if place["shown_trend"] in DECLINING else "May"
+        course = f"{how_sure} peak around {short_day(place['top_week'])}, then fall"
+        return Outlook(course, f"The peak could be {latest}")
     return Outlook(_course(place), f"Peak still to come{_peak_weeks(place, ', likely')}")
 
 

@@ -19,7 +19,7 @@ def lines(targets: list[NowFacts]) -> Iterator[str]:
     for facts, _, name, reasons, _ in found[:_SIGNALS_SHOWN]:
         yield f"Needs a look: {facts.subject.name}, {name}: {reasons}{_simulated(facts)}"
     if len(found) > _SIGNALS_SHOWN:
-        yield f'{len(found) - _SIGNALS_SHOWN} more that need a look are on the home page, and in the view "signals".'
+        yield f'The home page and the view "signals" have {len(found) - _SIGNALS_SHOWN} more.'
 
 
 def _of_target(facts: NowFacts) -> str:
