@@ -157,7 +157,7 @@ def sql(settings: Settings, options: Namespace) -> None:
 def undo(settings: Settings, options: Namespace) -> None:
     from recal.pipeline import taking_back
 
-    _say(taking_back.undo(settings))
+    _say(taking_back.undo(settings, settings.reports if options.reports else None))
 
 
 def forget(settings: Settings, options: Namespace) -> None:
@@ -175,7 +175,7 @@ def forget(settings: Settings, options: Namespace) -> None:
     asked = {name: getattr(options, f"forget_{name}") for name in ("hub", "model", "target", "location")}
     asked["reference_date"] = parse_date("--round", options.day) if options.day else None
     stated = {name: value for name, value in asked.items() if value is not None}
-    _say(taking_back.forget(settings, stated, confirm))
+    _say(taking_back.forget(settings, settings.reports if options.reports else None, stated, confirm))
 
 
 def status(settings: Settings, options: Namespace) -> int:

@@ -2,6 +2,7 @@
 
 import uuid
 from collections.abc import Callable
+from pathlib import Path
 
 from recal import database, sql
 from recal.database import undoing
@@ -19,8 +20,9 @@ _SHOWN = {
 }
 
 
-def undo(settings: Settings) -> str:
-    with Sites.following(settings) as sites, database.Draft(settings.db) as draft:
+def undo(settings: Settings, reports: Path | None) -> str:
+    """``reports`` is a folder of pages that the user has named, beside those that are known."""
+    with Sites.following(settings, reports) as sites, database.Draft(settings.db) as draft:
         sites.find(draft.connection)
         steps = undoing.undo(draft.connection)
         for step in steps:  # one from before an upgrade knows nothing of what that added
@@ -33,9 +35,9 @@ def undo(settings: Settings) -> str:
     return "\n".join(f"Took back {step.what}." for step in steps) + sites.said
 
 
-def forget(settings: Settings, asked: dict[str, object], confirm: Callable[[str], bool]) -> str:
+def forget(settings: Settings, reports: Path | None, asked: dict[str, object], confirm: Callable[[str], bool]) -> str:
     """``asked`` has any of hub, model, target, location and reference_date."""
-    with Sites.following(settings) as sites, database.Draft(settings.db) as draft:
+    with Sites.following(settings, reports) as sites, database.Draft(settings.db) as draft:
         connection = draft.connection
         keys = _resolved(connection, asked)
         hub, touched = (

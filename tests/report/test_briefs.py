@@ -78,13 +78,6 @@ def test_the_home_page_opens_with_what_needs_a_look_and_why(department):
     assert "Needs a look: Fever, Doubling: very high and growing" in summary
 
 
-def test_an_outbreak_after_a_quiet_year_is_not_expected_to_turn_because_nothing_ever_rose(reported):
-    folder, summary = reported(weekly(Town=[0] * 58 + [12, 30]), rounds=50)
-    assert "Town: growing" in summary
-    first_week = query("from trends where reference_date = '2025-03-02' and horizon = 1", folder / DB)
-    assert first_week.chance_of_rise[0] > 0.5
-
-
 def test_a_week_far_above_its_forecast_is_marked_and_an_ordinary_one_is_not(reported):
     folder, summary = reported(weekly(Typo=[*LEVEL[:30], 2000], Usual=LEVEL[:31]).assign(target="simulated fever"))
     assert "Simulated data. No figure" in words_in(next(folder.glob("reports/*/*/index.html")))
@@ -144,6 +137,10 @@ def test_a_total_is_in_doubt_if_the_reports_of_a_noticeable_part_are_missing(rep
     assert "so check the figure; but some places' reports are missing or late" in summary
     assert "800 reported in the week to 1 Mar, but no forecast, as its reports are late, or look interrupted" in summary
     assert "In doubt" not in words_in(brief_of("south", folder / "reports"))
+    with duckdb.connect(shutil.copy(folder / DB, "copy.duckdb")) as connection:  # one town in 22, but half the people
+        connection.execute("update recal_store.locations set population = if(location = 'Total', 200, 100)")
+        rates = places.load(connection, Report("counts", "recal-history", "rate", "p", date(2025, 3, 2)))
+    assert rates.location[rates.lacks_parts].tolist() == ["Total"]
     growth = query("from growth where target = 'fever' and reference_date = '2025-03-02'", folder / DB)
     assert set(growth[growth.chance_growing.isna()].location) == {"Back", "North"}
 

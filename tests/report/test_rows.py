@@ -158,6 +158,7 @@ def test_a_pace_says_so_if_the_last_step_was_much_smaller():
 def test_a_tally_does_not_let_places_without_a_direction_pass_for_level(level, untold, said):
     words = ["growing", "likely growing", "declining", *[CLASSES[2]] * level, *[places.TOO_SMALL] * untold]
     assert direction.tally(list(map(place, words))) == f"Of 20 places, 2 growing and {said}"
+    assert direction.tally([place(places.TOO_SMALL)] * 2) == "No direction for any of the 2 places"
 
 
 @pytest.mark.parametrize(

@@ -108,6 +108,14 @@ def test_pages_that_were_replaced_just_before_a_stop_are_not_taken_for_the_old_o
     assert not any(b"Counts under" in content for content in files().values())
 
 
+def test_a_round_has_no_stamp_until_all_its_pages_are_in_place(monkeypatch):
+    Path("draft").mkdir()
+    Path("draft/index.html").touch()
+    with stopped_after_one_folder(monkeypatch), pytest.raises(KeyboardInterrupt):
+        folder.put_round(Path("draft"), Path("round"), {"stamp": "new"}, ())
+    assert not folder.is_drawn(Path("round"), "new")
+
+
 @pytest.mark.parametrize("next_command", [["forget", "--place", "South", "--yes"], ["undo"]])
 def test_the_command_after_one_that_was_stopped_half_way_finishes_its_pages(before, recal, monkeypatch, next_command):
     with stopped_after_one_folder(monkeypatch):
@@ -187,6 +195,11 @@ def test_a_copy_of_the_database_is_tried_out_without_touching_the_originals_page
     assert "last drawn from another database" in recal("forget", "--db", "trial.duckdb", "--hub", "counts", "--yes")
     recal("forget", "--db", "trial.duckdb", "--hub", "counts", "--yes", fails=True)  # which finishes its own pages
     assert files() == before | {".unfinished": b""}
+    shutil.copytree("reports", "named")
+    shutil.copy(DB, "named.duckdb")
+    assert "named now agree" in recal(
+        "forget", "--db", "named.duckdb", "--hub", "counts", "--yes", "--reports", "named"
+    )
     DB.rename("renamed.duckdb")
     assert "now agree" in recal("forget", "--db", "renamed.duckdb", "--hub", "counts", "--yes")
 
@@ -202,7 +215,7 @@ def test_forget_reaches_a_folder_that_is_named_as_well_as_the_others_and_rounds_
 
 def test_an_earlier_releases_briefs_are_told_from_dated_copies_of_them():
     ours = ["north-656214.html", "south-2966cd.html", "texas.html"]
-    copies = ["north-250301.html", "north-010325.html", "north-123125.html", "north-202503.html", "texas-old.html"]
+    copies = ["north-250301.html", "north-010325.html", "north-123125.html", "north-202552.html", "texas-old.html"]
     Path("reports/places").mkdir(parents=True)
     for name in ours + copies:
         Path("reports/places", name).write_text("Made with recal")
@@ -233,7 +246,8 @@ def test_one_folder_that_cannot_be_written_does_not_hold_up_the_others(before, r
 
 def test_a_public_copy_follows_forget_and_is_not_called_stale_for_being_of_an_earlier_round(before, recal):
     recal("report", "--reports", "public", "--round", "2025-02-10")
-    assert "public" in recal("forget", "--place", "South", "--yes")
+    assert "public" in recal("forget", "--place", "South", "--yes", "--reports", "public", "--set", "hide_below=5")
+    assert ["Counts under" in Path(root, "index.html").read_text() for root in ("public", "reports")] == [True, False]
     assert not any(b"South" in content or b"Stale feed" in content for content in files("public").values())
 
 

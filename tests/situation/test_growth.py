@@ -28,6 +28,12 @@ def growth_of(past, median, ahead=1):
     return found._replace(**{name: values[0] for name, values in found._asdict().items()})
 
 
+def test_a_place_is_never_given_the_forecast_of_another():
+    forecasts = forecasts_of([DAY + 1] * 3, [1, 2, 3], ahead=2)._replace(place=np.array([0, 1, 2]))
+    own, ahead = forecasts.ahead_of(np.array([1]), np.array([DAY]))
+    assert (own[1], ahead.tolist()) == (0, [0, 2, 0])
+
+
 def test_a_doubling_is_growth_even_if_the_forecast_turns_at_once():
     found = growth_of([1000, 2000, 4000], 3000)
     assert found.chance_growing > 0.99

@@ -13,8 +13,6 @@ from recal import RecalError, sql
 from recal.database import Draft
 from support import DB, assert_same, issued, query
 
-pytestmark = pytest.mark.usefixtures("up_to_issuing")
-
 RELEASED_MIGRATIONS = {
     "001_initial": "66af61b7769996c0",
     "002_recipes": "c089f80554c3df88",

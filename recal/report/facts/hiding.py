@@ -4,9 +4,12 @@ A value below the limit becomes 0, which `Units` shows as "<5". A total that wou
 and is shown as "at least". A place whose latest week is hidden gets no forecast, since that would follow from it.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
+from threading import Lock
 
 import numpy as np
 import pandas as pd
@@ -15,7 +18,7 @@ from recal import sql
 from recal.control.arrays import Bools, Floats
 from recal.hubs.us_states import is_total
 from recal.report.facts import totals
-from recal.report.facts.places import Place
+from recal.report.facts.places import Place, with_doubts
 from recal.report.facts.thresholds import Line
 from recal.report.key import Report
 from recal.situation.activity import CLASSES
@@ -34,15 +37,18 @@ class Counts:
     """Every count of a hub, as a round knew it. Each of its targets needs them all, so the last are kept."""
 
     def __init__(self) -> None:
-        self._last: dict[tuple[str, date], pd.DataFrame] = {}
+        self._key: tuple[str, date] | None = None
+        self._lock = Lock()  # pandas does not promise that two threads may read one frame
 
-    def of(self, connection: sql.Connection, report: Report) -> pd.DataFrame:
-        """Return a row for each target and location, and a column for each week."""
-        if (wide := self._last.get(key := (report.hub, report.reference_date))) is None:
-            rows = sql.run(connection, "report/counts", **report._asdict()).df()
-            wide = rows.pivot(index=["target", "location"], columns="target_end_date", values="observation")
-            self._last = {key: wide}
-        return wide
+    @contextmanager
+    def of(self, connection: sql.Connection, report: Report) -> Iterator[pd.DataFrame]:
+        """Lend a frame with a row for each target and location, and a column for each week."""
+        with self._lock:
+            if self._key != (key := (report.hub, report.reference_date)):
+                rows = sql.run(connection, "report/counts", **report._asdict()).df()
+                self._wide = rows.pivot(index=["target", "location"], columns="target_end_date", values="observation")
+                self._key = key
+            yield self._wide
 
 
 @dataclass(frozen=True)
@@ -52,14 +58,14 @@ class Hiding:
 
     @classmethod
     def load(cls, connection: sql.Connection, report: Report, below: int, counts: Counts) -> "Hiding":
-        wide = counts.of(connection, report)
-        if report.target not in wide.index.get_level_values("target"):
-            return cls(below, pd.Series([], pd.MultiIndex.from_arrays([[], wide.columns[:0]], names=_KEY), float))
-        own = wide.loc[report.target]
-        values = own.to_numpy(dtype=float)
         counties = sql.column(connection, "select location from locations where hub = ? and is_county", report.hub)
-        left_out = _to_leave_out(wide, report.target, counties, below)
+        with counts.of(connection, report) as wide:
+            if report.target not in wide.index.get_level_values("target"):
+                return cls(below, pd.Series([], pd.MultiIndex.from_arrays([[], wide.columns[:0]], names=_KEY), float))
+            own = wide.loc[report.target].copy()
+            left_out = _to_leave_out(wide, report.target, counties, below)
 
+        values = own.to_numpy(dtype=float)
         is_small = values < below
         place, week = np.nonzero(is_small | ~np.isnan(left_out + values))
         index = pd.MultiIndex.from_arrays([own.index[place], own.columns[week]], names=_KEY)
@@ -93,6 +99,9 @@ class Hiding:
         passed = rows[["low", "moderate", "high", "very_high"]].lt(settled, axis=0).sum(axis=1)
         activity = rows["activity"].astype(object)
         activity = activity.mask(is_at_least & activity.notna(), passed.map(dict(enumerate(CLASSES))))
+        week_before = self.lowered(rows["week_before"], code, week - pd.Timedelta(weeks=1))
+        as_shown = with_doubts(rows.assign(latest=latest, latest_expected=settled, week_before=week_before))
+        rows = rows.assign(is_doubtful=rows["is_doubtful"].mask(is_at_least, as_shown["is_doubtful"]))
 
         is_withheld = is_small | (is_at_least & latest.isna())
         rows = rows.assign(latest=latest, activity=activity, is_at_least=is_at_least, is_withheld=is_withheld)
@@ -134,11 +143,8 @@ class Hiding:
         return rows
 
     def in_lines(self, lines: list[Line], total: Place) -> list[Line]:
-        """Mark the thresholds that a total's hidden parts could decide, going by what a reader can see."""
-        is_small = self.weeks.isna() & (self.weeks.index.get_level_values("target_end_date") == total["latest_week"])
-        parts = is_small.sum() + 1  # one more may be in another target, or in none
-        at_most = total["latest"] + parts * (self.below - 1)
-        return [line._replace(is_hidden=bool(total["latest"] <= line.value < at_most)) for line in lines]
+        """Mark the thresholds that the sum shown has not passed, as the hidden parts may have."""
+        return [line._replace(is_hidden=bool(total["latest"] <= line.value)) for line in lines]
 
     def in_record(self, intervals: pd.DataFrame) -> pd.DataFrame:
         """Return the earlier forecasts that may be drawn one by one."""

@@ -42,7 +42,7 @@ def load(connection: sql.Connection, report: Report) -> pd.DataFrame:
 
 
 def with_doubts(rows: pd.DataFrame) -> pd.DataFrame:
-    """Mark the weeks that halved, are barely in, or lack parts. It needs the figures that hiding takes away."""
+    """Mark the weeks that halved, are barely in, or lack parts."""
     expected, few = rows["latest_expected"], rows["few"]
     has_halved = rows["week_before"] > np.maximum(rows["low"], np.maximum(2 * expected, few))
     is_barely_in = expected > np.maximum(4 * rows["latest"], few)

@@ -9,6 +9,7 @@ from recal.control.arrays import Bools, Floats
 
 _LEAST_WEEKS = 4  # in which a series must be the sum
 _LEAST_SMALL_WEEKS = 12  # the same where that says less: it is small, or only near the sum
+_DESPITE_OVERLAP = 0.9
 _TINY = 1e-9
 _SPANS = (1000, 26, 8)  # the latest weeks that are tried, as a part may be newer than its total
 
@@ -26,10 +27,16 @@ def parts_of(total: Floats, others: Floats, hide_below: int) -> Bools:
 
 
 def _exact_parts(total: Floats, others: Floats, hide_below: int) -> Bools:
-    """If all that are never larger add up to it in every week, one week with cases will do, as in a new outbreak."""
+    """An exact sum in every week needs few with cases, as in a new outbreak.
+
+    One will do if it is the sum of all that are never larger, and two if it is the sum of some.
+    """
     fits = np.flatnonzero((others <= total).all(axis=1))
-    has_cases = (total >= hide_below).any() and others[fits].any(axis=1).sum() > 1
-    is_sum = has_cases and np.allclose(others[fits].sum(axis=0), total)
+    if not (total >= hide_below).any():
+        fits = fits[:0]
+    elif 1 < np.count_nonzero(total) < _LEAST_SMALL_WEEKS and not np.allclose(others[fits].sum(axis=0), total):
+        fits = fits[np.linalg.lstsq(others[fits].T, total, rcond=None)[0] > 0.5]
+    is_sum = others[fits].any(axis=1).sum() > 1 and np.allclose(others[fits].sum(axis=0), total)
     return np.isin(np.arange(len(others)), fits if is_sum else [])
 
 
@@ -61,7 +68,11 @@ def find(values: Floats, stated: dict[int, Bools], hide_below: int) -> dict[int,
     """Return each total's parts, by its row. Those that are ``stated`` by their codes need not add up exactly."""
     totals = dict(stated)
     is_part = ~np.isin(np.arange(len(values)), list(stated))
-    for row in np.argsort(np.nansum(values, axis=1), kind="stable").tolist():  # so that subtotals come first
+    by_size = np.argsort(np.nansum(values, axis=1), kind="stable").tolist()  # so that subtotals come first
+    # If all the others add up to the largest, none of them is a subtotal, though some may look it by chance.
+    if len(by_size) and np.allclose(np.nansum(values[by_size[:-1]], axis=0), np.nan_to_num(values[by_size[-1]])):
+        by_size = by_size[-1:]
+    for row in by_size:
         if is_part[row]:
             is_part[row] = False
             parts = np.zeros(len(values), dtype=bool)
@@ -116,8 +127,9 @@ def to_leave_out(values: Floats, totals: dict[int, Bools], hide_below: int, lowe
         is_unsafe |= ~np.isnan(of_parts).all(axis=0)
         is_unsafe |= (excess > 0) & (whole < hide_below).any(axis=0)
 
-        # What is left is the sum of the parts shown. If even that is more than the total, nothing is.
-        beyond_shown = hidden_sum(whole, hide_below) - excess
-        beyond_shown[beyond_shown < 0] = np.inf
+        # What is left is the sum of the parts shown. If that is more than the total, it is nine tenths, or nothing.
+        shown = values[row] + excess - hidden_sum(whole, hide_below)
+        at_least = np.where(shown > values[row], np.floor(_DESPITE_OVERLAP * shown), shown)
+        beyond_shown = np.where(at_least > values[row], np.inf, values[row] - at_least)
         left_out[row] = np.where(is_unsafe, beyond_shown + np.nansum(of_parts, axis=0), np.nan)
     return left_out

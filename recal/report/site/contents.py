@@ -82,14 +82,14 @@ def implied(connection: sql.Connection, settings: Settings, asked: Collection[Re
     return Contents(drawn, withdrawn, sorted(remembered), unwanted, foreign)
 
 
-def is_drawn_from(connection: sql.Connection, settings: Settings) -> bool:
+def is_drawn_from(connection: sql.Connection, settings: Settings, *, or_a_copy: bool = False) -> bool:
     """Tell whether the folder's home page and briefs are this database's."""
     root, memory = settings.reports.resolve(), folder.read_json(settings.reports / folder.MEMORY)
     if "database" in memory:
         # A copy of a database has the same identity. It is taken for a moved one only if the original is gone.
         original = root / str(memory.get("path", ""))
         is_copy = os.path.isfile(original) and not original.samefile(settings.db)  # noqa: PTH113 (as in `unfinished`)
-        return memory["database"] == identity(connection) and not is_copy
+        return memory["database"] == identity(connection) and (or_a_copy or not is_copy)
     # It is an earlier release's, or its first run was stopped.
     is_begun = unfinished.is_marked(root) or (root / folder.EARLIER_STAMP).exists()
     return (is_begun and settings.db.resolve().is_relative_to(root.parent)) or has_rounds_of(connection, settings)

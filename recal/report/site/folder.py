@@ -27,7 +27,7 @@ _SIGNATURE = "Made with recal"
 _OF_ROUND = re.compile(rf"index\.html|location-([A-Z0-9]+|_[0-9a-f]{{6}})\.html|{re.escape(SPREADSHEET)}")
 _OF_PLACE = re.compile(r"[a-z0-9-]+-[0-9a-f]{6}")
 _DAY, _MONTH, _YEAR = r"(0[1-9]|[12]\d|3[01])", r"(0[1-9]|1[0-2])", r"[23]\d"
-_DATED = re.compile(rf".*-({_YEAR}{_MONTH}{_DAY}|{_DAY}{_MONTH}{_YEAR}|{_MONTH}{_DAY}{_YEAR}|20{_YEAR}{_MONTH})")
+_DATED = re.compile(rf".*-({_YEAR}{_MONTH}{_DAY}|{_DAY}{_MONTH}{_YEAR}|{_MONTH}{_DAY}{_YEAR}|20{_YEAR}[0-5]\d)")
 _KINDS: dict[str, Any] = {"asked": list, "files": list, "folders": list, "hide_below": int | None}
 
 

@@ -15,12 +15,13 @@ from recal.text import listed
 @dataclass
 class Sites:
     settings: Settings
+    named: Path | None  # the folder that the user gave, if any
     ours: list[Path] = field(default_factory=list)
     shared: list[Path] = field(default_factory=list)  # they have rounds of ours, and another database's briefs
 
     @classmethod
     @contextmanager
-    def following(cls, settings: Settings) -> Iterator["Sites"]:
+    def following(cls, settings: Settings, named: Path | None) -> Iterator["Sites"]:
         """Hold the writer's lock for a command, and update the folders that it has found after it.
 
         One that is refused may be repeating a command that was stopped, so it finishes that one's pages.
@@ -28,7 +29,7 @@ class Sites:
         database.check_usable(settings.db)
         with database.writer_lock(settings.db):
             try:
-                yield (sites := cls(settings))
+                yield (sites := cls(settings, named and named.resolve()))
             except RecalError:
                 for root in dict.fromkeys([settings.reports, *(folder.noted_beside(settings.db) or [])]):
                     update.catch_up(replace(settings, reports=root))
@@ -41,7 +42,7 @@ class Sites:
             noted = [last.reports for last in contents.of_last_runs(connection, self.settings).values()]
         for root in sorted({root.resolve() for root in (self.settings.reports, *noted)}):
             site = replace(self.settings, reports=root)
-            if contents.is_drawn_from(connection, site):
+            if contents.is_drawn_from(connection, site, or_a_copy=root == self.named):
                 self.ours.append(root)
                 contents.mend_manifests(connection, site)
             elif contents.has_rounds_of(connection, site):
@@ -57,15 +58,16 @@ class Sites:
         for root in self.shared:
             text += (
                 f"\nWarning: {root} was last drawn from another database, so this one's rounds there are as they were. "
-                f'To renew them, and take the folder back: recal report --reports "{root}"'
+                f'To renew them, and take the folder back: recal report --db "{self.settings.db}" --reports "{root}"'
             )
         return text
 
     def _update(self) -> None:
         behind = []
         for root in self.ours:
+            hide_below = self.settings.hide_below if self.named in (None, root) else None
             try:
-                update.as_last_run(replace(self.settings, reports=root))
+                update.as_last_run(replace(self.settings, reports=root, hide_below=hide_below))
             except OSError as error:
                 behind.append(f"{root} ({error.strerror})")
         if behind:

@@ -71,7 +71,7 @@ def with_pace(place: Place) -> str:
 def in_full(place: Place) -> str:
     """Give the pace and the chance behind a direction, or say why there is none."""
     if place["shown_direction"] == places.HIDDEN and place["is_at_least"]:
-        return "This total is hidden, as it would give a small count away."
+        return "This number is hidden, as it could give a small count away."
     if place["shown_direction"] in _WHY_NOT:
         return _WHY_NOT[place["shown_direction"]]
     odds = f"The chance that it is growing is {chance(place['chance_growing'])}."

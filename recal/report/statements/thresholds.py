@@ -12,8 +12,8 @@ def about_line(line: Line, units: Units) -> str:
     if line.is_hidden:
         week = day(line.likeliest.week)
         return (
-            f"{name} is close to this total, so whether it has been passed is hidden. The chance of being above it is "
-            f"highest in the week ending {week}, at {line.likeliest.text}."
+            f"{name} has not been passed by the counts that are shown. The chance of being above it is highest in the "
+            f"week ending {week}, at {line.likeliest.text}."
         )
     if paths and paths["is_above"]:
         return f"{name} has been passed. {_clearing(paths)}"
