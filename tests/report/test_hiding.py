@@ -133,27 +133,27 @@ def test_a_part_that_was_forgotten_or_is_newer_than_its_total_is_still_kept_out_
 
 
 @pytest.mark.parametrize(
-    ("series", "left_out"),
+    ("series", "are_targets", "left_out"),
     [
-        ([[6], [1], [0], [7]], {3: 1}),
-        ([[6, 14, 31], [1, 2, 3], [0, 0, 1], [7, 16, 34]], {3: 3}),  # the third is no part of it
-        ([[9], [6], [3], [18]], {3: 3}),  # the first is no subtotal
-        ([[6], [6], [0]], {}),
+        ([[6], [1], [0], [7]], False, {3: 1}),
+        ([[9], [6], [3], [18]], False, {3: 3}),  # the first is no subtotal
+        ([[6], [6], [0]], False, {}),
+        ([[4, 7], [1, 4], [3, 3], [1, 0]], False, {}),
+        ([[6, 14, 31], [1, 2, 3], [0, 0, 1], [7, 16, 34]], True, {3: 3}),  # the third is no part of it
+        ([[6], [1], [7], [14]], True, {2: 1}),
+        ([[7], [4], [3], [1]], True, {}),
     ],
 )
-def test_the_total_of_an_outbreak_is_found_in_its_first_weeks(series, left_out):
+def test_the_total_of_an_outbreak_is_found_in_its_first_weeks(series, are_targets, left_out):
     values = np.pad(np.array(series, float), ((0, 0), (30, 0)))
-    found = totals.to_leave_out(values, totals.find(values, {}, 5), 5)[:, -1]
+    found = totals.to_leave_out(values, totals.find(values, {}, 5, are_targets=are_targets), 5)[:, -1]
     assert {row: value for row, value in enumerate(found) if not np.isnan(value)} == left_out
 
 
-@pytest.mark.parametrize(
-    ("within", "at_least"),
-    [([3], 103), ([2, 2, 2], 103), ([3, 7], 99), ([3, 40], -np.inf)],
-)
-def test_at_least_does_not_give_away_a_part_that_lies_within_another(within, at_least):
-    values = np.array([103, 55, 48, *within], float)[:, None]
-    assert 103 - totals.to_leave_out(values, {0: np.arange(len(values)) > 0}, 5)[0, 0] == at_least
+@given(st.integers(1, 30), st.integers(0, 4))
+def test_a_total_of_parts_that_overlap_shows_nothing_whatever_its_hidden_part(city, isle):
+    values = np.array([30 + isle, 30, city, isle], float)[:, None]  # the city lies within the second
+    assert totals.to_leave_out(values, {0: np.arange(4) > 0}, 5)[0, 0] == np.inf
 
 
 def test_counts_that_are_kept_serve_only_their_own_hub_and_round(here):
@@ -166,13 +166,15 @@ def test_counts_that_are_kept_serve_only_their_own_hub_and_round(here):
     assert found == [(4, 30), (4, 29), (0, 0)]
 
 
-def test_whether_a_total_has_halved_goes_by_the_sums_that_are_shown(here):
-    """The true 76 is over half of the 149 before it, and the 73 that are shown are not."""
+@pytest.mark.parametrize(("hidden_before", "has_halved"), [(0, True), (4, False)])
+def test_whether_a_total_has_halved_goes_by_the_sums_that_are_shown(here, hidden_before, has_halved):
+    """The true 76 is over half of the 149 before it. The 73 that are shown are not, but are over half of 145."""
     with duckdb.connect(DB) as connection:
         rows = places.with_doubts(places.load(connection, NEWEST).assign(week_before=149, low=100))
         hiding = Hiding.load(connection, NEWEST, 5, Counts())
-    hiding = Hiding(5, hiding.weeks.drop(pd.Timestamp("2025-02-22"), level="target_end_date"))
-    assert [each.set_index("location").is_doubtful["Land"] for each in (rows, hiding.in_places(rows))] == [False, True]
+    hiding.weeks["Land", pd.Timestamp("2025-02-22")] = hidden_before
+    doubts = [each.set_index("location").is_doubtful["Land"] for each in (rows, hiding.in_places(rows))]
+    assert doubts == [False, has_halved]
 
 
 def test_no_place_among_many_sparse_ones_is_taken_for_a_total():
@@ -216,13 +218,17 @@ def test_nothing_that_follows_from_a_hidden_week_is_kept(here):
 
 
 def test_a_line_just_above_what_a_total_is_at_least_says_nothing(here, recal):
-    lines = "".join(f"[[thresholds]]\ntarget = 'incidence'\nvalue = {value}\n" for value in (72, 75))
+    lines = "".join(f"[[thresholds]]\ntarget = 'incidence'\nvalue = {value}\n" for value in (72, 73, 75))
     Path("recal.toml").write_text(f"{lines}[[activity]]\ntarget = 'incidence'\nvalues = [1, 2, 74, 900]")
     recal("run", "--counts", "counts.csv", "--method", "p", "--set", "incomplete=0")
     recal("report")
     land, large = (words_in(brief_of(name)) for name in ("land", "large"))
     assert "Threshold (75) has not been passed by the counts that are shown." in land
-    assert re.findall(r"\((\d+)\) has (been|not been) passed", land) == [("72", "been"), ("75", "not been")]
+    assert re.findall(r"\((\d+)\) has (been|not been) passed", land) == [
+        ("72", "been"),
+        ("73", "not been"),
+        ("75", "not been"),
+    ]
     assert "Moderate At least 73" in land
     assert "Moderate 61 in the week" in large
 

@@ -246,8 +246,7 @@ def test_one_folder_that_cannot_be_written_does_not_hold_up_the_others(before, r
 
 def test_a_public_copy_follows_forget_and_is_not_called_stale_for_being_of_an_earlier_round(before, recal):
     recal("report", "--reports", "public", "--round", "2025-02-10")
-    assert "public" in recal("forget", "--place", "South", "--yes", "--reports", "public", "--set", "hide_below=5")
-    assert ["Counts under" in Path(root, "index.html").read_text() for root in ("public", "reports")] == [True, False]
+    assert "public" in recal("forget", "--place", "South", "--yes")
     assert not any(b"South" in content or b"Stale feed" in content for content in files("public").values())
 
 

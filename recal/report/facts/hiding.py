@@ -188,8 +188,8 @@ def _to_leave_out(wide: pd.DataFrame, target: str, counties: list[str], below: i
     for at, code in enumerate(codes):
         series = wide.xs(code, level="location")
         values, own = series.to_numpy(dtype=float), series.index.get_loc(target)
-        if totals.parts_of(values[own], np.delete(values, own, axis=0), below).any():
-            found = totals.find(values, {}, below)
+        if totals.parts_of(values[own], np.delete(values, own, axis=0), below, are_targets=True).any():
+            found = totals.find(values, {}, below, are_targets=True)
             lowered = np.full(values.shape, np.nan)
             for row in np.flatnonzero(found.get(own, [])):
                 lowered[row] = left_among_places(series.index[row])[wide.loc[series.index[row]].index.get_loc(code)]

@@ -9,15 +9,14 @@ from recal.control.arrays import Bools, Floats
 
 _LEAST_WEEKS = 4  # in which a series must be the sum
 _LEAST_SMALL_WEEKS = 12  # the same where that says less: it is small, or only near the sum
-_DESPITE_OVERLAP = 0.9
 _TINY = 1e-9
 _SPANS = (1000, 26, 8)  # the latest weeks that are tried, as a part may be newer than its total
 
 
-def parts_of(total: Floats, others: Floats, hide_below: int) -> Bools:
+def parts_of(total: Floats, others: Floats, hide_below: int, *, are_targets: bool) -> Bools:
     """Tell which of the ``others`` add up to ``total``; none if it is no such sum."""
     weeks = np.flatnonzero(~np.isnan(total))
-    if (parts := _exact_parts(total[weeks], np.nan_to_num(others[:, weeks]), hide_below)).any():
+    if (parts := _exact_parts(total[weeks], np.nan_to_num(others[:, weeks]), hide_below, are_targets)).any():
         return parts
     for span in _SPANS:
         own = weeks[-span:]
@@ -26,15 +25,16 @@ def parts_of(total: Floats, others: Floats, hide_below: int) -> Bools:
     return np.zeros(len(others), dtype=bool)
 
 
-def _exact_parts(total: Floats, others: Floats, hide_below: int) -> Bools:
+def _exact_parts(total: Floats, others: Floats, hide_below: int, are_targets: bool) -> Bools:
     """An exact sum in every week needs few with cases, as in a new outbreak.
 
-    One will do if it is the sum of all that are never larger, and two if it is the sum of some.
+    One will do if it is the sum of all that are never larger, and two if it is the sum of some targets. Among
+    places, some few would often add up to another by chance.
     """
     fits = np.flatnonzero((others <= total).all(axis=1))
     if not (total >= hide_below).any():
         fits = fits[:0]
-    elif 1 < np.count_nonzero(total) < _LEAST_SMALL_WEEKS and not np.allclose(others[fits].sum(axis=0), total):
+    elif are_targets and np.count_nonzero(total) > 1 and not np.allclose(others[fits].sum(axis=0), total):
         fits = fits[np.linalg.lstsq(others[fits].T, total, rcond=None)[0] > 0.5]
     is_sum = others[fits].any(axis=1).sum() > 1 and np.allclose(others[fits].sum(axis=0), total)
     return np.isin(np.arange(len(others)), fits if is_sum else [])
@@ -64,19 +64,20 @@ def _adds_up(total: Floats, parts: Floats, hide_below: int) -> bool:
     return bool(is_sum or (is_near.sum() >= _LEAST_SMALL_WEEKS and is_near.mean() > 0.9))
 
 
-def find(values: Floats, stated: dict[int, Bools], hide_below: int) -> dict[int, Bools]:
+def find(values: Floats, stated: dict[int, Bools], hide_below: int, *, are_targets: bool = False) -> dict[int, Bools]:
     """Return each total's parts, by its row. Those that are ``stated`` by their codes need not add up exactly."""
     totals = dict(stated)
     is_part = ~np.isin(np.arange(len(values)), list(stated))
     by_size = np.argsort(np.nansum(values, axis=1), kind="stable").tolist()  # so that subtotals come first
-    # If all the others add up to the largest, none of them is a subtotal, though some may look it by chance.
-    if len(by_size) and np.allclose(np.nansum(values[by_size[:-1]], axis=0), np.nan_to_num(values[by_size[-1]])):
+    # If all the other places add up to the largest, none of them is a subtotal, though some may look it by chance.
+    rest, largest = np.nansum(values[by_size[:-1]], axis=0), np.nansum(values[by_size[-1:]], axis=0)
+    if not are_targets and np.allclose(rest, largest):
         by_size = by_size[-1:]
     for row in by_size:
         if is_part[row]:
             is_part[row] = False
             parts = np.zeros(len(values), dtype=bool)
-            parts[is_part] = parts_of(values[row], values[is_part], hide_below)
+            parts[is_part] = parts_of(values[row], values[is_part], hide_below, are_targets=are_targets)
             if parts.any():
                 totals[row] = parts
             else:
@@ -110,7 +111,7 @@ def to_leave_out(values: Floats, totals: dict[int, Bools], hide_below: int, lowe
     for row, parts in totals.items():
         # What no part accounts for is one more part: cases of no known place, or of one that has been forgotten.
         rest = values[row] - np.nansum(values[parts], axis=0)
-        excess = np.where(rest < -_TINY, -rest, 0)  # some cases are in two parts, as in a city and its county
+        has_overlap = rest < -_TINY  # some cases are in two parts, as in a city and its county
         rest = np.where(rest > _TINY, rest, np.nan)
 
         # A total less a subtotal is a total too.
@@ -125,11 +126,7 @@ def to_leave_out(values: Floats, totals: dict[int, Bools], hide_below: int, lowe
 
         of_parts = np.where(values[parts] < hide_below, np.nan, lowered[parts])
         is_unsafe |= ~np.isnan(of_parts).all(axis=0)
-        is_unsafe |= (excess > 0) & (whole < hide_below).any(axis=0)
-
-        # What is left is the sum of the parts shown. If that is more than the total, it is nine tenths, or nothing.
-        shown = values[row] + excess - hidden_sum(whole, hide_below)
-        at_least = np.where(shown > values[row], np.floor(_DESPITE_OVERLAP * shown), shown)
-        beyond_shown = np.where(at_least > values[row], np.inf, values[row] - at_least)
-        left_out[row] = np.where(is_unsafe, beyond_shown + np.nansum(of_parts, axis=0), np.nan)
+        left_out[row] = np.where(is_unsafe, hidden_sum(whole, hide_below) + np.nansum(of_parts, axis=0), np.nan)
+        # Nothing says which parts then make up the total, so any figure for it could give one away.
+        left_out[row, has_overlap & (whole < hide_below).any(axis=0)] = np.inf
     return left_out

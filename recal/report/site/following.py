@@ -65,9 +65,8 @@ class Sites:
     def _update(self) -> None:
         behind = []
         for root in self.ours:
-            hide_below = self.settings.hide_below if self.named in (None, root) else None
             try:
-                update.as_last_run(replace(self.settings, reports=root, hide_below=hide_below))
+                update.as_last_run(replace(self.settings, reports=root))
             except OSError as error:
                 behind.append(f"{root} ({error.strerror})")
         if behind:

@@ -10,11 +10,11 @@ from recal.report.numbers import Units, chance, day, short_day
 def about_line(line: Line, units: Units) -> str:
     name, paths = f"{line.name} ({units.exact(line.value)})", line.paths
     if line.is_hidden:
+        shown = f"{name} has not been passed by the counts that are shown."
+        if likely := line.first_likely:
+            return f"{shown} It is likely to be in the week ending {day(likely.week)}: the chance is {likely.text}."
         week = day(line.likeliest.week)
-        return (
-            f"{name} has not been passed by the counts that are shown. The chance of being above it is highest in the "
-            f"week ending {week}, at {line.likeliest.text}."
-        )
+        return f"{shown} The chance of being above it is highest in the week ending {week}, at {line.likeliest.text}."
     if paths and paths["is_above"]:
         return f"{name} has been passed. {_clearing(paths)}"
     any_week = ""
