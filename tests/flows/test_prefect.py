@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from functools import partial
@@ -178,6 +179,14 @@ def test_a_work_pool_refuses_its_temporary_folder_and_two_deployments_share_a_da
         except requests.RequestException:
             return None
 
+    def create(path, **body):
+        """A server that has just started may refuse a write, so try again as Prefect's own client does."""
+        for _ in range(10):
+            if "id" in ((reply := post(path, **body)) or {}):
+                return reply["id"]
+            time.sleep(1)
+        pytest.fail(f"{path}: {reply}")
+
     def messages():
         return [row["message"] for row in post("logs/filter") or []]
 
@@ -187,10 +196,10 @@ def test_a_work_pool_refuses_its_temporary_folder_and_two_deployments_share_a_da
     with running(*prefect, "server", "start", "--port", port, "--no-ui", **quiet):
         wait_for(lambda: post("work_pools/filter") == [])
         template = ProcessWorker.get_default_base_job_template()
-        post("work_pools/", name="pool", type="process", base_job_template=template)
-        where = {"flow_id": post("flows/", name="recal")["id"], "entrypoint": "recal.flows.weekly.weekly"}
+        create("work_pools/", name="pool", type="process", base_job_template=template)
+        where = {"flow_id": create("flows/", name="recal"), "entrypoint": "recal.flows.weekly.weekly"}
         for name in ("bare", "one", "two"):
-            made = post(
+            made = create(
                 "deployments/",
                 **where,
                 name=name,
@@ -198,7 +207,7 @@ def test_a_work_pool_refuses_its_temporary_folder_and_two_deployments_share_a_da
                 job_variables={} if name == "bare" else {"working_dir": str(kept)},
                 parameters={"hub": str(hub.absolute()), "methods": ["p"], "settings": {"name": name, "report": False}},
             )
-            post(f"deployments/{made['id']}/create_flow_run", name=name)  # all are due at once
+            create(f"deployments/{made}/create_flow_run", name=name, idempotency_key=name)  # all are due at once
         with running(*prefect, "worker", "start", "--pool", "pool", "--type", "process", **quiet):
             wait_for(lambda: {states()[name] for name in ("bare", "one", "two")} <= {"COMPLETED", "FAILED"}, 240)
             wait_for(lambda: sum("12 new rounds (p)" in message for message in messages()) >= 2)  # logs lag states
