@@ -11,7 +11,7 @@ _START = np.array([0.0, 1.7])  # the logistic curve that is closest to the norma
 _STEPS = 5
 
 
-class Record(NamedTuple):
+class Judged(NamedTuple):
     """The earlier scores that can be judged."""
 
     reference_date: Days
@@ -20,7 +20,7 @@ class Record(NamedTuple):
     came_true: Bools
 
 
-def calibrated(scores: Floats, too_small: Bools, record: Record, *, pull: tuple[float, float]) -> Floats:
+def calibrated(scores: Floats, too_small: Bools, record: Judged, *, pull: tuple[float, float]) -> Floats:
     """Return the chances of ``scores``. Small numbers learn from small ones, and the rest from the rest.
 
     Otherwise years without a case, in which nothing ever rose, would teach that an outbreak will not.

@@ -10,7 +10,7 @@ import numpy as np
 from recal.control.arrays import Bools, Days, Floats, Ints
 from recal.control.levels import HUB_LEVELS, interpolate, normal_quantile
 from recal.present.known import Known, weeks_behind
-from recal.situation.chances import FURTHEST, Record, calibrated
+from recal.situation.chances import FURTHEST, Judged, calibrated
 from recal.situation.forecasts import Forecasts
 from recal.situation.trends import SMALL, STALE, without_false_falls
 
@@ -156,10 +156,10 @@ def _score(before: Floats, latest: Floats, after: Floats, *, whole: bool) -> Flo
     return np.clip(centre / np.maximum(spread, least), -FURTHEST, FURTHEST)
 
 
-def _record(earlier: _Scored, known: Known) -> Record:
+def _record(earlier: _Scored, known: Known) -> Judged:
     """Tell whether the weeks of earlier scores grew."""
     week = [known.at(known.outcomes, earlier.place, earlier.latest_week + 7 * ahead) for ahead in (-2, -1, 0, 1)]
     change = week[2] + week[3] - week[0] - week[1]
     has_second_report = earlier.latest_week + 7 < known.latest_week[earlier.place]
     used = ~np.isnan(change) & has_second_report
-    return Record(earlier.reference_date[used], earlier.score[used], earlier.too_small[used], change[used] > 0)
+    return Judged(earlier.reference_date[used], earlier.score[used], earlier.too_small[used], change[used] > 0)

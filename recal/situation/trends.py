@@ -12,7 +12,7 @@ from recal.control.arrays import Bools, Days, Floats, Ints
 from recal.control.levels import interpolate, normal_quantile
 from recal.methods.pid.scale import root
 from recal.present.known import Known
-from recal.situation.chances import FURTHEST, Record, calibrated
+from recal.situation.chances import FURTHEST, Judged, calibrated
 from recal.situation.forecasts import Forecasts
 
 CLASSES = ("declining", "likely declining", "not changing or unclear", "likely growing", "growing")
@@ -86,11 +86,11 @@ def normal_score_above(values: Floats, levels: Floats, line: Floats) -> Floats:
     return np.where(right > left, np.clip(gaps[rows, nearest] * slope - z[nearest], -FURTHEST, FURTHEST), np.nan)
 
 
-def _record(forecasts: Forecasts, found: Trends, raw: Floats, known: Known) -> Record:
+def _record(forecasts: Forecasts, found: Trends, raw: Floats, known: Known) -> Judged:
     """Tell whether the weeks of earlier scores rose."""
     rows = np.flatnonzero(~np.isnan(raw))
     place, week = forecasts.place[rows], forecasts.end[rows]
     change = known.at(known.outcomes, place, week) - known.at(known.outcomes, place, found.latest_week[rows])
     used = ~np.isnan(change) & (week < known.latest_week[place])
     rows = rows[used]
-    return Record(forecasts.reference_date[rows], raw[rows], found.too_small[rows], change[used] > 0)
+    return Judged(forecasts.reference_date[rows], raw[rows], found.too_small[rows], change[used] > 0)
