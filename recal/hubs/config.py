@@ -30,6 +30,7 @@ class Target(NamedTuple):
     unit: str
     multiplier: float
     ceiling: float | None
+    suppressed_below: int | None = None
 
 
 def parse(stem: str, content: bytes) -> dict[str, Any]:

@@ -28,6 +28,7 @@ class HubFile:
     defaults: Columns = ()  # for the columns that it lacks
     converted: bool = False  # a mirror has it as Parquet, whatever its name says
     lines_above: int | None = None  # if it was rewritten as text: how many lines come before its row 1
+    keep: Callable[[], None] | None = field(default=None, compare=False)  # puts a download in the cache
 
     @property
     def is_parquet(self) -> bool:

@@ -74,6 +74,10 @@ class LayoutSettings:
     date_order: str | None = None  # mdy, dmy or ymd
     interval: float | None = None  # that bounds such as yhat_lower are of
     same_day: bool = False  # a week without a vintage is known to a round dated on its last day
+    rows: str | None = None  # what a row of your observations is: series, cases or tallies
+    values: str | None = None  # what a value is: new, running-total, 7-day-total, 7-day-mean or daily-rate
+    missing: str | None = None  # what a week with no row is: zero or unknown
+    total: str | None = None  # the place that is the whole of the others; or none; or sum, to add one
 
 
 @dataclass(frozen=True)

@@ -50,6 +50,11 @@ def subject_of(target: str, description: str) -> Subject:
     return Subject(name, heading, disease if disease and is_understood else heading, None)
 
 
+def with_ages(target: str, ages: str) -> str:
+    """Name the series of one age group."""
+    return f"{target}, ages {ages}"
+
+
 def names_a_subject(text: str) -> bool:
     """Tell whether a heading or a file's name speaks of a disease or a measure, and so is no place."""
     words = " ".join(re.findall(r"[^\W_]+", text.lower()))

@@ -8,7 +8,8 @@ with observed as (
 
 select
     hub as hub, target as target, description as description, unit as unit,
-    newest_vintage as newest_vintage, newest_week as newest_week, files as observed_in
+    newest_vintage as newest_vintage, newest_week as newest_week, files as observed_in,
+    suppressed_below as suppressed_below
 from recal_store.targets
 left join observed using (hub, target)
 left join recal_store.truth using (hub, target);

@@ -20,6 +20,7 @@ from recal.report.facts.round import RoundFacts
 from recal.report.key import Report
 from recal.report.statements import latest
 from recal.settings import Settings
+from recal.situation import sums
 from support import DB, brief_of, charts_in, query, weekly, words_in
 
 RANDOM = np.random.default_rng(1)
@@ -115,7 +116,7 @@ def test_totals_are_found_by_their_figures_and_subtotals_too():
     a, b, c, d, alone = np.random.default_rng(0).poisson(20, (5, 40)).astype(float)
     a[-1], c[-1] = 2, 30
     values = np.array([a, b, c, d, a + b, c + d, a + b + c + d, alone])
-    found = totals.find(values, {}, 5)
+    found = sums.find(values, {}, 5)
     assert {row: np.flatnonzero(parts).tolist() for row, parts in found.items()} == {
         4: [0, 1],
         5: [2, 3],
@@ -129,7 +130,7 @@ def test_a_part_that_was_forgotten_or_is_newer_than_its_total_is_still_kept_out_
     large, small = np.random.default_rng(0).poisson([[40], [30 if weeks else 2]], (2, 100)).astype(float)
     small[-1] = 3
     values = np.array([large, np.where(np.arange(100) >= 100 - weeks, small, np.nan), large + small])
-    assert totals.to_leave_out(values, totals.find(values, {}, 5), 5)[2, -1] == 3
+    assert totals.to_leave_out(values, sums.find(values, {}, 5), 5)[2, -1] == 3
 
 
 @pytest.mark.parametrize(
@@ -146,7 +147,7 @@ def test_a_part_that_was_forgotten_or_is_newer_than_its_total_is_still_kept_out_
 )
 def test_the_total_of_an_outbreak_is_found_in_its_first_weeks(series, are_targets, left_out):
     values = np.pad(np.array(series, float), ((0, 0), (30, 0)))
-    found = totals.to_leave_out(values, totals.find(values, {}, 5, are_targets=are_targets), 5)[:, -1]
+    found = totals.to_leave_out(values, sums.find(values, {}, 5, are_targets=are_targets), 5)[:, -1]
     assert {row: value for row, value in enumerate(found) if not np.isnan(value)} == left_out
 
 
@@ -180,7 +181,7 @@ def test_whether_a_total_has_halved_goes_by_the_sums_that_are_shown(here, hidden
 def test_no_place_among_many_sparse_ones_is_taken_for_a_total():
     values = np.random.default_rng(0).poisson(0.3, (60, 60)).astype(float)
     values[::6, -1] = 25
-    assert totals.find(values, {}, 5) == {}
+    assert sums.find(values, {}, 5) == {}
 
 
 def test_a_total_less_a_subtotal_gives_nothing_away_and_nor_do_overlapping_parts():

@@ -30,6 +30,9 @@ class Location(NamedTuple):
     population: float | None
     is_county: bool
     scored: bool  # counted in totals: not the US nation, which repeats its states, nor a US territory
+    is_total: bool
+    is_subtotal: bool = False
+    figure_of: str | None = None
 
 
 class Listed(NamedTuple):
@@ -117,6 +120,7 @@ class Locations:
             is_county=self.is_county(code),
             scored=not (self._in_us and (code == NATION or code in TERRITORIES or _HHS_REGION.fullmatch(_key(code))))
             and not (is_total(code) and len(self._codes) > 1 and code != NATION),
+            is_total=is_total(code),
         )
 
     def _recoded(self, spelling: str) -> str:

@@ -21,6 +21,7 @@ from recal.report.facts import totals
 from recal.report.facts.places import Place, with_doubts
 from recal.report.facts.thresholds import Line
 from recal.report.key import Report
+from recal.situation import sums
 from recal.situation.activity import CLASSES
 
 _KEY = ["location", "target_end_date"]
@@ -177,7 +178,7 @@ def _to_leave_out(wide: pd.DataFrame, target: str, counties: list[str], below: i
     def among_places(name: str) -> tuple[Floats, dict[int, Bools]]:
         own = wide.loc[name]
         values = own.to_numpy(dtype=float)
-        return values, totals.find(values, _stated_totals(own.index, own.index.isin(counties)), below)
+        return values, sums.find(values, _stated_totals(own.index, own.index.isin(counties)), below)
 
     @cache
     def left_among_places(name: str) -> Floats:
@@ -188,8 +189,8 @@ def _to_leave_out(wide: pd.DataFrame, target: str, counties: list[str], below: i
     for at, code in enumerate(codes):
         series = wide.xs(code, level="location")
         values, own = series.to_numpy(dtype=float), series.index.get_loc(target)
-        if totals.parts_of(values[own], np.delete(values, own, axis=0), below, are_targets=True).any():
-            found = totals.find(values, {}, below, are_targets=True)
+        if sums.parts_of(values[own], np.delete(values, own, axis=0), below, are_targets=True).any():
+            found = sums.find(values, {}, below, are_targets=True)
             lowered = np.full(values.shape, np.nan)
             for row in np.flatnonzero(found.get(own, [])):
                 lowered[row] = left_among_places(series.index[row])[wide.loc[series.index[row]].index.get_loc(code)]
