@@ -1,12 +1,19 @@
 """The one error that users see without a traceback."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import Self
 
-from recal.remedies import in_python
+from recal.remedies import Setting, in_python
 
 
 class RecalError(ValueError):
     """Something the user can put right. The message gives the place, the cause and the remedy."""
+
+    offers: Sequence[Sequence[Setting]] = ()  # ways to go on, the likeliest first
+
+    def offering(self, *offers: Sequence[Setting]) -> Self:
+        self.offers = offers
+        return self
 
 
 class FileError(RecalError):

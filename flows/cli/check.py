@@ -36,8 +36,17 @@ def check(settings: Settings) -> tuple[str, bool]:
         except RecalError as error:
             stop = str(error)
         lines = [f"{snapshot.hub}: {snapshot.address}", f"Model: {some(models)}"]
+        described = [
+            line for text in sql.column(connection, "select description from how_read") for line in text.splitlines()
+        ]
+        lines += ["\nHow it is read", *(f"  {line}" for line in described)] if described else []
         lines += _understood(connection)
-    lines += ["", *notes.choices, *(line for line in notes.omissions_in_brief() if line[:-1] not in (stop or ""))]
+    choices = [
+        choice
+        for choice in notes.choices
+        if not any(line.endswith(choice.partition(": ")[2] or choice) for line in described)
+    ]
+    lines += ["", *choices, *(line for line in notes.omissions_in_brief() if line[:-1] not in (stop or ""))]
     findings = [text for text in (*notes.failed_models.values(), *notes.warnings) if text not in (stop or "")]
     lines += [f"Warning: {finding}" for finding in findings[:_FINDINGS_SHOWN]]
     if len(findings) > _FINDINGS_SHOWN:

@@ -12,8 +12,17 @@ from recal.text import plain_name
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 MODEL_COLUMN = "model_id"
-_OURS = dict.fromkeys([*HUBVERSE.forecasts.columns, *OBSERVATIONS.columns, *LEGACY.forecasts.columns, MODEL_COLUMN])
+_OURS = dict.fromkeys(
+    [*HUBVERSE.forecasts.columns, *OBSERVATIONS.columns, *LEGACY.forecasts.columns, MODEL_COLUMN, "age_group"]
+)
 _STATED = ("layout", "columns", "where", "units")
+_CHOICES = {
+    "calendar": ("mmwr", "iso"),
+    "date_order": ("mdy", "dmy", "ymd"),
+    "rows": ("series", "cases", "tallies"),
+    "values": ("new", "running-total", "7-day-total", "7-day-mean", "daily-rate"),
+    "missing": ("zero", "unknown"),
+}
 # Columns that split a forecast into groups, whether or not a tasks.json declares them.
 _USUAL_TASK_IDS = ("age_group", "agegroup", "age", "sex", "race", "population_group", "pathogen", "disease", "variant")
 
@@ -29,7 +38,7 @@ class Description:
     task_ids: tuple[str, ...] = ()  # those beside ours, such as age_group
     not_weekly: tuple[str, ...] = ()  # targets
     remembered: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # the names that earlier files had
-    places: frozenset[str] | None = None  # that a user's file may give a column each; empty if any heading may be one
+    places: frozenset[str] | None = None  # that a user's file may give a column each
 
     @property
     def days_early(self) -> int:
@@ -76,10 +85,11 @@ def check(settings: Settings) -> None:
             raise unknown("unit", unit, hub_config.UNITS)
     if (day := settings.layout.week_ends) and day.lower() not in WEEKDAYS:
         raise unknown("weekday", day, WEEKDAYS)
-    if settings.layout.calendar not in (None, "mmwr", "iso"):
-        raise unknown("calendar", settings.layout.calendar, ("mmwr", "iso"))
-    if settings.layout.date_order not in (None, "mdy", "dmy", "ymd"):
-        raise unknown("date order", settings.layout.date_order, ("mdy", "dmy", "ymd"))
+    for name, choices in _CHOICES.items():
+        if (choice := getattr(settings.layout, name)) not in (None, *choices):
+            raise unknown(
+                f"layout.{name}" if name in ("rows", "values", "missing") else name.replace("_", " "), choice, choices
+            )
     if not 0 < (settings.layout.interval or 0.5) < 1:
         raise RecalError(
             f"layout.interval is {settings.layout.interval:g}, but it must lie between 0 and 1, such as 0.8."

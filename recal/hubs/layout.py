@@ -92,10 +92,10 @@ OBSERVATIONS = Table(
     columns={"target_end_date": "week", "location": "text", "target": "text", "observation": "number", "as_of": "date"},
     required=("target_end_date", "location", "target", "observation"),
     aliases={
-        "target_end_date": f"truth_date time_value {WEEK_NAMES}",
+        "target_end_date": f"truth_date time_value reference_time {WEEK_NAMES}",
         "location": _PLACES,
         "observation": "value observed count y",
-        "as_of": "asof vintage issue",
+        "as_of": "asof vintage issue report_time",
     },
 )
 

@@ -11,7 +11,7 @@ from recal.hubs.files import HubFile
 from recal.reading import memory
 from recal.reading.cells.columns import listed_in
 from recal.reading.rows.forecasts import MOST_DAYS_AHEAD
-from recal.reading.rows.staging import Reading
+from recal.reading.shared import Reading
 from recal.remedies import Setting
 from recal.settings import Settings
 from recal.store.observations import FileSpan
@@ -50,6 +50,16 @@ def compare_with_stored(reading: Reading, file: HubFile, settings: Settings) -> 
             cause = f"it would change {most}, so it looks like another series"
             raise FileError.at(file.name, None, cause, f"{ANOTHER_SERIES}. If it revises that one, pass --revised")
     return others
+
+
+def check_all_cases(reading: Reading, file: HubFile) -> None:
+    """A list's counts replace the stored ones, so one of only the newly reported cases would erase the rest."""
+    for target, week, stored, given in sql.run(reading.connection, "store/fewer_cases", hub=reading.hub).fetchall():
+        cause = (
+            f"it has {given:,.0f} cases of {shown(target)} in the week ending {week}, where {stored:,.0f} are stored"
+        )
+        remedy = "Export all the cases of the weeks that it covers, not only the new ones; or if the rest were withdrawn, pass --revised"
+        raise FileError.at(file.name, None, cause, remedy)
 
 
 def warn_of_an_older_file(reading: Reading, file: HubFile, span: FileSpan) -> None:

@@ -9,7 +9,7 @@ from recal.hubs.files import Snapshot
 from recal.notes import Notes
 from recal.reading import memory, steps
 from recal.reading.rows import forecasts
-from recal.reading.rows.staging import Reading
+from recal.reading.shared import Reading
 from recal.settings import Settings
 from recal.text import counted, some
 

@@ -13,8 +13,11 @@ from recal.hubs import config
 from recal.hubs.files import HubFile, Snapshot
 from recal.ingest import guards
 from recal.reading import memory, steps
+from recal.reading.contents import tables
+from recal.reading.contents.interpretation import Interpretation
+from recal.reading.contents.roles import SERIES
 from recal.reading.given.targets import with_targets
-from recal.reading.rows.staging import Reading
+from recal.reading.shared import Reading
 from recal.settings import Settings
 from recal.store.observations import file_spans
 from recal.text import plain_name
@@ -34,11 +37,18 @@ class Incoming(NamedTuple):
 
 def store_observations(reading: Reading, snapshot: Snapshot, stored: dict[str, Any], settings: Settings) -> None:
     connection, hub, description = reading.connection, snapshot.hub, snapshot.description
-    files = _of_counts(reading, snapshot, settings) if settings.counts else _with_defaults(reading, snapshot, settings)
+    files = snapshot.observations if settings.counts else _with_defaults(reading, snapshot, settings)
     if not files or (reading.usual_week_end is None and not snapshot.is_counts):
         return  # with no forecast, that is the fault to name
     how: list[object] = [description.columns, description.week_ends, sorted(reading.task_ids.items())]
     how += filter(None, [description.stated.calendar, description.days_early, settings.places])
+    if snapshot.own_observations:
+        layout = settings.layout
+        how += [
+            [layout.rows, layout.values, layout.missing, layout.total, layout.date_order],
+            settings.units,
+            settings.targets,
+        ]
     digest = hashlib.sha256(
         json.dumps([how, [(f.sha256, f.constants, f.defaults) for f in files]]).encode()
     ).hexdigest()
@@ -50,7 +60,13 @@ def store_observations(reading: Reading, snapshot: Snapshot, stored: dict[str, A
     if stored.get("observations_hash") != digest or through != reached:
         is_large = sum(file.path.stat().st_size for file in files) > _LARGE_BYTES
         with sql.spilling(connection) if is_large else nullcontext():
-            staging = steps.read_observations(reading, files, limit)
+            tidied = tables.read(reading, files, settings) if snapshot.own_observations else []
+            files = [each.file for each in tidied] or files
+            staging, interpretation = steps.read_observations(reading, files, tidied, limit)
+            if interpretation:
+                _remember(reading, interpretation)
+                if interpretation.roles.rows != SERIES and not (settings.revised or settings.recompute):
+                    guards.check_all_cases(reading, files[0])
             incoming = _save(reading, snapshot, files[0], settings, has_stored=bool(stored), is_cut=bool(limit))
         connection.execute(
             "update recal_store.hubs set observations_hash = ?, observed_through = ? where hub = ?",
@@ -111,12 +127,9 @@ def _with_defaults(reading: Reading, snapshot: Snapshot, settings: Settings) -> 
     return [replace(file, defaults=file.defaults + only) for file in files]
 
 
-def _of_counts(reading: Reading, snapshot: Snapshot, settings: Settings) -> list[HubFile]:
-    """Counts that name no target go on under the one that they were first given."""
-    earlier = reading.memory.recall(memory.OBSERVATIONS, "target")
-    if len(earlier) != 1 or len(settings.targets) == 1:
-        return snapshot.observations
-    return [
-        replace(file, defaults=tuple((dict(file.defaults) | {"target": earlier[0]}).items()))
-        for file in snapshot.observations
-    ]
+def _remember(reading: Reading, how: Interpretation) -> None:
+    """Keep the description, and repeat in the summary whatever a plain table would not have."""
+    reading.memory.note(memory.OBSERVATIONS, "description", [how.text()])
+    for topic, said, is_notable in how.lines():
+        if is_notable:
+            reading.notes.chose(said if topic == "Also" else f"{topic}: {said}")

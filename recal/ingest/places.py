@@ -4,7 +4,7 @@ from recal import sql
 from recal.errors import shown
 from recal.reading import memory
 from recal.reading.memory import Memory
-from recal.reading.rows.staging import Reading
+from recal.reading.shared import Reading
 from recal.remedies import Setting
 from recal.settings import Settings
 from recal.store import tables

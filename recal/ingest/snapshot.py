@@ -17,14 +17,15 @@ from recal.ingest import guards, hubs, places
 from recal.ingest.members import store_members
 from recal.ingest.observations import store_observations
 from recal.notes import Notes
-from recal.reading import memory, steps
+from recal.reading import memory, offers, steps
 from recal.reading.checks.ceilings import check_ceilings
+from recal.reading.facts import Facts
 from recal.reading.given.peeking import week_offset
 from recal.reading.memory import Memory
 from recal.reading.rows import forecasts
 from recal.reading.rows.locations import Location, Locations, read_table
 from recal.reading.rows.rounds import Group
-from recal.reading.rows.staging import Reading
+from recal.reading.shared import Reading
 from recal.remedies import Setting, in_python, nothing_stored
 from recal.settings import ALL_MODELS, Settings
 
@@ -33,6 +34,13 @@ _WARNED_OF = 6  # of what is left out; the view has it all
 
 def ingest(connection: sql.Connection, snapshot: Snapshot, settings: Settings, run_id: str, notes: Notes) -> None:
     notes.say(f"Reading {snapshot.hub}")
+    try:
+        _ingest(connection, snapshot, settings, run_id, notes)
+    except RecalError as error:
+        raise offers.with_offers(error, settings) from None
+
+
+def _ingest(connection: sql.Connection, snapshot: Snapshot, settings: Settings, run_id: str, notes: Notes) -> None:
     hub, stored = snapshot.hub, hubs.register(connection, snapshot, settings, run_id)
     if target := config.only_target(snapshot.config) or (settings.targets[0] if len(settings.targets) == 1 else None):
         snapshot.imply("target", target)
@@ -62,6 +70,7 @@ def ingest(connection: sql.Connection, snapshot: Snapshot, settings: Settings, r
     for key, value in reading.task_ids.items():
         connection.execute("insert into recal_store.task_ids values (?, ?, ?, ?)", [hub, *key, value])
     _describe(reading, snapshot)
+    reading.facts.save(reading.memory)
     reading.memory.save(connection, hub)
     for change in dict.fromkeys(reading.memory.changes):
         kind = "members changed" if change.startswith("members") else "reading changed"
@@ -80,6 +89,7 @@ def _reading(
         else ""
     )
     remembered = Memory.load(connection, hub, label, afresh=settings.recompute)
+    facts = Facts.load(remembered)
     aliases = places.aliases(connection, hub, remembered, settings)
 
     table = read_table(snapshot.locations, snapshot.description, notes)
@@ -97,8 +107,14 @@ def _reading(
         scratch=scratch,
         notes=notes,
         memory=remembered,
+        facts=facts,
         locations=Locations(
-            table, declared, observed if snapshot.is_counts else forecast, aliases, counties=settings.counties
+            table,
+            declared,
+            observed if snapshot.is_counts else forecast,
+            aliases,
+            counties=settings.counties,
+            facts=facts,
         ),
         task_ids={(target, name): value for target, name, value in known},
         counties=settings.counties or settings.counts is not None,
@@ -133,9 +149,13 @@ def _store_model(reading: Reading, snapshot: Snapshot, model: str, settings: Set
 
 def _describe(reading: Reading, snapshot: Snapshot) -> None:
     connection = reading.connection
-    [(targets, codes)] = sql.run(connection, "store/names_in_use", hub=snapshot.hub).fetchall()
-    units = {**_units_by_value(reading), **snapshot.description.units}
-    described = [config.describe_target(target, snapshot.config, units) for target in targets or []]
+    [(targets, codes)] = sql.run(
+        connection, "store/names_in_use", hub=snapshot.hub, counts=reading.is_counts
+    ).fetchall()
+    units = {**_units_by_value(reading), **reading.facts.units, **snapshot.description.units}
+    described = [
+        _with_facts(config.describe_target(target, snapshot.config, units), reading.facts) for target in targets or []
+    ]
     for target in (
         each.target for each in described if each.target in reading.percent_targets and each.unit == "proportion"
     ):
@@ -150,6 +170,11 @@ def _describe(reading: Reading, snapshot: Snapshot) -> None:
         sql.run(connection, "store/save_names", hub=snapshot.hub, run_id=reading.run_id)
         if snapshot.is_counts:
             _label_simulated(reading, targets)
+
+
+def _with_facts(found: config.Target, facts: Facts) -> config.Target:
+    below = facts.suppressed_below.get(found.target) if found.unit == "count" else None
+    return found._replace(description=facts.titles.get(found.target, found.description), suppressed_below=below)
 
 
 def _label_simulated(reading: Reading, targets: list[str]) -> None:
@@ -181,7 +206,7 @@ def _units_by_value(reading: Reading) -> dict[str, str]:
     for target, largest in (
         sql.run(connection, "store/fractional_targets", hub=hub).fetchall() if reading.is_counts else []
     ):
-        if is_unnamed(target) and target not in (*units, *stored):
+        if is_unnamed(target) and target not in (*units, *stored, *reading.facts.units):
             units[target] = "rate"
             other = Setting("units", target, "proportion" if largest <= 1 else "percent")
             say = reading.notes.warn if largest <= 1 else reading.notes.chose

@@ -57,7 +57,7 @@ class Memory:
             if file.own and not (stated or self.afresh):
                 apart = f"If it is from another source, keep it apart with {Setting('name', None, 'OTHER')}"
                 remedy = f"{apart}. If the change is right, say so with {accept}"
-                raise FileError.at(file.name, None, f"{change} in earlier files", remedy)
+                raise FileError.at(file.name, None, f"{change} in earlier files", remedy).offering([accept])
             self.changes += [f"{role}: {change.replace('would be', 'is')}"] * (stated or file.own)
         # A folder may spell one thing in several ways, of which a run reads only the changed files.
         self.note(role, aspect, before if choice in before and not stated else [choice])

@@ -1,6 +1,6 @@
 -- Store the staged forecasts of members. A hub's file counts only for the round that it is named for: rows of an
 -- earlier round came too late. A forecast that is given twice, with other values, is dropped.
--- Reads: codes, staged
+-- Reads: codes, placed
 -- Leaves: member_batch, member_rows
 create or replace temp table member_batch as
 select
@@ -10,9 +10,9 @@ select
 
 create or replace temp table member_rows as
 select member, target, code as location, reference_date, horizon, target_end_date, any_value(quantiles) as q
-from staged
+from placed
 join member_batch using (file)
-join codes on spelling = staged.location
+join codes on spelling = placed.location
 where skipped is null and ($own or named_round between reference_date - 6 and reference_date)
 group by all
 having min(hash(quantiles)) = max(hash(quantiles));

@@ -3,12 +3,12 @@
 create or replace temp table new_days as
 select target, location, target_end_date, observation
 from kept_observations
-where as_of is null and observation is not null and target in (select target from series where daily);
+where as_of is null and observation is not null and target in (select target from series where has_days);
 
 delete from recal_store.days
 where hub = $hub and (
     (target, location, target_end_date) in (select (target, location, target_end_date) from new_days)
-    or target in (select target from series where not daily)
+    or target in (select target from series where not has_days)
     or list_contains(cast($other_series as varchar[]), target)
 );
 

@@ -7,10 +7,8 @@ from recal.errors import FileError, shown
 from recal.hubs.description import MODEL_COLUMN, Description
 from recal.hubs.files import HubFile
 from recal.hubs.layout import HUBVERSE, OBSERVATIONS, WEEK_NAMES, Table
-from recal.hubs.us_states import is_total
 from recal.reading.cells.headings import Wide, read_wide
 from recal.remedies import Setting
-from recal.situation.subjects import names_a_subject
 from recal.text import plain_name, some
 
 _YEARS = ("year", "mmwr_year", "epi_year", "epiyear", "iso_year")
@@ -25,14 +23,12 @@ class Header:
     year: int | None = None  # the position of a year, which a bare week number needs
     wide: Wide = field(default_factory=lambda: Wide({}, []))
     sample_id: int | None = None  # the position of a column that numbers samples, a row each
-    spread: dict[int, str] = field(default_factory=dict)  # by position, if each target or place has its own column
-    spread_over: str = ""  # which of the two
 
     @property
     def melted(self) -> dict[int, str]:
-        """The columns that each give a row of their own, with that row's level, sample, target or place."""
+        """The columns that each give a row of their own, with that row's level or sample."""
         levels = {at: f"{level:.6f}" for at, level in self.wide.levels.items()}
-        return levels or dict.fromkeys(self.wide.samples, "") or self.spread
+        return levels or dict.fromkeys(self.wide.samples, "")
 
     @property
     def is_tidy(self) -> bool:
@@ -58,8 +54,6 @@ class Matcher:
         found = Header(
             names, self._positions(names), next((names.index(name) for name in _YEARS if name in names), None)
         )
-        if self.table is OBSERVATIONS:
-            return self._spread(found, header)
         if not self.table.level or self.table.level in found.positions:
             return found
         wide = read_wide(header, self.description.columns.get("value"), self.description.stated.interval)
@@ -88,39 +82,14 @@ class Matcher:
                 positions[ours] = at
         return positions
 
-    def _spread(self, found: Header, header: Sequence[str]) -> Header:
-        """Find observations that have a column a target, or a column a place."""
-        stated, places = self.description.columns.get("observation"), self.description.places
-        spare = [
-            name
-            for name in found.others()
-            if name not in (*_YEARS, *self.description.where, *self.description.task_ids)
-        ]
-        if stated and len(columns := listed_in(stated, found.names)) > 1:
-            over, columns = "target", [name for name in columns if name in found.names]
-        elif stated or places is None or "observation" in found.positions or "target_end_date" not in found.positions:
-            return found
-        elif not places and len(spare) == 1:  # counts alone, with one column that could be them
-            return replace(found, positions=found.positions | {"observation": found.names.index(spare[0])})
-        elif "location" in found.positions:
-            return found
-        elif places:
-            over, columns = "location", [name for name in spare if name.lstrip("0") in places]
-            columns += [name for name in spare if columns and is_total(name) and name not in columns]
-        else:
-            over, columns = "target" if any(map(names_a_subject, spare)) else "location", spare
-        if not columns:
-            return found
-        positions = {ours: at for ours, at in found.positions.items() if ours not in ("observation", over)}
-        spread = {found.names.index(name): header[found.names.index(name)].strip() for name in columns}
-        return replace(found, positions=positions, spread=spread, spread_over=over)
-
     def fit(self, header: Sequence[str]) -> int:
         """Say how well a row would do as this table's header. Forecasts would not do as observations."""
         found = self.look(header)
         if self.table is OBSERVATIONS and Matcher(HUBVERSE.forecasts, self.description).fit(header):
             return 0
-        whole = "observation" in found.positions or not found.is_tidy or self.table.level in found.positions
+        if self.table is OBSERVATIONS:  # a user's counts may go by any name
+            return len(found.positions) if found.positions.keys() & {"observation", "target_end_date"} else 0
+        whole = not found.is_tidy or self.table.level in found.positions
         return len(found.positions) + 2 * bool(found.wide.levels) if whole and found.positions else 0
 
     def find(self, file: HubFile, header: Sequence[str], place: str | None = None) -> Header:
@@ -131,14 +100,14 @@ class Matcher:
                 raise FileError.at(file.name, place, f'two columns are named "{found.names[position]}"', "Remove one")
         if models := found.wide.models:
             cause = f"it has the forecasts of several models, {some(list(map(shown, models)))}"
-            raise FileError.at(file.name, place, cause, f"Choose one with {Setting('columns', 'value', models[0])}")
+            raise FileError.at(
+                file.name, place, cause, f"Choose one with {Setting('columns', 'value', models[0])}"
+            ).offering(*([Setting("columns", "value", model)] for model in models))
         if found.wide.unsized:
             cause = f"it does not say which interval {shown(found.wide.unsized)} is a bound of"
             remedy = f"Give it with {Setting('layout', 'interval', 0.8)} (Prophet's default is 0.8)"
             raise FileError.at(file.name, place, cause, remedy)
-        made = (
-            () if found.is_tidy else (found.spread_over, "observation") if found.spread else (self.table.level, "value")
-        )
+        made = () if found.is_tidy else (self.table.level, "value")
         had = {*found.positions, *dict(file.constants), *dict(file.defaults), *made}
         missing = [name for name in self.table.required if name not in had]
         if self.table is HUBVERSE.forecasts:  # any two of the three give the third

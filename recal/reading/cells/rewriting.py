@@ -4,8 +4,6 @@ import csv
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
-from datetime import date
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -14,13 +12,12 @@ from recal.errors import FileError, shown
 from recal.hubs.files import HubFile, base_name, date_in
 from recal.hubs.us_states import is_total
 from recal.notes import LeftOut, Notes
-from recal.reading.cells import weeks
 from recal.reading.cells.columns import Header, Matcher
+from recal.reading.cells.habits import Habits
 from recal.reading.cells.headings import read_wide
 from recal.reading.cells.samples import quantile_rows
 from recal.reading.cells.spellings import Reader, date_reader, number_reader
 from recal.reading.files.delimited import Delimited
-from recal.remedies import Setting
 from recal.sources.limits import check_rows
 from recal.text import counted, some
 
@@ -28,17 +25,6 @@ _NO_VALUE = {"", "NA", "N/A", "NAN", "NULL"}
 _KINDS = {"forecast": "quantile", "estimate based on partial data": "estimate"}  # EpiNow2's words for its rows
 _PEEK = 200  # rows
 Rows = Iterator[tuple[int, list[str]]]
-
-
-@dataclass
-class Habits:
-    """How a source writes its dates. Those of earlier files go in, and settle what this one leaves open."""
-
-    calendar: str | None = None
-    date_order: str | None = None
-    usual_week_end: int | None = None  # that of the forecasts
-    newest_week: date | None = None  # that is stored
-    found: dict[str, str] = field(default_factory=dict)  # in this file: "calendar", "date order" and "percent"
 
 
 class Records:
@@ -50,8 +36,7 @@ class Records:
         self._positions = found.positions_with(extras, matcher.description.where)
         level = str(matcher.table.level)
         self._positions |= {} if found.sample_id is None else {level: found.sample_id}
-        made = [found.spread_over, "observation"] if found.spread else [level, "value"]
-        self.columns = [*self._positions, *(made if found.melted else [])]
+        self.columns = [*self._positions, *([level, "value"] if found.melted else [])]
         self.has_samples = bool(found.wide.samples) or found.sample_id is not None or self._has_only_sample_rows()
         self._lines: list[int] | None = None
 
@@ -91,7 +76,7 @@ class Records:
             if not melted:
                 yield line, cells[:count]
             for label, value in zip(melted.values(), cells[count:], strict=False):
-                if found.spread or value.upper() not in _NO_VALUE:
+                if value.upper() not in _NO_VALUE:
                     yield line, [*cells[:count], label, value]
 
     def line_of(self, record: int) -> int | None:
@@ -129,12 +114,6 @@ class Records:
             notes.chose("The forecasts are samples, so their quantiles were taken.")
         if found.wide.point:
             notes.chose(f"Took {shown(found.wide.point)} as the median.")
-        if found.spread and "observation" not in self._matcher.description.columns:
-            what = "place" if found.spread_over == "location" else "target"
-            notes.chose(
-                f"Read each of the columns {some(list(map(shown, found.spread.values())), 3)} as a {what}. "
-                f"{Setting('columns', 'observation', 'NAME')} reads just one."
-            )
         if self.text.footnotes:
             notes.chose(f"Passed over {counted(len(self.text.footnotes), 'line')} of notes in {self._file.name}.")
 
@@ -158,7 +137,8 @@ class Records:
 
         readers: dict[str, Reader] = {column: _one_line for column, kind in kinds.items() if kind == "text"}
         for column in (column for column, kind in kinds.items() if kind in ("date", "week")):
-            if days := self._weeks(column, first_lines[column], habits, notes):
+            heading = self.found.names[self._positions[column]]
+            if days := habits.numbered_weeks(file, heading, first_lines[column], self._matcher.description, notes):
                 readers[column] = partial(_looked_up, days)
         if has_levels and (levels := _spelt_levels(list(first_lines[str(table.level)]))):
             readers[str(table.level)] = partial(_looked_up, levels)
@@ -173,23 +153,6 @@ class Records:
         dates, order = date_reader(file.name, cells_of("date", "week"), cells_of("week"), named, habits.date_order)
         habits.found |= {"date order": order} if order else {}
         return [(readers | numbers).get(column, dates) for column in kinds]
-
-    def _weeks(self, column: str, lines: dict[str, int], habits: Habits, notes: Notes) -> dict[str, str]:
-        """Return the last day of each cell of a column, if they are numbered weeks."""
-        heading, description = self.found.names[self._positions[column]], self._matcher.description
-        if not (labels := weeks.labels_in(lines, heading)):
-            return {}
-        last_day = description.week_ends or habits.usual_week_end
-        settled = description.stated.calendar or (None if description.week_ends else weeks.named_in(heading))
-        calendar = settled or habits.calendar or weeks.likeliest(labels, last_day, habits.newest_week)
-        if fault := weeks.fault_in(labels, calendar, None if settled else habits.newest_week):
-            cell, cause, remedy = fault
-            if self._file.own:
-                raise FileError.at(self._file.name, self._file.place(lines[cell]), cause, remedy)
-        habits.found["calendar"] = calendar
-        other = Setting("layout", "calendar", weeks.other_than(calendar))
-        notes.chose(f"Read {heading} as {weeks.NAMES[calendar]}. {other} says otherwise.")
-        return weeks.last_days(labels, calendar, last_day)
 
 
 def guessed_encoding(file: HubFile) -> str:

@@ -5,9 +5,11 @@ checks in `sql/read/` to name. Only a true ambiguity is raised here.
 """
 
 import calendar
+import math
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from datetime import date, timedelta
 from functools import partial
 
@@ -30,6 +32,15 @@ _FILLER = {name.lower() for name in (*calendar.day_name, *calendar.day_abbr)} | 
 _ORDERS = ("mdy", "dmy", "ymd")
 _EXCEL_EPOCH = date(1899, 12, 30)
 _SATURDAY = 5
+_SMALL = re.compile(
+    r"(?:(?P<sign>[<≤]=?|less than|under|fewer than) ?|[01] ?(?:-|\u2013|to) ?)(?P<most>\d\d?)", re.IGNORECASE
+)
+_WITHHELD = re.compile(r"\*+|-+|[.\u2013\u2014]|s|supp?r\w*|masked", re.IGNORECASE)
+_PARTING = re.compile(r"[/\u2013-]| to ")
+_SPANS = (6, 27, 28, 29, 30)  # days from the first to the last, of a week or a month
+_LONGEST = 80  # letters
+_FIRST_DAY_WEEK = re.compile(r"((?:19|20)\d\d)(Sun|Sat|Wed|Thu|Fri)W(\d\d?)")  # as DHIS2 writes them
+_MONTH = re.compile(r"([^\W\d_]{3,9})\.?[ /-]+(\d\d|\d{4})|\d{4}[ /-]+([^\W\d_]{3,9})|\d{4}-?M\d\d")
 
 
 def number_reader(name: str, columns: Mapping[str, Cells], delimiter: str) -> dict[str, Reader]:
@@ -84,6 +95,54 @@ def _read_number(cell: str, mark: str) -> str:
     return text.replace(",", "") if mark == "." else text.replace(".", "").replace(",", ".")
 
 
+def is_number(cell: str) -> bool:
+    text = _compact(cell)
+    return any(map(str.isdecimal, text)) and any(pattern.fullmatch(text) for pattern in _NUMBERS.values())
+
+
+def rough_number(cell: str) -> float:
+    """Read one cell by itself, with a point for its decimal mark if it can be; NaN if it is no number."""
+    for mark in _NUMBERS:
+        with suppress(ValueError):
+            return float(_read_number(cell, mark))
+    return math.nan
+
+
+def small_range(cell: str) -> int | None:
+    """Return the count that a suppressed one is below: 5 for "<5", "≤4" and "1-4"."""
+    if not (match := _SMALL.fullmatch(cell)):
+        return None
+    return int(match["most"]) + (match["sign"] in (None, "≤", "<=", "≤="))
+
+
+def is_withheld(cell: str) -> bool:
+    """Tell a cell that stands for a number which is not given."""
+    return bool(_WITHHELD.fullmatch(cell) or small_range(cell))
+
+
+def is_date(cell: str) -> bool:
+    """Five digits alone may be a spreadsheet's date, but one cell cannot show it."""
+    return not (cell.isdecimal() and len(cell) == 5) and any(_parse_date(cell, order) for order in _ORDERS)
+
+
+def is_whole_week(cell: str) -> bool:
+    """Tell a date that shows where its week ends from one that is just a day."""
+    return is_date(cell) and not any(
+        _parse_day(cell, order) for order in _ORDERS if not _FIRST_DAY_WEEK.fullmatch(cell)
+    )
+
+
+def is_month(cell: str) -> bool:
+    match = _MONTH.fullmatch(cell)
+    return match is not None and (match[1] or match[3] or "jan").lower() in _MONTHS
+
+
+def rough_dates(cells: Iterable[str]) -> dict[str, date]:
+    """Read the cells in the order that fits the most, even if another fits as many."""
+    cells = list(cells)
+    return max(({cell: day for cell in cells if (day := _parse_date(cell, order))} for order in _ORDERS), key=len)
+
+
 def date_reader(
     name: str, columns: Mapping[str, Cells], weeks: Iterable[str], named: date | None, usual: str | None
 ) -> tuple[Reader, str | None]:
@@ -121,18 +180,37 @@ def date_reader(
                 f"the date {shown(text)} is ambiguous: neither the weekdays nor the file's name show whether "
                 "the day or the month comes first"
             )
-            raise FileError.at(
-                name,
-                f"line {lines[text]}",
-                cause,
-                f"Save the dates as YYYY-MM-DD, or give {Setting('layout', 'date_order', best)}",
-            )
+            tied = [[Setting("layout", "date_order", order)] for order in _ORDERS if merit(order) == merit(best)]
+            remedy = f"Save the dates as YYYY-MM-DD, or give {tied[0][0]}"
+            raise FileError.at(name, f"line {lines[text]}", cause, remedy).offering(*tied)
     written = {text: day.isoformat() for text, day in chosen.items()}
     matters = any(readings[order] != chosen for order in others)
     return (lambda cell: written.get(cell, cell)), best if matters else None
 
 
 def _parse_date(cell: str, order: str) -> date | None:
+    """A week that is given by its first and last days, or by its number and first weekday, is read as its last day."""
+    if len(cell) > _LONGEST:
+        return None
+    if match := _FIRST_DAY_WEEK.fullmatch(cell):
+        return _end_of_week(int(match[1]), list(calendar.day_abbr).index(match[2]), int(match[3]))
+    if (day := _parse_day(cell, order)) or len(cell) < len("1/4/25-1/5/25"):
+        return day
+    for parting in _PARTING.finditer(cell):
+        first, last = _parse_day(cell[: parting.start()], order), _parse_day(cell[parting.end() :], order)
+        if first and last and (last - first).days in _SPANS:
+            return last
+    return None
+
+
+def _end_of_week(year: int, first_weekday: int, number: int) -> date | None:
+    """Week 1 is the one that holds 4 January."""
+    fourth = date(year, 1, 4)
+    last = fourth + timedelta(days=-((fourth.weekday() - first_weekday) % 7) + 7 * number - 1)
+    return last if (last - timedelta(days=3)).year == year else None
+
+
+def _parse_day(cell: str, order: str) -> date | None:
     parts = [part for part in re.findall(r"[a-z]+|[0-9]+", _TIME.sub("", cell).lower()) if part not in _FILLER]
     if len(parts) == 1 and parts[0].isdecimal():
         if len(parts[0]) == 5:

@@ -14,21 +14,41 @@ from recal.remedies import Setting
 
 NAMES = {"mmwr": "MMWR weeks", "iso": "ISO weeks"}
 Labels = Mapping[str, tuple[int, int]]  # each cell's year and week
-_WEEK = re.compile(
-    r"(?:ew|mmwr)?\s*((?:19|20)\d\d)(?:[-_/ ]?(?:e?w|week)[-_ ]?(\d\d?)|[-_/ ]?(\d\d))(?:\.0)?", re.IGNORECASE
+_YEAR, _WORD = r"(?P<year>(?:19|20)\d\d)", r"(?:e?w|wk|week|kw|se?|semana|semaine)"
+_FORMS = (
+    re.compile(
+        rf"(?:ew|mmwr)?\s*{_YEAR}(?:,?[-_/ ]?{_WORD}[-_ ]?|[-_/ ]?(?=\d\d))(?P<week>\d\d?)(?:\.0)?", re.IGNORECASE
+    ),
+    re.compile(rf"{_YEAR}[-_/ ](?P<week>\d)"),
+    re.compile(rf"(?:{_WORD}[-_ ]?)?(?P<week>\d\d?),?[-_/ ]{_YEAR}", re.IGNORECASE),
 )
 _SYSTEMS = {"mmwr": "cdc", "iso": "iso"}  # as epiweeks names them
 _BY_LAST_DAY = {6: "mmwr", 7: "iso"}
 
 
+def _label(cell: str) -> tuple[int, int] | None:
+    match = next(filter(None, (form.fullmatch(cell) for form in _FORMS)), None)
+    return (int(match["year"]), int(match["week"])) if match else None
+
+
+def is_week(cell: str) -> bool:
+    return (label := _label(cell)) is not None and 1 <= label[1] <= 53
+
+
+def are_months(cells: Collection[str], said_to_be_weeks: bool) -> bool:
+    """Months look just like numbered weeks, but stop at 12 and start again."""
+    labels = [label for cell in cells if not re.search(r"[^\W\d]", cell) and (label := _label(cell))]
+    if said_to_be_weeks or 2 * len(labels) <= len(cells):
+        return False
+    years, numbers = zip(*labels, strict=True)
+    return len(set(years)) > 1 and max(numbers) == 12
+
+
 def labels_in(cells: Collection[str], heading: str) -> Labels:
     """Return the cells that are numbered weeks; none unless most are."""
-    labels = {cell: (int(match[1]), int(match[2] or match[3])) for cell in cells if (match := _WEEK.fullmatch(cell))}
-    if 2 * len(labels) <= sum(map(bool, cells)):
-        return {}
-    # Months look just the same, but stop at 12 and start again.
-    years, weeks = (set(part) for part in zip(*labels.values(), strict=True))
-    return {} if len(years) > 1 and max(weeks) == 12 and "week" not in heading else labels
+    filled = list(filter(None, cells))
+    labels = {cell: label for cell in filled if (label := _label(cell))}
+    return {} if 2 * len(labels) <= len(filled) or are_months(filled, "week" in heading) else labels
 
 
 def named_in(heading: str) -> str | None:
@@ -41,7 +61,7 @@ def other_than(calendar: str) -> str:
 
 def likeliest(labels: Labels, last_day: int | None, newest: date | None) -> str:
     """Go by the day that weeks end on, or else by a W; but take the other calendar if only that leaves no hole."""
-    spelt = "iso" if any(re.search(r"\d-?W\d", cell) for cell in labels) else "mmwr"
+    spelt = "iso" if any(re.search(r"\d-?W\d|^W\d|KW", cell) for cell in labels) else "mmwr"
     calendar = _BY_LAST_DAY.get(last_day or 0, spelt)
     if any(week == 53 for _, week in labels.values()):
         return (

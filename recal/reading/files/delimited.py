@@ -10,9 +10,14 @@ from itertools import islice
 
 from recal.errors import FileError
 from recal.hubs.files import HubFile
+from recal.hubs.layout import OBSERVATIONS
 from recal.reading.cells.columns import Matcher
+from recal.reading.cells.spellings import is_date
+from recal.reading.cells.weeks import is_week
 from recal.reading.files.unpacking import HEADER_WITHIN
 
+FEWEST_DATED_HEADINGS = 6  # in a table with a column a date
+_MANY_CELLS = 40
 _DELIMITERS = ",;\t|"
 _NOTE = re.compile(r"[*†‡§#]+ ?[^\W\d]+ \w|(foot)?notes?:|(data )?sources?:|data (as of|are|is) ", re.IGNORECASE)
 _MARKS = (
@@ -60,18 +65,23 @@ class Delimited:
             for delimiter in _DELIMITERS
             if delimiter in text or delimiter == _DELIMITERS[0]  # any other would give one more single cell
         ]
-        self.header_line, self.delimiter, self.header = max(
-            candidates, key=lambda candidate: (len(matcher.look(candidate[2]).positions), len(candidate[2]) > 1)
-        )
+        self.header_line, self.delimiter, self.header = max(candidates, key=lambda each: _merit(each[2], matcher))
 
     def rows(
         self, positions: Sequence[int], ragged: Callable[[FileError], object] | None = None
     ) -> Iterator[tuple[int, list[str]]]:
-        """Yield each record's line number and its trimmed cells at ``positions``.
+        """Yield each record's line number and its trimmed cells at ``positions``."""
+        for line, cells in self.records(max(positions) + 1, ragged):
+            yield line, [cells[position].strip() for position in positions]
 
-        A record of the wrong length is raised, or else given to ``ragged`` and passed over.
+    def records(
+        self, needed: int, ragged: Callable[[FileError], object] | None = None
+    ) -> Iterator[tuple[int, list[str]]]:
+        """Yield each record's line number and cells.
+
+        One with fewer than ``needed``, or more than the header, is raised, or else given to ``ragged`` and passed over.
         """
-        width, line, needed = len(self.header), self.header_line, max(positions) + 1
+        width, line = len(self.header), self.header_line
         with self._open() as stream:
             try:
                 body = islice(stream, self.header_line, None)
@@ -83,11 +93,12 @@ class Delimited:
                     if line == start and _is_note(cells):
                         self.footnotes.add(start)
                         continue
-                    if len(cells) >= needed and not "".join(cells[width:]).strip():
-                        yield start, [cells[position].strip() for position in positions]
+                    if start == self.header_line + 1 and all(cell.startswith("#") for cell in cells if cell):
+                        continue  # tags, as the Humanitarian Exchange Language has them
+                    if len(cells) >= (needed if line == start else width) and not "".join(cells[width:]).strip():
+                        yield start, cells
                         continue
-                    cause = f"it has {len(cells)} cells where the header has {width}"
-                    error = FileError.at(self._file.name, self._file.place(start), cause)
+                    error = wrong_width(self._file, start, len(cells), width)
                     if ragged is None or line > start:  # an unclosed quote swallows the lines that follow
                         raise error
                     ragged(error)
@@ -98,6 +109,22 @@ class Delimited:
     def _open(self) -> io.TextIOWrapper:
         errors = "recal.windows-1252" if self._encoding == "utf-8-sig" else "replace"
         return self._file.path.open(encoding=self._encoding, errors=errors, newline="")
+
+
+def wrong_width(file: HubFile, line: int, cells: int, width: int) -> FileError:
+    return FileError.at(file.name, file.place(line), f"it has {cells} cells where the header has {width}")
+
+
+def _merit(cells: list[str], matcher: Matcher) -> tuple[int, ...]:
+    """A header has the most of our columns. Failing that, it has the most cells, and no date or many."""
+    filled = [cell.strip() for cell in cells if cell.strip()]
+    known = len(matcher.look(cells).positions)
+    if matcher.table is not OBSERVATIONS:
+        return known, len(cells) > 1
+    dates = sum(is_date(cell) or is_week(cell) for cell in filled[:_MANY_CELLS])
+    is_row = 0 < dates < FEWEST_DATED_HEADINGS and known < 2
+    is_tags = all(cell.startswith("#") for cell in filled)
+    return len(filled) > 1 and not (is_row or is_tags), known if len(filled) > 1 else 0, len(filled) * (not is_row)
 
 
 def _is_note(cells: list[str]) -> bool:

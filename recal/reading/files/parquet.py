@@ -45,6 +45,6 @@ def distinct(connection: sql.Connection, file: HubFile, column: str, rows: int |
     return sorted({" ".join((value or "").split()) for (value,) in values})
 
 
-def damaged(file: HubFile, error: duckdb.Error) -> FileError:
+def damaged(file: HubFile, error: Exception) -> FileError:
     cause = f"it cannot be read as Parquet ({str(error).splitlines()[0][:200]})"
     return FileError.at(file.name, None, cause, "Download or save it again")

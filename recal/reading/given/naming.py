@@ -1,15 +1,15 @@
 """What the names of a folder's files say, where the files themselves lack the column: a place, or a target."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from itertools import combinations
 
 from recal.hubs.files import DATA_FILE, HubFile, base_name, without_dates
-from recal.reading.cells.columns import Matcher
-from recal.reading.given.peeking import values_in
 from recal.situation.subjects import names_a_subject
 from recal.text import plain_name
+
+Peek = Callable[[HubFile, str], list[str] | None]  # the distinct values of a column of ours; None if a file lacks it
 
 
 def name_in(file: HubFile) -> str:
@@ -18,7 +18,9 @@ def name_in(file: HubFile) -> str:
     return " ".join(stem.replace("_", " ").split()).strip("-. ")
 
 
-def named(files: Sequence[HubFile], matcher: Matcher, targets: Collection[str], *, any_target: bool) -> list[HubFile]:
+def named(
+    files: Sequence[HubFile], peek: Peek, targets: Collection[str], *, any_target: bool, are_forecasts: bool = False
+) -> list[HubFile]:
     """Give files that would otherwise repeat each other's rows the place or the target that their names tell apart.
 
     A name gives one of the known ``targets`` if it can, and with ``any_target`` a new one. Files that are pieces of
@@ -27,12 +29,12 @@ def named(files: Sequence[HubFile], matcher: Matcher, targets: Collection[str], 
     groups: dict[str, list[HubFile]] = {}
     for file in files:
         groups.setdefault(name_in(file), []).append(file)
-    if len(groups) < 2 or any(values_in(file, matcher, "as_of", 1) for file in files[:1]):
+    if len(groups) < 2 or (not are_forecasts and peek(files[0], "as_of")):
         return list(files)
-    if not _overlap(list(groups.values()), matcher):
+    if not _overlap(list(groups.values()), peek, are_forecasts=are_forecasts):
         return [replace(file, source="") for file in files]
 
-    lacks = {column: values_in(files[0], matcher, column, 1) is None for column in ("location", "target")}
+    lacks = {column: peek(files[0], column) is None for column in ("location", "target")}
     by_target = {name: _target_in(name, targets) for name in groups}
     is_subject = any(by_target.values()) or any(map(names_a_subject, groups))
     if lacks["location"] and not (
@@ -49,18 +51,16 @@ def named(files: Sequence[HubFile], matcher: Matcher, targets: Collection[str], 
     return [replace(file, source="", constants=(*file.constants, (column, values[name_in(file)]))) for file in files]
 
 
-def _overlap(groups: list[list[HubFile]], matcher: Matcher) -> bool:
+def _overlap(groups: list[list[HubFile]], peek: Peek, *, are_forecasts: bool) -> bool:
     """Tell whether two groups of files could hold the same row."""
 
     def keys(group: list[HubFile], column: str) -> set[str]:
-        found = {value for file in group for value in values_in(file, matcher, column) or [""]}
+        found = {value for file in group for value in peek(file, column) or [""]}
         return {str(file.reference_date) for file in group} if found == {""} and column == "reference_date" else found
 
-    columns = [
-        name for name in ("location", "target", "reference_date", "target_end_date") if name in matcher.table.columns
-    ]
+    columns = ["location", "target", "target_end_date", *["reference_date"] * are_forecasts]
     held = [[keys(group, column) for column in columns] for group in groups]
-    if "reference_date" not in columns:  # weekly files of observations repeat and revise the weeks before
+    if not are_forecasts:  # weekly files of observations repeat and revise the weeks before
         undated = {re.sub(r"\d+", "", name_in(group[0])) for group in groups}
         if len(undated) == 1 and held[0][0] != {""}:
             return False

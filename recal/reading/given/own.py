@@ -41,6 +41,10 @@ def _is_in_its_models_folder(path: Path) -> bool:
     return re.match(rf"\d{{4}}-\d\d-\d\d-{re.escape(path.parent.name)}\.", path.name) is not None
 
 
+def _peek(matcher: Matcher) -> naming.Peek:
+    return lambda file, column: values_in(file, matcher, column)
+
+
 def own_snapshot(
     forecasts: Sequence[HubFile], observations: Sequence[HubFile], address: str, settings: Settings, notes: Notes
 ) -> Snapshot:
@@ -55,11 +59,13 @@ def own_snapshot(
     description = week_dates.settled(description, [(forecasts[0], ours), (observations[0], theirs)], notes)
     observed_targets = {value for file in observations for value in values_in(file, theirs, "target") or []}
     if len({file.model for file in forecasts}) == 1 and values_in(forecasts[0], ours, MODEL_COLUMN, 1) is None:
-        forecasts = naming.named(forecasts, ours, {*settings.targets, *observed_targets}, any_target=True)
+        forecasts = naming.named(
+            forecasts, _peek(ours), {*settings.targets, *observed_targets}, any_target=True, are_forecasts=True
+        )
     if len(observed_targets) > 1:
         forecasts = with_targets(forecasts, dict.fromkeys(observed_targets, ""), settings.targets, {})
     if not any("as_of" in dict(file.defaults) for file in observations):
-        observations = naming.named(observations, theirs, settings.targets, any_target=False)
+        observations = naming.named(observations, _peek(theirs), settings.targets, any_target=False)
 
     for column, fallback in IMPLIED.items():
         if lacking := [

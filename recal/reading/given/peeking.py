@@ -12,8 +12,8 @@ from recal import sql
 from recal.errors import FileError
 from recal.hubs.description import Description
 from recal.hubs.files import HubFile
-from recal.hubs.layout import HUBVERSE
-from recal.reading.cells.columns import Header, Matcher
+from recal.hubs.layout import HUBVERSE, OBSERVATIONS
+from recal.reading.cells.columns import Header, Matcher, listed_in
 from recal.reading.cells.rewriting import Records
 from recal.reading.cells.spellings import date_reader
 from recal.reading.files import parquet, unpacking
@@ -36,8 +36,11 @@ def values_in(file: HubFile, matcher: Matcher, column: str, most: int | None = N
     if column in dict(file.constants):
         return [dict(file.constants)[column]]
     headings = headings_of(file, matcher)
-    if (header := matcher.look(headings)).spread_over == column:
-        return list(header.spread.values())
+    header = matcher.look(headings)
+    if column == "target" and matcher.table is OBSERVATIONS:
+        stated = listed_in(matcher.description.columns.get("observation", ""), header.names)
+        if len(stated) > 1:  # each is a target
+            return [heading.strip() for heading, name in zip(headings, header.names, strict=True) if name in stated]
     if (at := header.positions.get(column)) is None:
         return None
     if file.is_parquet:

@@ -11,16 +11,14 @@ from recal.reading.cells.columns import Matcher
 from recal.reading.given.peeking import dates_in, header_of
 from recal.remedies import Setting
 
-_STARTS = re.compile(r"start|begin|commenc|week_of")
+_STARTS = re.compile(r"start|begin|commenc|week_of|inicio|d[eé]but|anfang")
 _ENDS = re.compile(r"end|truth_date")
 _SUNDAY, _MONDAY = 6, 0
 _PEEK = 2000  # rows
 
 
 def settled(description: Description, tables: Sequence[tuple[HubFile, Matcher]], notes: Notes) -> Description:
-    """State the weeks' last day where a heading shows that dates are first days. Where nothing shows, say so."""
-    if description.week_ends:
-        return description
+    """Look at the dates of a user's forecasts and of their observations."""
     dated = []
     for file, matcher in tables:
         header, weekdays = (
@@ -29,8 +27,21 @@ def settled(description: Description, tables: Sequence[tuple[HubFile, Matcher]],
         )
         if len(weekdays) == 1:
             dated.append((header.names[header.positions["target_end_date"]], weekdays.pop()))
+    return by_headings(description, dated, notes)
+
+
+def by_headings(
+    description: Description, dated: Sequence[tuple[str, int]], notes: Notes, *, are_events: bool = False
+) -> Description:
+    """State the weeks' last day where a heading shows that its one weekday is the first. Where nothing shows, say so.
+
+    Cases that all fall on Mondays are dated by their weeks' first days.
+    """
+    if description.week_ends:
+        return description
     for heading, weekday in dated:
-        if _STARTS.search(heading) or (heading == "time_value" and weekday == _SUNDAY):  # Delphi's weeks
+        is_usual_start = (heading == "time_value" and weekday == _SUNDAY) or (are_events and weekday == _MONDAY)
+        if _STARTS.search(heading) or (is_usual_start and not _ENDS.search(heading)):  # as Delphi's weeks are
             last, other = WEEKDAYS[weekday - 1], Setting("layout", "week_ends", WEEKDAYS[weekday])
             notes.chose(
                 f"Took {heading} for the first day of a week that ends on {last.title()}. {other} says otherwise."

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
-import pandas as pd
-
 from recal import sql
 from recal.control.levels import normal_quantile
 from recal.errors import FileError
@@ -54,6 +52,7 @@ def batches(files: Sequence[HubFile]) -> Iterator[list[HubFile]]:
 
 
 def check_dates(staging: Staging, model: Model, through: date) -> None:
+    """Make `due_forecasts`."""
     connection = staging.reading.connection
     fresh = [Group(*row) for row in sql.run(connection, "read/forecasts/offsets").fetchall()]
     faulty = dict(contradictions([*model.stored, *fresh], staging.files, model.named_rounds))
@@ -65,14 +64,14 @@ def check_dates(staging: Staging, model: Model, through: date) -> None:
     for group in (group for group in fresh if (newest - group.reference_date).days > MAX_YEARS * 365.25):
         faulty[group] = f"its round is more than the limit of {MAX_YEARS} years before the newest, {newest}"
     model.stored += [group._replace(file=None) for group in fresh if group not in faulty]
+    found = [
+        {"file": group.file, "target": group.target, "reference_date": group.reference_date, "days": group.offset}
+        | {"cause": cause, "remedy": "Correct its date" if group in future else _BY_DATES}
+        for group, cause in faulty.items()
+    ]
+    sql.run(connection, "read/forecasts/due", contradictions=found, through=through)
     if faulty:
-        rows = [
-            (*group, cause, "Correct its date" if group in future else _BY_DATES) for group, cause in faulty.items()
-        ]
-        table = pd.DataFrame(rows, columns=[*Group._fields, "cause", "remedy"])
-        connection.register("contradictions", table)
-        sql.run(connection, "read/forecasts/contradictions")
-        staging.settle()
+        staging.settle("due_forecasts")
 
 
 def _is_slip(day: date, days: set[date], today: date) -> bool:
@@ -81,11 +80,8 @@ def _is_slip(day: date, days: set[date], today: date) -> bool:
     return (day - today).days > MOST_DAYS_AHEAD and min(gaps, default=0) > MOST_DAYS_AHEAD
 
 
-def put_off_later_rounds(staging: Staging, through: date) -> Iterator[Read]:
-    found = {
-        row[0]: row[1:]
-        for row in sql.run(staging.reading.connection, "read/forecasts/rounds", through=through).fetchall()
-    }
+def rounds_read(staging: Staging) -> Iterator[Read]:
+    found = {row[0]: row[1:] for row in sql.run(staging.reading.connection, "read/forecasts/rounds").fetchall()}
     for index, file in enumerate(staging.files):
         if index in staging.unreadable:
             continue

@@ -16,6 +16,7 @@ from recal.notes import LeftOut, Notes
 from recal.reading.cells.columns import Matcher
 from recal.reading.cells.rewriting import Records, guessed_encoding
 from recal.reading.cells.spellings import number_reader
+from recal.reading.facts import Facts
 
 _MANY = 10
 _FEW_DISTRICTS = 14  # numbers that stay this low are more likely districts, of which some are missing
@@ -69,7 +70,9 @@ class Locations:
         aliases: Mapping[str, str],
         *,
         counties: bool,
+        facts: Facts | None = None,
     ) -> None:
+        self._facts = facts or Facts()
         self._aliases = {_key(spelling): code for spelling, code in aliases.items()}
         self.has_list, self._counties = bool(table or declared), counties
         self._listed = {_key(code): listed for code, listed in table.items()}
@@ -110,17 +113,24 @@ class Locations:
         return self._in_us and len(code) == 5 and _is_county(code)
 
     def describe(self, code: str) -> Location:
-        listed = self._listed.get(_key(code), Listed())
-        postal, name = STATES.get(code.zfill(2), ("", "")) if self._in_us else ("", "")
+        listed, facts = self._listed.get(_key(code), Listed()), self._facts
+        is_whole = is_total(code) if facts.total is None else code == facts.total
+        # A state's total may be a row "All", or have a county's kind of code.
+        state = _US_SPELLINGS.get(_key(facts.names.get(code, ""))) if is_whole else None
+        state = state or (code.zfill(2) if self._in_us else "")
+        postal, name = STATES.get(state, ("", ""))
+        is_sum = (is_whole and len(self._codes) > 1 and code != NATION) or code in facts.subtotals
+        is_apart = self._in_us and (code == NATION or code in TERRITORIES or _HHS_REGION.fullmatch(_key(code)))
         return Location(
             location=code,
-            location_name=(listed.name if listed.name != code else "") or name or code,
+            location_name=(listed.name if listed.name != code else "") or name or facts.names.get(code) or code,
             abbreviation=listed.abbreviation or postal or None,
-            population=listed.population or (POPULATIONS.get(code) if postal else None),
-            is_county=self.is_county(code),
-            scored=not (self._in_us and (code == NATION or code in TERRITORIES or _HHS_REGION.fullmatch(_key(code))))
-            and not (is_total(code) and len(self._codes) > 1 and code != NATION),
-            is_total=is_total(code),
+            population=listed.population or POPULATIONS.get(state),
+            is_county=self.is_county(code) and not is_whole,
+            scored=not (is_sum or is_apart),
+            is_total=is_whole,
+            is_subtotal=code in facts.subtotals,
+            figure_of=facts.figures_of.get(code),
         )
 
     def _recoded(self, spelling: str) -> str:

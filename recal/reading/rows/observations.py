@@ -1,44 +1,90 @@
-"""The steps from staged observations to the temporary view `tidy_observations`. `reading/steps.py` has their order."""
+"""The steps from placed observations to the temporary view `tidy_observations`. `reading/steps.py` has their order."""
 
+from collections.abc import Mapping
+from dataclasses import asdict
 from datetime import date
+
+import pyarrow
 
 from recal import sql
 from recal.errors import shown
-from recal.hubs import config
+from recal.reading.contents import movement
+from recal.reading.contents.interpretation import Series
 from recal.reading.rows.staging import Staging
 from recal.sources.limits import MAX_YEARS
 from recal.text import counted
 
+_SERIES = pyarrow.schema(
+    [
+        *((name, pyarrow.string()) for name in ("target", "measure")),
+        *(
+            (name, pyarrow.bool_())
+            for name in ("daily", "has_days", "moves", "partly_dated", "runs_ahead", "is_daily_share")
+        ),
+        *((name, pyarrow.int32()) for name in ("weekday", "last_day", "only_weekday", "closing_day", "most_years")),
+        *((name, pyarrow.date32()) for name in ("earliest", "latest")),
+        ("weekdays", pyarrow.list_(pyarrow.int32())),
+    ]
+)
+
 
 def date_undated_files(staging: Staging) -> None:
-    if dated := [index for index, file in enumerate(staging.files) if "as_of" in dict(file.defaults)]:
-        sql.run(staging.reading.connection, "read/observations/date_latest_files", dated=dated)
+    """Make `vintaged`."""
+    dated = [index for index, file in enumerate(staging.files) if "as_of" in dict(file.defaults)]
+    sql.run(staging.reading.connection, "read/observations/vintaged", dated=dated)
 
 
-def settle_weeks(staging: Staging) -> None:
-    """Find whether each target is daily or weekly, hold its rows to that, and date each week by its last day."""
-    reading = staging.reading
-    keys = {"hub": reading.hub, "week_ends": reading.description.week_ends, "years": MAX_YEARS, "today": date.today()}
-    series = sql.records(sql.run(reading.connection, "read/observations/series", **keys))
-    units = dict.fromkeys(reading.percent_targets, "percent") | dict(reading.description.units)
-    daily = (row["target"] for row in series if row["daily"])
-    shares = [target for target in daily if config.describe_target(target, reading.config, units).ceiling]
-    if shares or any(row["irregular"] for row in series):
-        sql.run(reading.connection, "read/observations/series_problems", **keys, shares=shares)
-        staging.settle()
-    if any(row["needs_weeks_settled"] for row in series):
-        sql.run(reading.connection, "read/observations/settle_weeks", **keys)
+def settle_weeks(staging: Staging, series: Mapping[str, Series], *, are_weekly_vintages: bool) -> None:
+    """Make `in_weeks`, and from it `given`. A target `has_days` if they are still to be put together into weeks."""
+    connection = staging.reading.connection
+    rows = [
+        asdict(each.calendar)
+        | {"target": target, "measure": each.measure, "closing_day": each.calendar.closing_day, "most_years": MAX_YEARS}
+        | {"has_days": each.calendar.daily and each.measure != movement.RUNNING and not are_weekly_vintages}
+        | {
+            "is_daily_share": each.calendar.daily
+            and each.measure == movement.NEW
+            and each.unit in ("percent", "proportion")
+        }
+        for target, each in series.items()
+    ]
+    connection.register("described_series", pyarrow.Table.from_pylist(rows, _SERIES))
+    sql.run(connection, "read/observations/in_weeks", today=date.today())
+    if any(each.calendar.has_faults for each in series.values()) or any(row["is_daily_share"] for row in rows):
+        staging.settle("in_weeks")
+    sql.run(connection, "read/observations/given")
 
 
-def note_unusable_values(staging: Staging) -> None:
+def note_unusable_values(staging: Staging, *, are_vintages: bool) -> None:
     connection, notes = staging.reading.connection, staging.reading.notes
-    notes.skipped["values of weeks that were not over"] += sql.value(connection, "read/observations/partial")
-    if suppressed := sql.run(connection, "read/observations/suppressed").fetchone():
-        count, first = suppressed
-        notes.warn(f"{staging.locate(first)}: a suppressed count is taken as missing ({count:,} in all).")
+    [(partial, suppressed, first)] = sql.run(connection, "read/observations/unusable").fetchall()
+    notes.skipped["values of weeks that were not over"] += partial * are_vintages
+    if suppressed:
+        notes.warn(f"{staging.locate(first)}: a suppressed count is taken as missing ({suppressed:,} in all).")
+
+
+def drop_repeats(staging: Staging) -> None:
+    """Make `single`."""
+    [(conflicts, first)] = sql.run(staging.reading.connection, "read/observations/unrepeated").fetchall()
+    if conflicts:
+        staging.reading.notes.warn(
+            f"{staging.locate(first)}: a conflicting duplicate; the later row was kept ({conflicts:,} in all)."
+        )
+
+
+def difference_running_totals(staging: Staging, series: Mapping[str, Series]) -> None:
+    """Make `differenced`."""
+    running = [target for target, each in series.items() if each.measure == movement.RUNNING]
+    sql.run(staging.reading.connection, "read/observations/differenced", running=running)
+
+
+def add_total(staging: Staging, name: str | None) -> None:
+    """Make `totalled`."""
+    sql.run(staging.reading.connection, "read/observations/totalled", total=name)
 
 
 def keep_new_vintages(staging: Staging, through: date | None) -> None:
+    """Make `kept_observations`."""
     reading = staging.reading
     sql.run(reading.connection, "read/observations/known_vintages", hub=reading.hub)
     sql.run(
@@ -46,17 +92,8 @@ def keep_new_vintages(staging: Staging, through: date | None) -> None:
     )
 
 
-def drop_repeats(staging: Staging) -> None:
-    connection = staging.reading.connection
-    if sql.value(connection, "read/observations/may_repeat"):
-        [(conflicts, first)] = sql.run(connection, "read/observations/drop_observation_repeats").fetchall()
-        if conflicts:
-            staging.reading.notes.warn(
-                f"{staging.locate(first)}: a conflicting duplicate; the later row was kept ({conflicts:,} in all)."
-            )
-
-
 def sum_days_into_weeks(staging: Staging) -> None:
+    """Make `tidy_observations`."""
     connection, notes = staging.reading.connection, staging.reading.notes
     weeks = sql.run(connection, "read/observations/weekly_observations", hub=staging.reading.hub).fetchall()
     for target, whole, broken, days, places, goes_on in weeks:

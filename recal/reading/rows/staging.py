@@ -1,4 +1,4 @@
-"""Bring files into the temporary table `staged`, typed and checked, with a way back to each row's line.
+"""Bring files into the temporary view `staged`, typed and checked, with a way back to each row's line.
 
 DuckDB reads clean files directly, many at a time. Any other file, and any in which the checks find a
 problem, is first rewritten as a clean one. The checks are the same SQL on both paths. A problem that remains
@@ -6,11 +6,10 @@ stops the run if the user named the file, and otherwise leaves those rows out.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import reduce
-from pathlib import Path
 from typing import Any
 
 import duckdb
@@ -18,52 +17,30 @@ from duckdb import ColumnExpression, ConstantExpression, FunctionExpression
 
 from recal import sql
 from recal.errors import FileError, shown
-from recal.hubs.description import MODEL_COLUMN, Description
+from recal.hubs.description import MODEL_COLUMN
 from recal.hubs.files import HubFile
 from recal.hubs.layout import HUBVERSE, OBSERVATIONS, Table
-from recal.notes import LeftOut, Notes
+from recal.notes import LeftOut
 from recal.reading import memory
 from recal.reading.cells.columns import Header, Matcher
-from recal.reading.cells.rewriting import Habits, Records
+from recal.reading.cells.habits import Habits
+from recal.reading.cells.rewriting import Records
+from recal.reading.contents.tidying import Tidied
 from recal.reading.files import parquet, unpacking
 from recal.reading.files.delimited import clean_header
-from recal.reading.memory import Memory
-from recal.reading.rows.locations import Locations
+from recal.reading.shared import Reading
 from recal.remedies import Setting
+from recal.situation.subjects import with_ages
 from recal.sources.limits import check_rows
-from recal.text import some
 
 _UNREADABLE = (duckdb.InvalidInputException, duckdb.ConversionException, duckdb.BinderException, duckdb.IOException)
 _TEXT = duckdb.sqltype("varchar")
 
 
-@dataclass
-class Reading:
-    """What all the reading of one run shares."""
-
-    connection: sql.Connection
-    hub: str
-    run_id: str
-    description: Description
-    config: Mapping[str, Any]
-    scratch: Path  # for unpacked and rewritten files
-    notes: Notes
-    memory: Memory
-    locations: Locations
-    task_ids: dict[tuple[str, str], str]  # the one value of each extra task id, by target and column
-    counties: bool  # are kept
-    is_counts: bool  # there are no forecasts, whose places and task ids the observations would follow
-    week_offset: Callable[[], int]  # days from a round to the end of its horizon 0, for files that do not give the week
-    usual_week_end: int | None = None  # the forecasts' last day of the week, once it is known
-    percent_targets: set[str] = field(default_factory=set)  # whose values were written with a percent sign
-
-    def __post_init__(self) -> None:
-        sql.run(self.connection, "read/macros")
-
-
 class Staging:
-    """Stages ``files`` when made. In `staged`, `file` indexes them, `rowid` keeps their rows' order, and
-    `extras` has each row's cells in the columns named by ``extras``. If ``condensed``, a row is a whole forecast."""
+    """Stages ``files`` when made. In `staged`, `file` indexes them, `row` keeps their rows' order, and
+    `extras` has each row's cells in the columns named by ``extras``. If ``condensed``, a row is a whole forecast.
+    A user's observations have been ``tidied`` already, file by file."""
 
     def __init__(
         self,
@@ -73,8 +50,9 @@ class Staging:
         extras: Sequence[str],
         *,
         condensed: bool = False,
+        tidied: Sequence[Tidied] = (),
     ) -> None:
-        self._condensed = condensed
+        self._condensed, self._tidied = condensed, tidied
         self.reading, self.files, self.table, self.extras = reading, list(files), table, list(extras)
         self.unreadable: set[int] = set()
         self.other_columns: set[str] = set()
@@ -84,24 +62,34 @@ class Staging:
         self._connection, self._matcher = reading.connection, Matcher(table, description)
         self._rewritten: dict[int, Records] = {}
         reading.notes.files_seen.update(file.name for file in files)
+        sql.run(self._connection, "read/stage/loaded")
+        if tidied:
+            self._load_tidied()
+        else:
+            self._load_files()
         sql.run(self._connection, "read/stage/staged")
-        for (header, *_), indexes in self._groups().items():
-            self._read(indexes, header)
-        for (index,) in sql.run(self._connection, "read/stage/troubled_files", own=files[0].own).fetchall():
-            if index not in self._rewritten:
-                self._connection.execute("delete from staged where file = ?", [index])
-                self._rewrite(index)
-        sql.run(self._connection, "read/stage/plain_targets")
-        self.settle()
+        self.settle("staged")
         self._hold_to_target()
 
-    def settle(self) -> None:
-        """Stop at the rows marked with a problem, or leave them out."""
-        if not (problems := sql.records(sql.run(self._connection, "read/stage/problems"))):
-            return
-        for problem in problems:
+    def _load_tidied(self) -> None:
+        for index, each in enumerate(self._tidied):
+            self.other_columns.update(each.columns.keys() - self.table.columns.keys())
+            positions = {name: at for at, name in enumerate(each.columns)}
+            self._insert(self._connection.from_arrow(each.as_arrow()), positions, [index], applied=each.names)
+
+    def _load_files(self) -> None:
+        for (header, *_), indexes in self._groups().items():
+            self._read(indexes, header)
+        for (index,) in sql.run(self._connection, "read/stage/troubled_files", own=self.files[0].own).fetchall():
+            if index not in self._rewritten:
+                self._connection.execute("delete from loaded where file = ?", [index])
+                self._rewrite(index)
+
+    def settle(self, rows: str) -> None:
+        """Stop at a problem that a step has found in the ``rows`` that it made, or note that they are left out."""
+        for problem in sql.records(sql.run(self._connection, "read/stage/problems", rows=rows)):
             file, reason = self.files[problem["file"]], problem["cause"].replace("{}", shown(problem["culprit"]))
-            place = self._place(problem["file"], problem["record"])
+            place = self._place(problem["first_row"])[1]
             if file.own and not self._condensed:
                 remedy = problem["remedy"] or "Correct the file, or remove the row"
                 raise FileError.at(
@@ -110,21 +98,23 @@ class Staging:
             when = file.reference_date or problem["reference_date"], problem["target_end_date"]
             left_out = LeftOut(file.name, place, reason, problem["rows"], file.model, problem["target"], *when)
             self.reading.notes.left_out.append(left_out)
-        sql.run(self._connection, "read/stage/leave_out")
 
-    def locate(self, rowid: int) -> str:
+    def locate(self, row: int) -> str:
         """Return the name of the file that a staged row came from, and its place there."""
-        [(index, record)] = sql.run(self._connection, "read/stage/record_number", row=rowid).fetchall()
-        return f"{self.files[index].name}, {self._place(index, record)}"
+        return ", ".join(filter(None, self._place(row)))
 
-    def _place(self, index: int, record: int) -> str | None:
+    def _place(self, row: int) -> tuple[str, str | None]:
+        [(index, record)] = sql.run(self._connection, "read/stage/record_number", row=row).fetchall()
         file = self.files[index]
         if self._condensed:
-            return None
+            return file.name, None
+        if self._tidied:
+            line = int(self._tidied[index].lines[record])
+            return file.name, f"row {line}" if file.is_parquet else file.place(line)
         if file.is_parquet:
-            return f"row {record + 1}"
+            return file.name, f"row {record + 1}"
         line = (self._rewritten.get(index) or Records(file, self._matcher)).line_of(record)
-        return None if line is None else file.place(line)
+        return file.name, None if line is None else file.place(line)
 
     @contextmanager
     def _leaving_out_if_unreadable(self, *indexes: int) -> Iterator[None]:
@@ -200,7 +190,7 @@ class Staging:
                     raise parquet.damaged(self.files[index], error) from None
             records = Records(self.files[index], self._matcher, self.extras)
             self._saw(records.found, self.files[index])
-            records.rewrite(path := reading.scratch / "clean.csv", habits := self._habits(), reading.notes)
+            records.rewrite(path := reading.scratch / "clean.csv", habits := reading.habits(self._role), reading.notes)
             positions = {column: position for position, column in enumerate(records.columns)}
             self._insert(self._csv([sql.literal(path)], len(positions)), positions, [index])
             self._rewritten[index] = records
@@ -212,19 +202,11 @@ class Staging:
         reading.memory.note(
             self._role, "headings", [*filter(None, found.names), *found.positions, *dict(file.constants)]
         )
-        for ours, at in found.positions.items() if not self._condensed else ():
-            heading = found.names[at]
-            stated = (name := reading.description.columns.get(ours)) == heading
-            if file.own and not stated and name in reading.memory.recall(self._role, f"{ours} column"):
-                present = some(list(map(shown, found.names)), 20)
-                cause = f"--column names the column {shown(name)}, which no file has any more. It has {present}"
-                raise FileError.at(
-                    file.name, None, cause, f"Name the right one with {Setting('columns', ours, 'NAME')}"
-                )
-            reading.memory.hold(
-                self._role, f"{ours} column", heading, file, Setting("columns", ours, heading), stated=stated
+        if not self._condensed:
+            reading.hold_columns(
+                self._role, {ours: found.names[at] for ours, at in found.positions.items()}, found.names, file
             )
-        if "target" not in (*found.positions, *dict(file.constants), found.spread_over) and file.own:
+        if "target" not in (*found.positions, *dict(file.constants)) and file.own:
             reading.memory.note(self._role, "target", [dict(file.defaults)["target"]])
         if self.table is HUBVERSE.forecasts and "target_end_date" not in found.positions:
             reading.notes.chose(
@@ -241,34 +223,20 @@ class Staging:
         if not implied or self._condensed or reading.memory.afresh or "target" in reading.description.columns:
             return
         targets = sql.column(self._connection, "select distinct target from staged where skipped is null order by 1")
-        if targets and {*targets}.isdisjoint(implied):
+        if targets and not any(target.startswith(with_ages(implied[0], "")) or target in implied for target in targets):
             cause = f"its target would be {shown(targets[0])}, and was {shown(implied[0])} in earlier files"
             same, other = Setting("columns", "target", ""), Setting("targets", None, targets[0])
             raise FileError.at(
                 file.name, None, cause, f"If it is the same series, go on with {same}; if another, with {other}"
-            )
-
-    def _habits(self) -> Habits:
-        reading, stated = self.reading, self.reading.description.stated
-        calendar, order = (
-            next(iter(reading.memory.recall(self._role, name)), None) for name in ("calendar", "date order")
-        )
-        newest = None
-        if self.table is OBSERVATIONS:
-            query = "select max(target_end_date) from recal_store.revisions where hub = ?"
-            [newest] = sql.column(self._connection, query, reading.hub)
-        calendar = None if reading.memory.afresh else calendar
-        return Habits(calendar, stated.date_order or order, reading.usual_week_end, newest)
+            ).offering([same], [other])
 
     def _keep_habits(self, habits: Habits, index: int) -> None:
-        reading, stated = self.reading, self.reading.description.stated
-        for aspect, setting in (("calendar", "calendar"), ("date order", "date_order")):
-            if (choice := habits.found.get(aspect)) and not self._condensed:
-                accept, is_stated = Setting("layout", setting, choice), getattr(stated, setting) == choice
-                reading.memory.hold(self._role, aspect, choice, self.files[index], accept, stated=is_stated)
-        if "percent" in habits.found and not self._condensed:
-            query = "select distinct target from staged where file = ? and skipped is null"
-            reading.percent_targets.update(sql.column(self._connection, query, index))
+        if self._condensed:
+            return
+        self.reading.hold_habits(self._role, habits, self.files[index])
+        if "percent" in habits.found:
+            query = "select distinct target from loaded where file = ? and skipped is null"
+            self.reading.percent_targets.update(sql.column(self._connection, query, index))
 
     def _csv(self, paths: list[str], width: int) -> duckdb.DuckDBPyRelation:
         columns = {f"c{position}": "varchar" for position in range(width)}
@@ -277,7 +245,14 @@ class Staging:
             paths, header=True, auto_detect=False, hive_partitioning=False, columns=columns, **form
         )
 
-    def _insert(self, relation: duckdb.DuckDBPyRelation, positions: Mapping[str, int], indexes: list[int]) -> None:
+    def _insert(
+        self,
+        relation: duckdb.DuckDBPyRelation,
+        positions: Mapping[str, int],
+        indexes: list[int],
+        applied: Collection[str] = (),
+    ) -> None:
+        """``applied`` are the columns by which --where has chosen already."""
         file, description = self.files[indexes[0]], self.reading.description
         cells = {name: ConstantExpression(value) for name, value in file.defaults}
         cells |= {name: sql.named(relation.columns[at]) for name, at in positions.items()}
@@ -287,7 +262,7 @@ class Staging:
         tests = [
             FunctionExpression("is_among", cells[name].cast(_TEXT), ConstantExpression(list(values)))
             for name, values in where.items()
-            if name in cells and (name != MODEL_COLUMN or name in positions)
+            if name in cells and name not in applied and (name != MODEL_COLUMN or name in positions)
         ]
         extras = [cells.get(name, nothing).cast(_TEXT) for name in self.extras]
         raw = relation.select(

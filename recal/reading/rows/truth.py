@@ -33,11 +33,16 @@ class Choice(NamedTuple):
 
 
 def choose_sources(staging: Staging) -> None:
-    """Skip the rows of the other sources, record the choice, and make way for a source that replaces another."""
+    """Make `sourced`, record the choice, and make way for a source that replaces another."""
     reading, files = staging.reading, staging.files
     connection, hub = reading.connection, reading.hub
     sql.run(connection, "read/observations/file_sources", sources=[file.source for file in files])
-    for target, choice in _choose(staging, hub, dict(sql.run(connection, "store/truth", hub=hub).fetchall())).items():
+    choices = _choose(staging, hub, dict(sql.run(connection, "store/truth", hub=hub).fetchall()))
+    targets = [target for target, choice in choices.items() for _ in choice.sources]
+    sources = [source for choice in choices.values() for source in choice.sources]
+    has_choice = len({file.source for file in files}) > 1
+    sql.run(connection, "read/observations/sourced", targets=targets if has_choice else None, sources=sources)
+    for target, choice in choices.items():
         keys = {"hub": hub, "target": target, "files": choice.files}
         sql.run(connection, "store/save_truth", **keys, sources=list(choice.sources))
         if choice.replaces:
@@ -50,7 +55,7 @@ def _choose(staging: Staging, hub: str, stored: Mapping[str, Sequence[str] | Non
     """``stored`` has each observed target's sources, where they are on record."""
     connection, files = staging.reading.connection, staging.files
     if len({file.source for file in files}) == 1:
-        targets = sql.column(connection, "select distinct target from staged where skipped is null")
+        targets = sql.column(connection, "select distinct target from placed where skipped is null")
         return {target: Choice((files[0].source,), _in_words(files), False) for target in targets}
 
     offers: dict[str, list[Offer]] = defaultdict(list)
@@ -67,13 +72,6 @@ def _choose(staging: Staging, hub: str, stored: Mapping[str, Sequence[str] | Non
         best = _best([_joined(offer, singles) for offer in singles], before, depth)
         words = _in_words([file for file in files if file.source in best.sources])
         choices[target] = Choice(best.sources, words, bool(before - {*best.sources}))
-    pairs = [(target, source) for target, choice in choices.items() for source in choice.sources]
-    sql.run(
-        connection,
-        "read/observations/keep_sources",
-        targets=[pair[0] for pair in pairs],
-        sources=[pair[1] for pair in pairs],
-    )
     return choices
 
 

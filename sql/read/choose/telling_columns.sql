@@ -1,8 +1,8 @@
 -- One row is an extra column that tells apart most of the rows which repeat another's keys with another value.
--- Reads: staged
+-- Reads: chosen
 with repeated as (
     select list(extras) as cells
-    from staged
+    from chosen
     where skipped is null and extras is not null
     group by file, target, location, reference_date, target_end_date, as_of, level
     having count(distinct value) > 1

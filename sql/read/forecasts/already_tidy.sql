@@ -1,13 +1,13 @@
 -- Whether the kept forecasts each stand in one run of rising levels and values, as nearly all files have them; and
 -- whether they all have 0.1 and 0.9. It needs no sorting, and so spares most files the far slower checks.
--- Reads: codes, staged
+-- Reads: codes, due_forecasts
 with rows as (
     select
         hash(target, location, reference_date, horizon) as forecast, level, value,
         coalesce(forecast = lag(forecast) over (), false) as continues,
         level > lag(level) over () and value >= lag(value) over () as rises
     from (
-        select target, location, reference_date, horizon, round(level, 6) as level, value from staged where skipped is null
+        select target, location, reference_date, horizon, round(level, 6) as level, value from due_forecasts where skipped is null
     )
 )
 

@@ -1,6 +1,6 @@
 -- One row is a source's offer for a target: its locations, how many forecast weeks it has a value for, whether it
 -- has vintages, and how far it typically lies from the forecasts. A week of daily values needs all seven.
--- Reads: codes, file_sources, staged
+-- Reads: codes, file_sources, placed
 with wanted as (
     select target, location, target_end_date, arg_min(value, (abs(level - 0.5), target_end_date - reference_date)) as middle
     from recal_store.forecasts
@@ -10,9 +10,9 @@ with wanted as (
 
 days as (
     select source, target, code as location, target_end_date as day, arg_max(value, file) as value, count(as_of) > 0 as dated
-    from staged
+    from placed
     join file_sources using (file)
-    join codes on spelling = staged.location
+    join codes on spelling = placed.location
     where skipped is null and value is not null
     group by all
 ),

@@ -1,17 +1,14 @@
--- The staged observations that were known before $through. A vintage whose digest is in `known_vintages` is
--- stored already, just as it is here, and goes no further. These are views, because the rows can be millions.
--- Reads: codes, known_vintages, staged
--- Leaves: coded, cutoff, fresh, kept_observations
+-- The observations that were known before $through. A vintage whose digest is in `known_vintages` is
+-- stored already, just as it is here, and goes no further.
+-- Reads: known_vintages, totalled
+-- Leaves: cutoff, fresh, in_time, kept_observations
 create or replace temp table cutoff as select coalesce(cast($through as date), date '9999-01-01') as day, cast($early as integer) as early;
 
-create or replace temp view coded as
-select staged.rowid as row, target, code as location, target_end_date, as_of, value as observation
-from staged
-join codes on spelling = staged.location
-where skipped is null and is_known(coalesce(as_of, target_end_date - (select early from cutoff)), (select day from cutoff));
+create or replace temp view in_time as
+from totalled where is_known(coalesce(as_of, target_end_date - (select early from cutoff)), (select day from cutoff));
 
 create or replace temp table fresh as
-select target, as_of, vintage_digest(location, target_end_date, observation) as digest from coded group by all
+select target, as_of, vintage_digest(location, target_end_date, observation) as digest from in_time group by all
 except
 select target, as_of, digest from known_vintages;
 
@@ -20,6 +17,6 @@ set variable oldest_fresh = (select min(coalesce(as_of, date '0001-01-01')) from
 
 create or replace temp view kept_observations as
 select *
-from coded
-semi join fresh on coded.target = fresh.target and coded.as_of is not distinct from fresh.as_of
+from in_time
+semi join fresh on in_time.target = fresh.target and in_time.as_of is not distinct from fresh.as_of
 where coalesce(as_of >= getvariable('oldest_fresh'), as_of is null);

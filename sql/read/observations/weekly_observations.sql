@@ -1,36 +1,51 @@
--- One row of tidy_observations is a week in a vintage. Days are summed into weeks, and a week
--- counts only with all seven, which may have come in earlier files. The result has each daily target's whole weeks,
--- broken weeks, days left over and places, and whether it has earlier days.
+-- One row of tidy_observations is a week in a vintage. Days are summed into weeks, or averaged if they are rates, and
+-- a week needs all the days that its source reports on, which may have come in earlier files. A figure of the last
+-- seven days needs only the closing day's. The result has each daily target's whole weeks, broken weeks, days left
+-- over and places, and whether it has earlier days.
 -- Reads: kept_observations, series
 -- Leaves: summed, tidy_observations
 create or replace temp table summed as
-with given as (
+with daily_rows as (
     select target, location, target_end_date, week_end(target_end_date, last_day) as week, as_of, observation
     from kept_observations
     join series using (target)
-    where daily
+    where has_days
 ),
 
 earlier as (
     select target, location, target_end_date, week_end(target_end_date, last_day) as week, null as as_of, observation
     from recal_store.days
     join series using (target)
-    anti join (from given where observation is not null) using (target, location, target_end_date)
-    where hub = $hub and (target, location, week) in (select (target, location, week) from given where as_of is null)
+    anti join (from daily_rows where observation is not null) using (target, location, target_end_date)
+    where hub = $hub and (target, location, week) in (select (target, location, week) from daily_rows where as_of is null)
 )
 
-select target, location, week as target_end_date, as_of, round(fsum(observation), 9) as observation, count(observation) as days
-from (from given union all from earlier)
-group by 1, 2, 3, 4;
+select
+    target, location, week as target_end_date, as_of,
+    max(observation) filter (isodow(day) = closing_day) as closing,
+    round(case measure
+        when '7-day-total' then closing
+        when '7-day-mean' then round(7 * closing)
+        when 'daily-rate' then favg(observation)
+        else fsum(observation)
+    end, 9) as of_week,
+    count(observation) as days,
+    case
+        when measure like '7-day%' then closing is not null
+        else count(observation) filter (list_contains(weekdays, isodow(day))) = len(weekdays)
+    end as is_whole
+from (from daily_rows union all from earlier) as rows (target, location, day)
+join series using (target)
+group by target, location, week, as_of, measure, weekdays;
 
 create or replace temp view tidy_observations as
 select target, location, target_end_date, as_of, observation
 from kept_observations
-where target in (select target from series where not daily)
+where target in (select target from series where not has_days)
 union all
-select target, location, target_end_date, as_of, observation from summed where days = 7;
+select target, location, target_end_date, as_of, of_week from summed where is_whole;
 
-select target, count(*) filter (days = 7), count(*) filter (days < 7), cast(coalesce(sum(days) filter (days < 7), 0) as bigint),
+select target, count(*) filter (is_whole), count(*) filter (not is_whole), cast(coalesce(sum(days) filter (not is_whole), 0) as bigint),
     count(distinct location), target in (select target from recal_store.days where hub = $hub)
 from summed
 group by target;

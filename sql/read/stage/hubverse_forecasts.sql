@@ -1,8 +1,8 @@
 -- Stage hubverse model output. Only quantile rows with a horizon are checked: other rows hold text or NA.
 -- $given lists the columns that the files have. Any two of the round, the horizon and the week give the third.
--- Reads: raw, staged
--- Leaves: staged
-insert into staged by name
+-- Reads: loaded, raw
+-- Leaves: loaded
+insert into loaded by name
 with typed as (
     select
         raw as cell,

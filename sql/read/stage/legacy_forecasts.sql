@@ -1,7 +1,7 @@
 -- Stage legacy forecasts. A round is the Monday on or after forecast_date, and "1 wk ahead" ends that Saturday.
--- Reads: raw, staged
--- Leaves: staged
-insert into staged by name
+-- Reads: loaded, raw
+-- Leaves: loaded
+insert into loaded by name
 with typed as (
     select
         raw as cell,

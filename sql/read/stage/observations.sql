@@ -1,7 +1,7 @@
 -- Stage a time series or a truth file. A blank or suppressed observation stays null: it gives no feedback, and is never zero.
--- Reads: raw, staged
--- Leaves: staged
-insert into staged by name
+-- Reads: loaded, raw
+-- Leaves: loaded
+insert into loaded by name
 with typed as (
     select
         raw as cell,

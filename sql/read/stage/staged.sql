@@ -1,20 +1,17 @@
--- One row is a row of a forecast or observation file. `skipped` is why it goes no further, or null if it does;
--- `problem` says what is wrong with it, with {} standing for `culprit`, the text at fault.
--- In its remedy, {} stands for the setting that ignores the horizon.
+-- One row is a loaded row, numbered in the files' order. This is the first of a chain of views with the same columns,
+-- each made from the one before by one step. A row that a step drops stays in, with the reason as `skipped`; `problem`
+-- is what that step found wrong with it. A step's choices are variables, which cost nothing when they are empty.
+-- Reads: loaded
 -- Leaves: staged
-create or replace temp table staged (
-    file integer,
-    target varchar,
-    location varchar,
-    reference_date date,
-    horizon integer,
-    target_end_date date,
-    as_of date,
-    level double,
-    value double,
-    quantiles double[],
-    extras varchar[],
-    suppressed boolean,
-    skipped varchar,
-    problem struct(cause varchar, culprit varchar, remedy varchar)
-);
+
+-- Spellings that differ only in their kind or amount of space, or in how an accent is encoded, are one target.
+create or replace temp macro plain_target(spelling) as trim(regexp_replace(nfc_normalize(spelling), '[\s\p{Z}\p{C}]+', ' ', 'g'));
+
+set variable has_odd_targets = (select bool_or(plain_target(target) != target) from (select distinct target from loaded));
+
+create or replace temp view staged as
+select rowid as row, * replace (
+    case when getvariable('has_odd_targets') then plain_target(target) else target end as target,
+    case when problem.cause is null then skipped else 'faulty rows' end as skipped
+)
+from loaded;

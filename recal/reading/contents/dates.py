@@ -1,0 +1,123 @@
+"""Which column dates a row, and which says when it was reported."""
+
+import numpy as np
+
+from recal.errors import FileError, shown
+from recal.reading.contents import words
+from recal.reading.contents.profile import BLANK, DATE, MONTH, NUMBER, Profile, days, numbers
+from recal.reading.contents.told import Told, as_column, as_rows, quoted
+from recal.reading.files.sheets import Column, groups
+from recal.remedies import Setting
+
+_LONGEST_USUAL_DELAY = 180  # days: a date that is usually further before the others is a birth's, or the like
+_GROUPS_COMPARED = 3000
+
+
+def of_rows(told: Told) -> Column:
+    """Return the column that dates a row's figure."""
+    profile = told.profile
+    if settled := told.settled("target_end_date"):
+        date = settled[0]
+    elif usual := told.usual("target_end_date", DATE):
+        date = usual[0]
+    elif found := candidates(told):
+        date = _likeliest(found)
+    elif others := profile.of_kind(MONTH) or told.usual("target_end_date"):
+        date = others[0]  # it is refused here, or for what its first cell holds
+    else:
+        raise told.lacks("target_end_date", "dates, or a year and a week")
+    _refuse_months(told, date)
+    return date
+
+
+def candidates(told: Told) -> list[Column]:
+    vintage = told.known("as_of")
+    return [c for c in told.profile.of_kind(DATE) if c not in vintage and c.heading not in words.BIRTH]
+
+
+def vintage(told: Told) -> Column | None:
+    return next(iter(told.known("as_of", DATE, BLANK, NUMBER)), None)
+
+
+def _likeliest(columns: list[Column]) -> Column:
+    """Take the earliest of those that change from row to row, or the last day of a week whose first that is."""
+    varied = [column for column in columns if 2 * len(column) >= max(map(len, columns))]
+    first = min(varied, key=lambda column: (_sounds_like_report(column), delay(varied[0], column)))
+    return next((column for column in varied if _is_six_days_after(column, first)), first)
+
+
+def _sounds_like_report(column: Column) -> bool:
+    return column.heading in words.REPORT and column.heading not in words.WEEK
+
+
+def _is_six_days_after(column: Column, first: Column) -> bool:
+    return bool((days(column) - days(first) == np.timedelta64(6, "D")).mean() > 0.9)
+
+
+def delay(first: Column, then: Column) -> float:
+    """Return how many days one date is usually after the other: a mean, less the outer twentieths."""
+    gaps = days(then) - days(first)
+    gaps = gaps[~np.isnat(gaps)].astype(int)
+    return float(np.clip(gaps, *np.quantile(gaps, [0.05, 0.95])).mean()) if len(gaps) else 0.0
+
+
+def in_order(told: Told, date: Column, other: Column) -> tuple[Column, Column]:
+    """Of two dates, the report's is the later."""
+    is_swapped = not (told.settled("target_end_date") or vintage(told)) and delay(date, other) < 0
+    return (other, date) if is_swapped else (date, other)
+
+
+def of_cases(told: Told, date: Column) -> tuple[Column, Column | None]:
+    """Return the date of a case's event, and of its report if there is one."""
+    usable = [date, *(column for column in candidates(told) if column is not date)]
+    latest = max(usable, key=lambda column: delay(date, column))
+    usable = [column for column in usable if len(column) > 1 and delay(column, latest) < _LONGEST_USUAL_DELAY] or [date]
+    filled = {column: float((~np.isnat(days(column))).mean()) for column in usable}
+    usable = sorted((c for c in usable if filled[c] > max(filled.values()) / 2), key=lambda c: delay(date, c))
+
+    settled = told.settled("target_end_date")
+    events = [column for column in usable if column.heading in words.EVENT and not _sounds_like_report(column)]
+    event = (settled or events or usable)[0]
+    if (report := vintage(told)) is not None or told.stated("as_of") == []:
+        return event, report
+    later = [column for column in usable if column is not event and delay(event, column) > 0]
+    # An admission or a test comes after the onset too, but does not say when the case was known.
+    reports = [c for c in later if c.heading in words.REPORT] or [c for c in later if c.heading not in words.EVENT]
+    if len(reports) > 1 and not told.earlier_rows:
+        both = [as_rows("cases"), as_column("target_end_date", event)]
+        offers = [[*both, as_column("as_of", each)] for each in reports[:2]]
+        cause = f"it has a row a case, and any of {quoted(reports)} could be the day that one was reported"
+        raise told.ask(cause, *offers, [*both, Setting("columns", "as_of", "")])
+    return event, reports[0] if len(reports) == 1 else None
+
+
+def are_additions(profile: Profile, series: list[Column], report: Column, value: Column) -> bool | None:
+    """Tell the reports added on each date, which die away, from all so far, which settle. None if nothing shows."""
+    group = groups(series, profile.rows)
+    rows = np.flatnonzero(group % (group.max(initial=0) // _GROUPS_COMPARED + 1) == 0)
+    turn = np.unique(days(report)[rows], return_inverse=True)[1]
+    order = np.lexsort((turn, group[rows]))
+    group, turn, values = group[rows][order], turn[order], numbers(value)[rows][order]
+    pairs = (np.diff(group) == 0) & (values[:-1] > 0) & ~np.isnan(values[1:])
+    if pairs.sum() < 5:
+        return None
+    ratios = values[1:][pairs] / values[:-1][pairs]
+    if (ratios < 0.8).mean() > 0.2:
+        return True
+    is_listed_again = (np.diff(turn)[pairs] <= 1).mean() > 0.8 and np.median(values[:-1][pairs]) > 1
+    return False if (ratios < 0.8).mean() < 0.05 and (is_listed_again or (ratios > 1).mean() > 0.8) else None
+
+
+def _refuse_months(told: Told, date: Column) -> None:
+    found = np.unique(days(date))
+    gaps = np.diff(found[~np.isnat(found)]).astype(int)
+    is_sparse_weeks = bool((gaps % 7 == 0).all())
+    if told.profile.kind(date) == MONTH or (len(gaps) > 1 and gaps.min() >= 28 and not is_sparse_weeks):
+        is_yearly = told.profile.kind(date) != MONTH and gaps.min() > 360
+        if told.profile.kind(date) == MONTH or is_yearly or np.mean(gaps <= 31) > 0.5:
+            raise monthly(told, date, "yearly" if is_yearly else "monthly")
+
+
+def monthly(told: Told, date: Column, how_often: str = "monthly") -> FileError:
+    cause = f"its data are {how_often}, going by {shown(date.heading)}, and recal needs weeks"
+    return told.ask(cause, remedy="Export them by week or by day, or with a row a case")

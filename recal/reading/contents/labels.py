@@ -1,0 +1,156 @@
+"""What the labels that tell rows apart stand for: places, targets, ages, or groups among which the user must choose."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from recal.errors import FileError, shown
+from recal.reading.contents import words
+from recal.reading.contents.profile import FEW_REPEATS, LABEL, NUMBER
+from recal.reading.contents.told import Told, as_column, as_rows, quoted
+from recal.reading.files.sheets import Column
+from recal.remedies import Setting
+from recal.text import plain_name, some
+
+LOCATION, TARGET, AGES, GROUP = "location", "target", "age_group", "group"
+_MOST_PLACES_UNASKED = 500
+
+
+class Labels(NamedTuple):
+    """Several columns make one name, as a county and its state do."""
+
+    location: list[Column]
+    target: list[Column]
+    ages: list[Column]
+
+    def columns(self) -> list[Column]:
+        return [*self.location, *self.target, *self.ages]
+
+
+def meaning(told: Told, column: Column) -> str | None:
+    def most_are(test: Callable[[str], object]) -> bool:
+        cells = {cell for cell in column.sample if not words.is_whole(cell)}
+        return 2 * sum(bool(test(cell)) for cell in cells) > len(cells)
+
+    places, heading = told.description.places or (), column.heading
+    if places and most_are(lambda cell: plain_name(cell).lstrip("0") in places):
+        found = LOCATION
+    elif most_are(words.is_ages) or heading in words.AGE:
+        found = AGES
+    elif heading in words.GROUP or most_are(words.is_sex):
+        found = GROUP
+    elif heading in words.TOPIC or most_are(words.is_subject):
+        found = TARGET
+    elif heading in words.PLACE or most_are(words.is_us_state):
+        found = LOCATION
+    else:
+        return None
+    return GROUP if told.stated(found) == [] else found
+
+
+def known(told: Told) -> Labels:
+    return Labels(told.known(LOCATION), told.known(TARGET), told.settled(AGES) or [])
+
+
+def of_cases(told: Told) -> Labels:
+    """A case is counted by its place and its disease, where a heading plainly says so. Nothing else of it is used."""
+    profile = told.profile
+    usable = [column for column in profile.of_kind(LABEL, NUMBER) if not profile.is_identifier(column)]
+
+    def first(ours: str, headings: words.Words) -> list[Column]:
+        if (settled := told.settled(ours)) is not None or told.earlier_rows:
+            return settled or []
+        plain = [c for c in usable if profile.kind(c) == LABEL and headings.are_all_of(c.heading)]
+        found = [column for column in (*told.usual(ours), *plain) if column in usable]
+        return sorted(found, key=lambda column: len(column) == 1)[:1]
+
+    found = Labels(first(LOCATION, words.AREA), first(TARGET, words.ILLNESS), told.settled(AGES) or [])
+    if not found.target and told.stated(TARGET) is None and not told.earlier_rows:
+        for column in usable:
+            if 1 < len(column) <= 100 and 2 * sum(cell in words.DISEASE for cell in column.cells) > len(column):
+                cause = f"it has a row a case, and {shown(column.heading)} may say which disease each is of"
+                raise told.ask(cause, [as_column(TARGET, column)], [Setting("columns", TARGET, "")])
+    return found
+
+
+def of_series(told: Told, times: list[Column], needed: list[Column], *, are_added: bool) -> Labels:
+    """Give a meaning to each label that is ``needed`` to tell rows apart, beside those that are known."""
+    location, target, ages = known(told)
+    meanings = {column: meaning(told, column) for column in needed}
+
+    def meant(what: str | None) -> list[Column]:
+        return [column for column in needed if meanings[column] == what]
+
+    if not told.is_counts:  # the forecasts say which of any other groups is meant
+        return Labels(location or meant(LOCATION)[:1], target, [])
+    _ask_among_nested(told, location, needed)
+    if told.stated(TARGET) is None:
+        target = [*target, *meant(TARGET)]
+    ages = ages or meant(AGES)[:1]
+    if told.stated(LOCATION) is None:
+        unknown = meant(None) if not (location or meant(LOCATION)) and len(meant(None)) == 1 else []
+        location = _finest(told, [*unknown, *meant(LOCATION), *location])
+    found = Labels(location, target, ages)
+
+    left = [column for column in needed if column not in found.columns()]
+    if are_added:
+        left = [column for column in left if any(map(words.is_whole, column.cells))]
+    elif told.profile.repeats([*times, *found.columns()]) <= told.profile.repeats([*times, *found.columns(), *left]):
+        left = [column for column in left if column.name in told.description.task_ids]
+    if left:
+        raise _ask_among_groups(told, found, left, meanings)
+    return found
+
+
+def _finest(told: Told, places: list[Column]) -> list[Column]:
+    """Drop a column of places that follows from the others, as a state does from its counties' codes."""
+    kept = list(places)
+    for column in sorted(places, key=len):
+        if len(kept) > 1 and told.profile.follows_from(column, [other for other in kept if other is not column]):
+            kept.remove(column)
+    return sorted(kept, key=len, reverse=True)
+
+
+def _ask_among_nested(told: Told, location: list[Column], needed: list[Column]) -> None:
+    """A file may have each state's counties, with a row "All" for the state."""
+    profile = told.profile
+    is_vast = any(len(column) > _MOST_PLACES_UNASKED for column in location) and told.settled("observation") is None
+    places = [c for c in profile.of_kind(LABEL) if len(c) > 1 and meaning(told, c) == LOCATION]
+    for child in places:
+        if (whole := _whole_in(child)) is None:
+            continue
+        for parent in (column for column in places if column is not child and (is_vast or {child, column} & {*needed})):
+            if len(parent.only(child.where(whole.__eq__))) > 1:
+                one = min(parent.only(child.where(whole.__ne__)).cells)
+                raise told.ask(
+                    f"it has the parts of many areas: {shown(child.heading)} within {shown(parent.heading)}",
+                    [Setting("where", child.heading, whole), as_column(LOCATION, parent)],
+                    [Setting("where", parent.heading, one), as_column(LOCATION, child)],
+                    remedy="Take the areas themselves, or the parts of any one",
+                )
+
+
+def _whole_in(column: Column) -> str | None:
+    return next(filter(words.is_all_ages, column.cells), None)
+
+
+def _ask_among_groups(told: Told, found: Labels, left: list[Column], meanings: dict[Column, str | None]) -> FileError:
+    wholes = {column: _whole_in(column) for column in left}
+    unknown = sorted((column for column in left if meanings[column] is None), key=len, reverse=True)
+    offers: list[list[Setting]] = []
+    if not found.location and len(unknown) > 1:
+        for place, topic in (unknown[:2], unknown[1::-1]):
+            offers.append([as_column(LOCATION, place), as_column(TARGET, *found.target, topic)])
+    elif unknown and not any(wholes.values()):
+        offers.append([as_column(TARGET, *found.target, *unknown)])
+    elif places := [column for column in left if meanings[column] == LOCATION]:
+        offers.append([as_column(LOCATION, *found.location, *places)])
+    if any(wholes.values()):
+        offers.append([Setting("where", column.heading, whole) for column, whole in wholes.items() if whole])
+    elif told.profile.repeats(told.profile.columns) <= FEW_REPEATS and told.description.stated.rows is None:
+        offers.append([as_rows("tallies")])
+    first = left[0]
+    offers += [[Setting("where", first.heading, cell)] for cell in first.cells if cell and cell != wholes[first]]
+    cause = f"{quoted([first])} takes several values, {some(list(map(shown, first.cells)), 8)}"
+    more = f", and so {'do' if left[2:] else 'does'} {quoted(left[1:])}" if left[1:] else ""
+    adding = ", or add them up as tallies" if [as_rows("tallies")] in offers[:3] else ""
+    return told.ask(cause + more, *offers, remedy=f"Choose among them, or say what they are{adding}")

@@ -1,0 +1,177 @@
+"""What a table holds, whatever its headings: which columns are dates, numbers or labels, and which identify a row."""
+
+import re
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from recal.control.arrays import Days, Floats
+from recal.reading.cells import spellings, weeks
+from recal.reading.contents import words
+from recal.reading.files.delimited import FEWEST_DATED_HEADINGS
+from recal.reading.files.sheets import Column, Sheet, groups, is_blank, joined, stacked
+
+DATE, MONTH, NUMBER, LABEL, BLANK = "date", "month", "number", "label", "blank"
+FEW_REPEATS = 0.02  # of the rows: so many may repeat another's key by mistake
+_YEARS = ("year", "mmwr_year", "epi_year", "epiyear", "iso_year")
+
+
+class Profile:
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet, self.rows = sheet, len(sheet)
+        self._kinds = {column: _kind(column) for column in sheet.columns}
+        self.columns = list(sheet.columns)
+        if (made := self._date_in_parts()) is not None:
+            self._kinds[made] = _kind(made)
+            self.columns = [made, *(column for column in self.columns if column not in made.parts)]
+
+    def kind(self, column: Column) -> str:
+        return self._kinds.get(column, LABEL)
+
+    def of_kind(self, *kinds: str) -> list[Column]:
+        return [column for column in self.columns if self.kind(column) in kinds]
+
+    def named(self, name: str) -> Column | None:
+        return next((column for column in (*self.columns, *self.sheet.columns) if column.name == name), None)
+
+    def count(self, columns: Sequence[Column]) -> int:
+        """Count the distinct rows of some columns."""
+        return int(groups(columns, self.rows).max(initial=-1)) + 1
+
+    def repeats(self, columns: Sequence[Column]) -> float:
+        """Return the share of rows that repeat an earlier one in all these columns."""
+        return 1 - self.count(columns) / self.rows if self.rows else 0.0
+
+    def follows_from(self, column: Column, others: Sequence[Column]) -> bool:
+        return self.count([*others, column]) == self.count(others)
+
+    def key(self, start: Sequence[Column], candidates: Sequence[Column]) -> list[Column]:
+        """Return the fewest ``candidates`` that identify a row, with ``start``, or come nearest. Ties go to the first."""
+        added, repeats = list[Column](), self.repeats(start)
+        while repeats > FEW_REPEATS and (left := [column for column in candidates if column not in added]):
+            after = [self.repeats([*start, *added, column]) for column in left]
+            if min(after) >= repeats:
+                break
+            repeats = min(after)
+            added.append(left[after.index(repeats)])
+        for column in reversed(added[:-1]):
+            if self.repeats([*start, *(other for other in added if other is not column)]) <= repeats:
+                added.remove(column)
+        return added
+
+    def is_identifier(self, column: Column) -> bool:
+        """Tell a column that has a cell of its own for most rows, such as a case's number or name."""
+        return len(column) > max(self.rows / 2, 5)
+
+    def is_row_number(self, column: Column) -> bool:
+        if self.kind(column) != NUMBER or self.rows < 10 or not all(cell.isdecimal() for cell in column.sample):
+            return False
+        return bool((np.diff(numbers(column)) == 1).mean() > 0.9)
+
+    @cached_property
+    def has_identifier(self) -> bool:
+        numbered = (
+            column for column in self.of_kind(NUMBER) if column.heading in words.CODE or self.is_row_number(column)
+        )
+        return any(len(column) > 0.9 * self.rows for column in (*self.of_kind(LABEL), *numbered))
+
+    def _date_in_parts(self) -> Column | None:
+        """Join a year to its week, or to its month and day. With no heading to go by, they must look the part."""
+        has_date = bool(self.of_kind(DATE))
+
+        def part(heading: words.Words, least: int, most: int, looks: Callable[[set[int]], bool]) -> Column | None:
+            fitting = [
+                (column, seen)
+                for column in self.columns
+                if (seen := _whole_numbers(column)) and least <= min(seen) and max(seen) <= most
+            ]
+            named = sorted((c for c, _ in fitting if c.heading in heading), key=lambda c: c.name not in _YEARS)
+            unnamed = (column for column, seen in fitting if not has_date and looks(seen))
+            return next(iter(named), None) or next(unnamed, None)
+
+        if (year := part(words.YEAR, 1900, 2099, lambda seen: max(seen) - min(seen) < len(seen) + 2)) is None:
+            return None
+        week = part(words.WEEK, 0, 54, lambda seen: max(seen) in (52, 53) and len(seen) >= 30)
+        if week is not None and week.heading not in words.COUNT:
+            return joined(
+                week.heading, [year, week], lambda y, w: f"{_bare(y)} week {_bare(w)}" if w[:1].isdecimal() else w
+            )
+        month = part(words.MONTH, 1, 12, lambda seen: len(seen) == 12)
+        if has_date or month is None:
+            return None
+        if (day := part(words.DAY, 1, 31, lambda seen: len(seen) == 31)) is None:
+            return joined(month.heading, [year, month], lambda y, m: f"{_bare(y)}-{_bare(m)}-1")
+        return joined(day.heading, [year, month, day], lambda *cells: "-".join(map(_bare, cells)))
+
+
+def numbers(column: Column) -> Floats:
+    """Return each row's number, near enough to compare columns by; NaN where there is none."""
+    return np.array([spellings.rough_number(cell) for cell in column.cells], dtype=float)[column.codes]
+
+
+def days(column: Column) -> Days:
+    """Return each row's date, in the order of day and month that fits the most; NaT where there is none."""
+    labels = weeks.labels_in(column.cells, column.name)
+    found = weeks.last_days(labels, "mmwr", None) if labels else spellings.rough_dates(column.cells)
+    return np.array([found.get(cell) for cell in column.cells], dtype="datetime64[D]")[column.codes]
+
+
+def with_a_row_a_date(sheet: Sheet) -> Sheet:
+    """Turn a table with a column a date into one with the columns date and count."""
+    dated = [column for column in sheet.columns if spellings.is_date(column.heading) or weeks.is_week(column.heading)]
+    if len(dated) < FEWEST_DATED_HEADINGS or not len(sheet):
+        return sheet
+    rest = [stacked(column.heading, [column] * len(dated)) for column in sheet.columns if column not in dated]
+    dates = Column.of("date", [column.heading for column in dated], np.arange(len(dated)).repeat(len(sheet)))
+    columns = [dates, *rest, stacked("count", dated)]
+    return Sheet(sheet.file, columns, np.tile(sheet.lines, len(dated)), sheet.header_line, sheet.delimiter)
+
+
+def _kind(column: Column) -> str:
+    """Most cells decide, so that a slip is reported as one, on its line."""
+    cells = [cell for cell in column.sample if not spellings.is_withheld(cell)]
+    if not cells:
+        return NUMBER if any(map(spellings.small_range, column.sample)) else BLANK
+    distinct = set(cells)
+
+    def share(test: Callable[[str], object]) -> float:
+        passing = set(filter(test, distinct))
+        return sum(cell in passing for cell in cells) / len(cells)
+
+    if share(words.is_ages) > 0.3 or (len(cells) < len(column.sample) / 2 and column.heading in words.AGE):
+        return LABEL
+    if weeks.are_months(distinct, column.heading in words.WEEK) or (
+        column.heading in words.MONTH and column.heading not in words.WEEK and share(weeks.is_week) > 0.5
+    ):
+        return MONTH
+    if share(spellings.is_number) <= 0.5:
+        if share(spellings.is_month) > 0.5:
+            return MONTH
+        return DATE if share(lambda cell: spellings.is_date(cell) or weeks.is_week(cell)) > 0.5 else LABEL
+    # 20250104, 202501 and a spreadsheet's 45661 are numbers too. Only a count could be taken for them, and seldom all.
+    if column.heading in words.COUNT or column.heading in words.CONTEXT or column.heading in words.CODE:
+        return NUMBER
+    if share(weeks.is_week) > 0.95 or share(lambda cell: len(cell) == 8 and spellings.is_date(cell)) > 0.95:
+        return DATE
+    return DATE if _are_serial_dates(distinct) else NUMBER
+
+
+def _are_serial_dates(cells: set[str]) -> bool:
+    if len(cells) < 5 or not all(re.fullmatch(r"[34]\d{4}|5[0-4]\d{3}", cell) for cell in cells):
+        return False
+    steps = np.diff(sorted(map(int, cells)))
+    return bool((steps == 7).mean() > 0.8 or (steps == 1).mean() > 0.6)
+
+
+def _whole_numbers(column: Column) -> set[int]:
+    """Return the numbers of a column that has few, and little else."""
+    if len(column) > 120:
+        return set()
+    cells = [_bare(cell) for cell in column.cells if not (is_blank(cell) or words.is_whole(cell))]
+    seen = {int(cell) for cell in cells if cell.isascii() and cell.isdecimal()}
+    return seen if 2 * len(seen) > len(cells) else set()
+
+
+def _bare(cell: str) -> str:
+    return cell.removesuffix(".0")

@@ -1,0 +1,90 @@
+"""Find the place that is the whole of the others, and any that are sums of some. Frames have a row a place."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from recal.control.arrays import Floats
+from recal.reading.contents import words
+from recal.situation import sums
+
+_LEAST_DATES = 6  # with cases, in which a sum must hold
+_MOST_SEARCHED = 300  # places, for sums of some of them
+_US_REGION = re.compile(
+    r"(hhs )?region (10|[1-9])|new england|(mid(dle)?|south) atlantic|(east|west) (north|south) central|mountain|pacific"
+    r"|u\.? ?s\.? (residents|territories)"
+)
+
+
+def find(by_target: Sequence[pd.DataFrame], names: Mapping[str, str]) -> tuple[str | None, set[str]]:
+    """Return the total, by its name or else by its values, and the subtotals."""
+    sizes = pd.concat([frame.sum(axis=1) for frame in by_target]).groupby(level=0).sum().sort_values(ascending=False)
+    frame = max(by_target, key=lambda frame: (len(frame), frame.sum(axis=None)))
+    named = [code for code in sizes.index if words.is_whole(code) or words.is_whole(names.get(code, code))]
+    regions = [code for code in sizes.index if _US_REGION.fullmatch(code.lower())]
+    has_states = sum(words.is_us_state(names.get(code, code)) for code in sizes.index) >= 10
+    subtotals = {*named[1:], *(regions if has_states else [])}
+
+    frame = frame.drop(index=subtotals, errors="ignore")
+    values, codes = frame.to_numpy(dtype=float), list(frame.index)
+    if len(codes) < 3:
+        return next(iter(named), None), subtotals
+    if 4 < len(codes) <= _MOST_SEARCHED and not _is_sum_of_the_rest(values, int(np.nansum(values, axis=1).argmax())):
+        found = sums.find(values, {}, 5)
+        exact = [row for row, parts in found.items() if _is_sum(values[row], values[parts], slack=0)]
+        subtotals |= {codes[row] for row in exact}
+    largest = int(np.nansum(values, axis=1).argmax())
+    parts = [row for row, code in enumerate(codes) if row != largest and code not in subtotals]
+    if named:
+        total = named[0]
+    elif len(parts) > 1 and _is_sum(values[largest], values[parts]):
+        total = codes[largest]
+    else:
+        total = None if (row := _mean_of_the_rest(values)) is None else codes[row]
+    return total, subtotals - {total}
+
+
+def _is_sum_of_the_rest(values: Floats, row: int) -> bool:
+    return _is_sum(values[row], np.delete(values, row, axis=0))
+
+
+def _is_sum(total: Floats, parts: Floats, slack: float = 0.05) -> bool:
+    """A total may be a little more than its parts, by the cases of no known place. By chance it would as often be less."""
+    has_cases = (total > 0) & ~np.isnan(parts).all(axis=0)
+    rest = (total - np.nansum(parts, axis=0))[has_cases]
+    if has_cases.sum() < _LEAST_DATES or total[has_cases].sum() < 5 * _LEAST_DATES:
+        return False
+    is_exact = np.abs(rest) < 1e-6
+    is_near = (rest > -1e-6) & (rest <= slack * total[has_cases] + 2 * (slack > 0))
+    return bool(
+        is_exact.mean() > 0.9 or (is_near.mean() > 0.9 and (is_exact.mean() > 0.5 or len(rest) >= 2 * _LEAST_DATES))
+    )
+
+
+def _mean_of_the_rest(values: Floats) -> int | None:
+    """Return the row that is a weighted mean of all the others, as the whole's rate is of its parts'.
+
+    The rows then have just one linear relation, in which that row's weight is minus the sum of the others'.
+    """
+    whole = values[:, ~np.isnan(values).any(axis=0)]
+    if len(values) > _MOST_SEARCHED or whole.shape[1] < 2 * len(values) + _LEAST_DATES:
+        return None
+    relations, sizes, _ = np.linalg.svd(whole, full_matrices=False)
+    row = int(np.abs(relations[:, -1]).argmax())
+    weights = np.delete(-relations[:, -1] / relations[row, -1], row)
+    is_alone = sizes[-1] < sizes[-2] / 4 and sizes[-2] > 1e-9 * sizes[0]
+    return (
+        row if is_alone and weights.min() > -0.01 and weights.max() < 0.95 and abs(weights.sum() - 1) < 0.02 else None
+    )
+
+
+def lies_among_its_parts(frame: pd.DataFrame, total: str) -> bool:
+    """A total of counts is never below a part. One of rates nearly always is."""
+    if total not in frame.index or len(frame) < 3:
+        return False
+    own, parts = frame.loc[total], frame.drop(index=total)
+    has_cases = (own > 0) & (parts.count() > 1)
+    is_among = (own < parts.max()) & (own >= parts.min())
+    return bool(has_cases.sum() >= _LEAST_DATES and is_among[has_cases].mean() > 0.7)

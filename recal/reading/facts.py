@@ -1,0 +1,28 @@
+"""What a user's files have shown of a hub's places and targets. It is remembered, as a later file may show less."""
+
+import json
+from dataclasses import asdict, dataclass, field
+
+from recal.reading import memory
+from recal.reading.memory import Memory
+
+_ASPECT = "facts"
+
+
+@dataclass
+class Facts:
+    names: dict[str, str] = field(default_factory=dict)  # of places, by code
+    figures_of: dict[str, str] = field(default_factory=dict)  # the larger area whose figure a place shows
+    total: str | None = None  # a place's code; "" if the user says that there is none
+    subtotals: list[str] = field(default_factory=list)
+    titles: dict[str, str] = field(default_factory=dict)  # by target
+    units: dict[str, str] = field(default_factory=dict)
+    suppressed_below: dict[str, int] = field(default_factory=dict)
+
+    @classmethod
+    def load(cls, remembered: Memory) -> "Facts":
+        return cls(**json.loads(next(iter(remembered.recall(memory.HUB, _ASPECT)), "{}")))
+
+    def save(self, remembered: Memory) -> None:
+        if self != Facts() or remembered.recall(memory.HUB, _ASPECT):
+            remembered.note(memory.HUB, _ASPECT, [json.dumps(asdict(self), sort_keys=True)])

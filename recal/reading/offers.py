@@ -1,0 +1,99 @@
+"""Where a file leaves a choice: whole commands that each make it, and the `recal.toml` that keeps the first."""
+
+import json
+import re
+import shlex
+from collections.abc import Iterator, Mapping, Sequence
+from functools import reduce
+from typing import Any
+
+from recal.errors import RecalError
+from recal.remedies import Setting, in_python
+from recal.settings import Settings, change, chosen, plain
+
+MOST_OFFERS = 3
+# The settings that decide what `recal check` reads, and those of them that have a flag of their own.
+_WAYS_IN = ("hub", "forecasts", "observations", "counts")
+_KEPT = (
+    *_WAYS_IN,
+    "name",
+    "model",
+    "targets",
+    "columns",
+    "where",
+    "units",
+    "places",
+    "incomplete",
+    "counties",
+    "layout",
+)
+_OF_ONE_RUN = ("through", "since", "db", "cache", "recompute", "revised")
+_FLAGGED = (*_WAYS_IN, "name", "model", "through", "db")
+_SWITCHES = ("counties", "recompute", "revised")
+
+
+def with_offers(error: RecalError, settings: Settings) -> RecalError:
+    """Add a `Try:` line for each of an error's offers."""
+    if not (offers := error.offers[:MOST_OFFERS]):
+        return error
+    if in_python():
+        lines = [f"Try: settings={_merged(offer)!r}".replace("'", '"') for offer in offers]
+    else:
+        taken = [change(settings, _merged(offer)) for offer in offers]
+        lines = [f"Try: {command(each)}" for each in taken]
+        lines.append(f"To keep {'the first' if offers[1:] else 'that'}, put this in recal.toml:\n{as_toml(taken[0])}")
+    error.args, error.offers = ("\n".join([str(error), *lines]),), ()
+    return error
+
+
+def command(settings: Settings) -> str:
+    return shlex.join(["recal", "check", *_flags(_stated(settings, (*_KEPT, *_OF_ONE_RUN)))])
+
+
+def as_toml(settings: Settings) -> str:
+    return "\n".join(f"    {name} = {_toml(value)}" for name, value in _stated(settings, _KEPT).items())
+
+
+def _merged(offer: Sequence[Setting]) -> dict[str, Any]:
+    def add(values: dict[str, Any], one: Setting) -> dict[str, Any]:
+        return values | {one.name: values.get(one.name, {}) | {one.key: one.value} if one.key else one.value}
+
+    return reduce(add, offer, {})
+
+
+def _stated(settings: Settings, names: Sequence[str]) -> dict[str, Any]:
+    values = chosen(plain(settings), plain(Settings()))
+    if settings.counts or settings.forecasts:
+        values.pop("hub", None)
+    return {name: values[name] for name in names if name in values}
+
+
+def _flags(values: Mapping[str, Any]) -> Iterator[str]:
+    for name, value in values.items():
+        if name in _SWITCHES:
+            yield f"--{name}"
+        elif name in _FLAGGED or name == "targets":
+            for one in value if name == "targets" else [value]:
+                flag = "--target" if name == "targets" else f"--{name}"
+                yield from [f"{flag}={one}"] if one.startswith("-") else [flag, one]
+        elif name == "columns":
+            yield from (word for ours, theirs in value.items() for word in ("--column", f"{ours}={theirs}"))
+        elif name == "where":
+            yield from (word for key, kept in value.items() for one in kept for word in ("--where", f"{key}={one}"))
+        elif isinstance(value, Mapping):
+            yield from (word for key, one in value.items() for word in ("--set", f"{name}.{key}={_assigned(one)}"))
+        else:
+            yield from ("--set", f"{name}={_assigned(value)}")
+
+
+def _assigned(value: Any) -> str:
+    """Text goes bare, unless --set would read it as a number or the like."""
+    is_plain = isinstance(value, str) and value[:1].isalpha() and value not in ("true", "false", "inf", "nan")
+    return value if is_plain or str(value).startswith("7-day") else _toml(value)
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, Mapping):
+        keys = (key if re.fullmatch(r"[\w-]+", key, re.ASCII) else _toml(key) for key in value)
+        return "{ " + ", ".join(f"{key} = {_toml(one)}" for key, one in zip(keys, value.values(), strict=True)) + " }"
+    return json.dumps(value, ensure_ascii=False)

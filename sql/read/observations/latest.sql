@@ -1,0 +1,7 @@
+-- One row is a place's value on a date, from the newest vintage that has one.
+-- Reads: codes, vintaged
+select target, code as location, target_end_date as day, arg_max(value, (as_of, row)) as value
+from vintaged
+join codes on spelling = location
+where skipped is null and value is not null
+group by all;
