@@ -3,6 +3,7 @@
 Schedules never fire against Prefect's temporary server, so without a configured one this starts its own.
 """
 
+import itertools
 import os
 import signal
 import socket
@@ -12,6 +13,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
+from typing import Any
 from zoneinfo import ZoneInfo
 
 import requests
@@ -22,7 +24,7 @@ from recal.flows.prefect_setup import configured_server
 from recal.flows.start import check
 from recal.notes import Notes
 from recal.pipeline import inputs
-from recal.settings import Settings, chosen, each_hub, plain
+from recal.settings import Settings, Url, chosen, each_hub, plain
 from recal.text import fingerprint, listed, slug
 
 _START_SECONDS = 120
@@ -34,9 +36,9 @@ def serve(settings: Settings, cron: str, timezone: str, port: int) -> None:
         check(one)
     # So that a mistyped hub fails now, not on Friday.
     names = [inputs.name_of(inputs.find(one, Notes(show_progress=True)), one) for one in runs]
-    identity = fingerprint(
-        [(one.hub, one.counts or one.forecasts, one.name, one.model, one.db.resolve()) for one in runs]
-    )
+    for one in runs:
+        inputs.try_downloads(one, Notes(show_progress=True))
+    identity = fingerprint([(one.hub, _source(one), one.name, one.model, one.db.resolve()) for one in runs])
     try:
         ZoneInfo(timezone)
     except (KeyError, ValueError, OSError):
@@ -61,11 +63,28 @@ def serve(settings: Settings, cron: str, timezone: str, port: int) -> None:
         scheduled.serve(
             name=f"{slug(' '.join(names)) or 'recal'}-{identity}",
             schedules=[schedule],
-            parameters={"settings": chosen(plain(settings), plain(Settings()))},
+            parameters=parameters(settings),
             entrypoint_type=EntrypointType.MODULE_PATH,
             limit=1,
             print_starting_message=False,
         )
+
+
+def parameters(settings: Settings) -> dict[str, Any]:
+    """Return what Prefect is to store. Any token of an address stays in the environment, which the runs inherit."""
+    numbers = itertools.count(1)
+
+    def set_aside(secret: str) -> str:
+        name = f"RECAL_SCHEDULED_{next(numbers)}"
+        os.environ[name] = Url(secret).for_request()
+        return f"${{{name}}}"
+
+    return {"settings": chosen(plain(settings, lambda url: url.with_secrets_as(set_aside)), plain(Settings()))}
+
+
+def _source(settings: Settings) -> Path | str | None:
+    source = settings.counts or settings.forecasts
+    return source.whole if isinstance(source, Url) else source
 
 
 @contextmanager

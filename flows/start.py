@@ -17,6 +17,7 @@ from recal.pipeline.steps import Steps
 from recal.pipeline.weekly import weekly
 from recal.report.site import unfinished, update
 from recal.settings import Settings, each_hub
+from recal.sources import scratch
 from recal.workers import Workers
 
 
@@ -36,7 +37,7 @@ def start(
     check(settings)
     notes = Notes(show_progress=show_progress)
     recording = journal.recording(settings, inputs.likely_name(settings), command or uuid.uuid4().hex)
-    with writer_lock(settings.db, wait=wait), recording as run, Workers(settings.workers) as workers:
+    with writer_lock(settings.db, wait=wait), recording as run, Workers(settings.workers) as workers, scratch.cleared():
         hub = inputs.find(settings, notes)  # before Prefect, which is slow to start
         run.hub = inputs.name_of(hub, settings)
         if not settings.prefect:

@@ -26,8 +26,8 @@ __all__ = ["weekly"]
 @flow(name="recal")
 def weekly(
     hub: str | list[str] | None = None,
-    forecasts: Path | None = None,
-    observations: Path | None = None,
+    forecasts: str | Path | None = None,
+    observations: str | Path | None = None,
     model: str | None = None,
     targets: list[str] | None = None,
     methods: list[str] | None = None,
@@ -36,12 +36,14 @@ def weekly(
     through: date | None = None,
     config: Path | None = None,
     settings: dict[str, Any] | None = None,
-    counts: Path | None = None,
+    counts: str | Path | None = None,
 ) -> list[str]:
     """Pull each hub, recalibrate its new rounds and render the report. Return each hub's summary.
 
     The parameters are the flags of `recal run`. What is not given comes from ``settings``, which takes any setting
     by name, and then from ``config`` or `recal.toml`. If another run is writing the database, this one waits.
+
+    Prefect stores the parameters, so write a token in an address as ``${RECAL_NAME}``, and set that variable.
     """
     given: dict[str, Any] = {
         "hub": hub,

@@ -18,8 +18,11 @@ _SHARED: dict[str, dict[str, Any]] = {
         "action": "append",
         "help": "covid (the default), flu, rsv, respicast, metrocast, legacy, a folder or a URL; repeatable",
     },
-    "--forecasts": {"metavar": "FILE", "help": "in place of --hub: your own forecasts, in one file or a folder"},
-    "--counts": {"metavar": "FILE", "help": "in place of --hub: observations alone, for recal to forecast itself"},
+    "--forecasts": {"metavar": "FILE", "help": "in place of --hub: your own forecasts, in a file, a folder or a URL"},
+    "--counts": {
+        "metavar": "FILE",
+        "help": "in place of --hub: observations for recal to forecast: a file, a folder, a URL, nhsn or nssp",
+    },
     "--name": {"help": "store the hub under this name, to keep two readings of it apart"},
     "--model": {"help": 'the model to recalibrate, "all", or "recal-history" for recal\'s own (default: the ensemble)'},
     "--target": {"dest": "targets", "action": "append", "metavar": "TARGET", "help": "repeatable (default: all)"},
@@ -29,7 +32,7 @@ _SHARED: dict[str, dict[str, Any]] = {
         "metavar": "METHOD",
         "help": "pid (the default), pi, p, paper, aci or multiqt; repeatable",
     },
-    "--observations": {"metavar": "FILE", "help": "observed values, in place of the hub's"},
+    "--observations": {"metavar": "FILE", "help": "observed values, in place of the hub's: a file, a folder or a URL"},
     "--column": {"action": "append", "metavar": "OURS=THEIRS", "help": "name a column, such as observation=cases"},
     "--where": {"dest": "keep", "action": "append", "metavar": "COLUMN=VALUE", "help": "keep only those rows"},
     "--through": {"metavar": "DATE", "help": "act as if run on this date (YYYY-MM-DD)"},
@@ -140,7 +143,7 @@ def settings_from(options: argparse.Namespace) -> Settings:
     file = settings.load(options.config)
     whole = reduce(settings.change, given, file)
     if flags["counts"]:  # the file's own way in, and its model, are not meant
-        observations = Path(flags["observations"]) if flags["observations"] else None
+        observations = whole.observations if flags["observations"] else None
         return dataclasses.replace(whole, hubs=(), model=flags["model"], forecasts=None, observations=observations)
     if flags["forecasts"]:
         return dataclasses.replace(whole, hubs=(), counts=None)
@@ -152,15 +155,14 @@ def settings_from(options: argparse.Namespace) -> Settings:
     runs = [_as_files(dataclasses.replace(run, hubs=())) for run in runs]
     if len(runs) == 1:
         return dataclasses.replace(runs[0], thresholds=settings.each_hub(whole)[0].thresholds)
-    shared = settings.plain(dataclasses.replace(whole, hubs=()))
-    return dataclasses.replace(
-        whole, hubs=tuple(settings.chosen(settings.plain(run), shared) | {"hub": run.hub} for run in runs)
-    )
+    shared, *each = (settings.plain(one, lambda url: url) for one in (dataclasses.replace(whole, hubs=()), *runs))
+    return dataclasses.replace(whole, hubs=tuple(settings.chosen(run, shared) | {"hub": run["hub"]} for run in each))
 
 
 def _entries(name: str, file: Settings) -> list[dict[str, Any]]:
     """A hub that the file lists keeps its settings there."""
-    return [entry for entry in file.hubs if name in (entry.get("hub"), entry.get("name"))] or [{"hub": name}]
+    listed = [entry for entry in file.hubs if name in (entry.get("hub"), entry.get("name", entry.get("counts")))]
+    return listed or [{"hub": name}]
 
 
 def _source(entry: dict[str, Any]) -> dict[str, Any]:

@@ -19,11 +19,13 @@ def run(settings: Settings, options: Namespace) -> int:
 
 def check(settings: Settings, options: Namespace) -> int:
     from recal.flows.cli.check import check
+    from recal.sources import scratch
 
     status = 0
     for one in each_hub(settings):
         try:
-            text, usable = check(one)
+            with scratch.cleared():
+                text, usable = check(one)
         except RecalError as error:
             text, usable = f"A run would stop: {error}", False
         _say(text + "\n" * bool(settings.hubs))

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from urllib.parse import unquote, urlsplit
 
 from recal.errors import RecalError, unknown
+from recal.hubs.datasets import DATASETS
 from recal.sources.folder import Folder
 from recal.sources.source import Source
 
@@ -51,6 +52,8 @@ def locate(hub: str, cache: Path) -> Located:
         return Located(bucket.address.rpartition("/")[2], bucket)
     if hub and (folder := Path(hub).expanduser()).is_dir():
         return Located(folder.resolve().name, Folder(folder))
+    if hub in DATASETS:
+        raise RecalError(f"{hub} has observations and no forecasts, so it is no hub. Read it with --counts {hub}")
     raise RecalError(f"{unknown('hub or folder', hub, HUBS)} Or give a hub's folder or URL.")
 
 

@@ -12,13 +12,14 @@ from recal.hubs import config as hub_config
 from recal.hubs import ensemble, series_files
 from recal.hubs.catalog import Located
 from recal.hubs.description import describe, with_known
+from recal.hubs.downloads import Downloads
 from recal.hubs.files import DATA_FILE, HubFile, Snapshot, base_name
 from recal.hubs.layout import HUBVERSE, LAYOUTS, Layout
 from recal.hubs.models import find_members, forecast_paths
 from recal.hubs.series_files import SeriesFile
 from recal.notes import LeftOut, Notes
 from recal.remedies import Setting
-from recal.settings import Settings
+from recal.settings import Settings, Url
 from recal.sources.folder import Folder
 from recal.sources.limits import content_hash
 from recal.sources.source import Source, is_plain
@@ -27,7 +28,7 @@ _LOCATION_FOLDERS = ("auxiliary-data", "data-locations", "supporting-files")
 
 
 def pull(located: Located, settings: Settings, notes: Notes) -> Snapshot:
-    source = located.source
+    source, downloads = located.source, Downloads(settings.cache_folder, notes)
     notes.say(f"Pulling {source.address}")
     config = _config(source, notes)
     admin = config.get("admin") or {}
@@ -62,12 +63,13 @@ def pull(located: Located, settings: Settings, notes: Notes) -> Snapshot:
         address=source.address,
         description=describe(layout, settings, config),
         forecasts=forecasts,
-        observations=_observations(source, settings, sorted(rounds), notes),
+        observations=_observations(source, settings, sorted(rounds), notes, downloads),
         locations=_locations(source, settings.layout.locations_file, notes),
         config=config,
         members=find_members(source, layout, folder, chosen[0], admin, settings, notes) if informed else None,
         ensemble_file=ensemble_file,
         commit=getattr(source, "commit", None),
+        downloads=downloads,
     )
 
 
@@ -88,11 +90,17 @@ def _warn_of_successor(
             )
 
 
-def own_observations(path: Path, settings: Settings) -> list[HubFile]:
+def own_observations(path: Path | Url, settings: Settings, downloads: Downloads) -> list[HubFile]:
+    if isinstance(path, Url):
+        return [downloads.file(path)]
     if not path.is_dir():
         return [own_file(path)]
     found = series_files.interpret(own_paths(path, "--observations"), [], settings.layout.snapshots)
     return [replace(own_file(path / file.path), **_told(file)) for file in found]
+
+
+def address_of(path: Path | Url) -> str:
+    return str(path if isinstance(path, Url) else path.resolve())
 
 
 def own_paths(folder: Path, flag: str) -> list[str]:
@@ -119,7 +127,9 @@ def _layout(source: Source, stated: object) -> tuple[Layout, str]:
     )
 
 
-def _observations(source: Source, settings: Settings, rounds: Sequence[date], notes: Notes) -> list[HubFile]:
+def _observations(
+    source: Source, settings: Settings, rounds: Sequence[date], notes: Notes, downloads: Downloads
+) -> list[HubFile]:
     if (own := settings.observations) is None:
         if not (found := series_files.find(source, settings.layout, rounds)):
             raise RecalError(
@@ -127,7 +137,9 @@ def _observations(source: Source, settings: Settings, rounds: Sequence[date], no
                 "--observations FILE, or name the hub's with --set layout.observation_files=PATTERN."
             )
         return list(filter(None, (_fetch(source, file.path, notes, **_told(file)) for file in found)))
-    files = own_observations(own, settings)
+    files = own_observations(own, settings, downloads)
+    if isinstance(own, Url):
+        return files
     if isinstance(source, Folder) and own.is_file() and own.resolve().is_relative_to(source.address):
         # One of the hub's own files, and so its dated copies in the hub are its vintages.
         inside = own.resolve().relative_to(source.address).as_posix()

@@ -21,7 +21,7 @@ def register(connection: sql.Connection, snapshot: Snapshot, settings: Settings,
     layout, title = snapshot.description.layout.name, hub
     if snapshot.own_forecasts or is_file_of_counts:
         layout = "counts" if is_file_of_counts else "own files"
-        title = settings.name or ("Your counts" if is_file_of_counts else "Own forecasts")
+        title = snapshot.title or settings.name or ("Your counts" if is_file_of_counts else "Own forecasts")
     inputs = {
         "forecasts": "a file" if snapshot.own_forecasts else "none" if is_file_of_counts else "the hub's",
         "observations": "a file" if snapshot.own_observations else "the hub's",
@@ -51,7 +51,7 @@ def register(connection: sql.Connection, snapshot: Snapshot, settings: Settings,
         source=snapshot.address,
         layout=layout,
         title=str(admin.get("name") or title),
-        maintainer=str(admin.get("maintainer") or "") or None,
+        maintainer=str(admin.get("maintainer") or snapshot.credit or "") or None,
         simulated=admin.get("simulated") is True or admin.get("citation") == SIMULATED,
         inputs=json.dumps(inputs),
         config=json.dumps(snapshot.config),

@@ -1,7 +1,6 @@
 """Recalibrate, forecast or nowcast DataFrames, with no database file and no Prefect."""
 
 import os
-import tempfile
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -14,17 +13,20 @@ import pandas as pd
 from recal import methods, sql
 from recal.database import schema
 from recal.errors import RecalError
+from recal.hubs import datasets
+from recal.hubs.downloads import Downloads
 from recal.hubs.files import HubFile, Snapshot
 from recal.hubs.layout import HUBVERSE
 from recal.hubs.pull import own_file
 from recal.ingest.snapshot import ingest
 from recal.notes import Notes
-from recal.pipeline import own_model
+from recal.pipeline import inputs, own_model
 from recal.pipeline.steps import Steps
 from recal.pipeline.weekly import issue
 from recal.reading.given import counts, own
 from recal.remedies import for_python
-from recal.settings import ALL_MODELS, Settings, change
+from recal.settings import ALL_MODELS, Settings, Url, change, path_or_url
+from recal.sources import scratch
 from recal.workers import Workers
 
 _HUB = "frames"
@@ -43,9 +45,9 @@ def recalibrate(
 
     Parameters
     ----------
-    forecasts : a pandas or Polars DataFrame, an Arrow table or a file's path, in any shape that `--forecasts` takes
-        (docs/inputs.md). Give every round: each learns from those before it. With a ``model_id`` column, each
-        model is recalibrated on its own.
+    forecasts : a pandas or Polars DataFrame, an Arrow table, or a file's path or URL, in any shape that `--forecasts`
+        takes (docs/inputs.md). Give every round: each learns from those before it. With a ``model_id`` column,
+        each model is recalibrated on its own.
     observations : the same, with a date, ``location, target, observation`` and, if there are vintages, ``as_of``.
     method : "pid", "pi", "p", "paper", "aci" or "multiqt".
     settings : as in `recal.toml`, such as ``{"pid": {"rate": 0.1}, "columns": {"observation": "cases"}}``.
@@ -60,10 +62,15 @@ def recalibrate(
     chosen = _settings(method, settings, model=ALL_MODELS)
     if not isinstance(forecasts, str | os.PathLike):  # in a table, a column that is merely named "model" is unused
         chosen = replace(chosen, columns={"model_id": "model_id"} | chosen.columns)
-    with tempfile.TemporaryDirectory() as folder:
+
+    def read(notes: Notes) -> Snapshot:
         # The frames take the same way in as files do, and so meet the same checks.
-        files = [[_as_file(*each, Path(folder))] for each in (("forecasts", forecasts), ("observations", observations))]
-        result = _issued(lambda notes: own.own_snapshot(files[0], files[1], _HUB, chosen, notes), chosen)
+        given = (("forecasts", forecasts), ("observations", observations))
+        downloads = Downloads(chosen.cache, notes)
+        files = [[_as_file(name, table, downloads)] for name, table in given]
+        return own.own_snapshot(files[0], files[1], _HUB, chosen, notes)
+
+    result = _issued(read, chosen)
     return result.drop(columns="model_id") if set(result["model_id"]) == {own.MODEL} else result
 
 
@@ -72,8 +79,9 @@ def forecast(observations: Any, *, method: str = "pid", settings: Mapping[str, A
 
     Parameters
     ----------
-    observations : a pandas or Polars DataFrame, an Arrow table or a file's path, weekly or daily, in any shape that
-        `--counts` takes (docs/inputs.md): a date and an ``observation``, and perhaps ``location, target, as_of``.
+    observations : a pandas or Polars DataFrame, an Arrow table, or a file's path or URL, weekly or daily, in any shape
+        that `--counts` takes (docs/inputs.md): a date and an ``observation``, and perhaps ``location, target, as_of``.
+        Or the name of a known dataset, such as "nhsn" (docs/downloads.md).
     method, settings : as for `recalibrate`.
 
     Returns
@@ -84,12 +92,8 @@ def forecast(observations: Any, *, method: str = "pid", settings: Mapping[str, A
 
     Raises `RecalError` for bad input, or if nothing can be forecast. A place that cannot be is named in a warning.
     """
-    with tempfile.TemporaryDirectory() as folder:
-        file = _as_file("observations", observations, Path(folder))
-        chosen = _settings(method, settings, model=None, counts=file.path)
-        return _issued(lambda notes: counts.counts_snapshot([file], _HUB, chosen, notes), chosen).drop(
-            columns="model_id"
-        )
+    chosen = _settings(method, settings, model=None, counts=_source(observations))
+    return _issued(lambda notes: _counts(observations, chosen, notes), chosen).drop(columns="model_id")
 
 
 def nowcast(observations: Any, *, settings: Mapping[str, Any] | None = None) -> pd.DataFrame:
@@ -109,13 +113,25 @@ def nowcast(observations: Any, *, settings: Mapping[str, Any] | None = None) -> 
 
     Raises `RecalError` for bad input. Weeks that look incomplete or interrupted are named in a warning.
     """
-    with _in_memory(stacklevel=4) as (connection, notes), tempfile.TemporaryDirectory() as folder:
-        file = _as_file("observations", observations, Path(folder))
-        chosen = _settings("pid", settings, model=None, counts=file.path)
-        ingest(connection, counts.counts_snapshot([file], _HUB, chosen, notes), chosen, _HUB, notes)
+    with _in_memory(stacklevel=4) as (connection, notes):
+        chosen = _settings("pid", settings, model=None, counts=_source(observations))
+        ingest(connection, _counts(observations, chosen, notes), chosen, _HUB, notes)
         own_model.nowcast_alone(connection, _HUB, chosen, notes)
         result = connection.execute(_NOWCASTS).df()
     return result.sort_values(["target", "reference_date", "location", "target_end_date", "level"], ignore_index=True)
+
+
+def _source(observations: Any) -> Path | Url:
+    is_named = isinstance(observations, str | os.PathLike)
+    return path_or_url("observations", observations) if is_named else Path("observations")
+
+
+def _counts(observations: Any, settings: Settings, notes: Notes) -> Snapshot:
+    """A download is cached only if the settings name a folder for it."""
+    downloads = Downloads(settings.cache, notes)
+    if datasets.named(settings.counts):
+        return inputs.pull_counts(settings, notes, downloads)
+    return counts.counts_snapshot([_as_file("observations", observations, downloads)], _HUB, settings, notes)
 
 
 def _settings(method: str, given: Mapping[str, Any] | None, **fixed: Any) -> Settings:
@@ -129,7 +145,7 @@ def _settings(method: str, given: Mapping[str, Any] | None, **fixed: Any) -> Set
 def _in_memory(*, stacklevel: int) -> Iterator[tuple[sql.Connection, Notes]]:
     """Yield an empty database. The notes' warnings become Python's, at the line that is ``stacklevel`` calls up."""
     notes = Notes()
-    with sql.connect() as connection, for_python():
+    with sql.connect() as connection, for_python(), scratch.cleared():
         schema.migrate(connection, comments=False)
         yield connection, notes
     for warning in notes.warnings:
@@ -148,9 +164,11 @@ def _issued(read: Callable[[Notes], Snapshot], settings: Settings) -> pd.DataFra
     return result[["model_id", *HUBVERSE.forecasts.columns, *extras, "base_value"]]
 
 
-def _as_file(name: str, table: Any, folder: Path) -> HubFile:
+def _as_file(name: str, table: Any, downloads: Downloads) -> HubFile:
+    """Call it within `_in_memory`, which keeps the file until it ends."""
     if isinstance(table, str | os.PathLike):
-        return own_file(Path(table))
+        source = path_or_url(name, table)
+        return downloads.file(source) if isinstance(source, Url) else own_file(source)
     if isinstance(table, pd.Series):
         table = table.to_frame()
     if not isinstance(table, pd.DataFrame):
@@ -174,7 +192,7 @@ def _as_file(name: str, table: Any, folder: Path) -> HubFile:
         while heading.lower() in map(str.lower, columns):  # so that two of one name are still found out
             heading += " "
         columns[heading] = _plain(column).reset_index(drop=True)
-    path = folder / f"{name}.parquet"
+    path = Path(scratch.folder().name) / f"{name}.parquet"
     pd.DataFrame(columns).to_parquet(path, index=False)
     return HubFile(name, path, sha256=name, own=True)
 

@@ -1,23 +1,26 @@
 """The three ways in: a hub, an analyst's own forecasts, or counts alone."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from recal.errors import RecalError
-from recal.hubs import description
+from recal.hubs import datasets, description
 from recal.hubs.catalog import HUBS, Located, locate
+from recal.hubs.downloads import Downloads
 from recal.hubs.files import Snapshot
-from recal.hubs.pull import pull
+from recal.hubs.pull import address_of, own_observations, pull
 from recal.notes import Notes
 from recal.reading.given import counts, own
-from recal.settings import OWN_MODEL, Settings
+from recal.settings import OWN_MODEL, Settings, Url
+from recal.sources import scratch
 
 
 def find(settings: Settings, notes: Notes) -> Located | None:
     """Return the hub, having checked that it can be reached; or None for one's own files."""
     description.check(settings)
     if settings.counts is not None:
-        _check_counts(settings)
+        _check_counts(settings, notes)
         return None
     if settings.forecasts is None:
         if settings.hub in HUBS and Path(settings.hub).is_dir():
@@ -37,11 +40,17 @@ def find(settings: Settings, notes: Notes) -> Located | None:
     return None
 
 
-def _check_counts(settings: Settings) -> None:
+def _check_counts(settings: Settings, notes: Notes) -> None:
     if settings.forecasts or settings.observations:
         raise RecalError("counts takes the place of forecasts and observations. Give it alone, or give those two.")
     if settings.model not in (None, OWN_MODEL):
         raise RecalError(f"Counts alone have one model, {OWN_MODEL}. Drop --model; --name keeps two sets apart.")
+    if dataset := datasets.named(settings.counts):
+        dataset.beneath(settings)  # for its checks
+    elif dataset := datasets.DATASETS.get(str(settings.counts)):
+        taken = f'"{dataset.name}" is taken as the file or folder here. To download {dataset.title}, rename that.'
+        notes.say(taken)  # now, in case it cannot be read
+        notes.chose(taken)
 
 
 def likely_name(settings: Settings) -> str:
@@ -55,10 +64,35 @@ def likely_name(settings: Settings) -> str:
 
 
 def name_of(hub: Located | None, settings: Settings) -> str:
+    if dataset := datasets.named(settings.counts):
+        return settings.name or dataset.name
     return settings.name or (hub.name if hub else counts.HUB if settings.counts else own.HUB)
 
 
 def fetch(hub: Located | None, settings: Settings, notes: Notes) -> Snapshot:
     if settings.counts:
-        return counts.pull_counts(settings, notes)
+        return pull_counts(settings, notes, Downloads(settings.cache_folder, notes))
     return pull(hub, settings, notes) if hub else own.pull_own(settings, notes)
+
+
+def pull_counts(settings: Settings, notes: Notes, downloads: Downloads) -> Snapshot:
+    assert settings.counts is not None
+    if (dataset := datasets.named(settings.counts)) is None:
+        files = own_observations(settings.counts, settings, downloads)
+        snapshot = counts.counts_snapshot(files, address_of(settings.counts), settings, notes)
+        return replace(snapshot, downloads=downloads)
+    settings = dataset.beneath(settings)
+    files = [downloads.dataset(dataset, settings)]
+    snapshot = counts.counts_snapshot(files, str(dataset.url(settings.mirror)), settings, notes)
+    return replace(snapshot, downloads=downloads, title=dataset.title, credit=dataset.credit)
+
+
+def try_downloads(settings: Settings, notes: Notes) -> None:
+    """Fetch whatever a run would download from an address, and keep none of it."""
+    with scratch.cleared():
+        downloads = Downloads(settings.cache_folder, notes)
+        if dataset := datasets.named(settings.counts):
+            downloads.dataset(dataset, dataset.beneath(settings))
+        for given in (settings.counts, settings.forecasts, settings.observations):
+            if isinstance(given, Url):
+                downloads.file(given)

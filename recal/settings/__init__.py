@@ -14,6 +14,7 @@ from recal.settings.defaults import (
     Settings,
     Threshold,
 )
+from recal.settings.urls import Url, path_or_url
 
 __all__ = [
     "ALL_MODELS",
@@ -27,11 +28,13 @@ __all__ = [
     "PidSettings",
     "Settings",
     "Threshold",
+    "Url",
     "assignment",
     "change",
     "chosen",
     "each_hub",
     "load",
     "parse_date",
+    "path_or_url",
     "plain",
 ]

@@ -6,7 +6,7 @@ Pydantic could check them, but importing it would double the start of `recal sql
 import dataclasses
 import math
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from datetime import date, datetime
 from pathlib import Path
 from types import UnionType
@@ -14,6 +14,7 @@ from typing import Any, TypeVar, get_args, get_origin
 
 from recal.errors import RecalError, unknown
 from recal.settings.defaults import CutPoints, Incomplete, Settings, Threshold
+from recal.settings.urls import Url, path_or_url
 
 DEFAULT_FILE = Path("recal.toml")
 _POSITIVE = {"saturation", "cap", "window", "workers", "member_half_life", "history_half_life"}
@@ -90,7 +91,7 @@ def _hub_entry(entry: object) -> dict[str, Any]:
             'Each of hubs must be a name, or a table under [[hubs]] with hub = "NAME", forecasts = "FILE" or '
             'counts = "FILE".'
         )
-    checked = plain(change(Settings(), fields))
+    checked = plain(change(Settings(), fields), lambda url: url)
     return {name: dict(value) if isinstance(value, Mapping) else checked[name] for name, value in fields.items()}
 
 
@@ -112,14 +113,16 @@ def _cut_points(fields: object) -> CutPoints:
     return cuts
 
 
-def plain(settings: Any) -> Any:
-    """Return settings as JSON values, which `change` reads back."""
+def plain(settings: Any, spell: Callable[[Url], object] = str) -> Any:
+    """Return settings as JSON values, which `change` reads back. As `str` spells an address, it loses any token."""
+    if isinstance(settings, Url):
+        return spell(settings)
     if dataclasses.is_dataclass(settings):
-        return {item.name: plain(getattr(settings, item.name)) for item in dataclasses.fields(settings)}
+        return {item.name: plain(getattr(settings, item.name), spell) for item in dataclasses.fields(settings)}
     if isinstance(settings, dict):
-        return {name: plain(item) for name, item in settings.items()}
+        return {name: plain(item, spell) for name, item in settings.items()}
     if isinstance(settings, tuple):
-        return [plain(item) for item in settings]
+        return [plain(item, spell) for item in settings]
     return str(settings) if isinstance(settings, Path | date) else settings
 
 
@@ -158,6 +161,10 @@ def _incomplete(value: object) -> Incomplete:
 def _convert(name: str, value: Any, kind: Any) -> Any:
     if name == "incomplete":
         return _incomplete(value)
+    if isinstance(kind, UnionType) and Url in get_args(kind) and isinstance(value, str | Path | Url):
+        if not isinstance(place := path_or_url(name, value), kind):
+            raise RecalError(f"{name} must be an address that begins with https://.")
+        return place
     if isinstance(kind, UnionType):
         return None if value is None else _convert(name, value, get_args(kind)[0])
     if get_origin(kind) is tuple:

@@ -5,6 +5,8 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+from recal.settings.urls import Url
+
 ALL_MODELS = "all"
 OWN_MODEL = "recal-history"
 Incomplete = tuple[float, ...] | int | None  # the shares that are in of the newest weeks, or how many are incomplete
@@ -105,13 +107,14 @@ class CutPoints:
 class Settings:
     hub: str = "covid"
     hubs: tuple[dict[str, Any], ...] = ()  # in place of `hub`: for each, the settings in which it differs
-    forecasts: Path | None = None
-    counts: Path | None = None
+    forecasts: Path | Url | None = None
+    counts: Path | Url | None = None  # a path that is not there may name a known dataset
+    mirror: Url | None = None  # of a known dataset
     name: str | None = None
     model: str | None = None
     targets: tuple[str, ...] = ()
     methods: tuple[str, ...] = ("pid",)
-    observations: Path | None = None
+    observations: Path | Url | None = None
     columns: dict[str, str] = field(default_factory=dict)  # a file's name for each of ours
     where: dict[str, tuple[str, ...]] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)  # by target

@@ -8,7 +8,6 @@ from pathlib import Path
 from recal.hubs.description import describe
 from recal.hubs.files import HubFile, Snapshot
 from recal.hubs.layout import HUBVERSE, OBSERVATIONS
-from recal.hubs.pull import own_observations
 from recal.notes import Notes
 from recal.reading.cells.columns import Matcher
 from recal.reading.files import unpacking
@@ -19,11 +18,6 @@ from recal.settings import Settings
 from recal.situation.subjects import names_a_subject
 
 HUB = "counts"
-
-
-def pull_counts(settings: Settings, notes: Notes) -> Snapshot:
-    assert settings.counts is not None
-    return counts_snapshot(own_observations(settings.counts, settings), str(settings.counts.resolve()), settings, notes)
 
 
 def counts_snapshot(files: Sequence[HubFile], address: str, settings: Settings, notes: Notes) -> Snapshot:
