@@ -14,7 +14,7 @@ from recal.sources.limits import content_hash
 from recal.sources.soql import Narrowing
 
 
-class Downloads:
+class Downloader:
     """Its files are in a temporary folder that lasts as long as it does. Only their `keep` puts them in the cache."""
 
     def __init__(self, cache: Path | None, notes: Notes) -> None:

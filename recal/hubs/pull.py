@@ -12,7 +12,7 @@ from recal.hubs import config as hub_config
 from recal.hubs import ensemble, series_files
 from recal.hubs.catalog import Located
 from recal.hubs.description import describe, with_known
-from recal.hubs.downloads import Downloads
+from recal.hubs.downloads import Downloader
 from recal.hubs.files import DATA_FILE, HubFile, Snapshot, base_name
 from recal.hubs.layout import HUBVERSE, LAYOUTS, Layout
 from recal.hubs.models import find_members, forecast_paths
@@ -28,7 +28,7 @@ _LOCATION_FOLDERS = ("auxiliary-data", "data-locations", "supporting-files")
 
 
 def pull(located: Located, settings: Settings, notes: Notes) -> Snapshot:
-    source, downloads = located.source, Downloads(settings.cache_folder, notes)
+    source, downloader = located.source, Downloader(settings.cache_folder, notes)
     notes.say(f"Pulling {source.address}")
     config = _config(source, notes)
     admin = config.get("admin") or {}
@@ -63,13 +63,13 @@ def pull(located: Located, settings: Settings, notes: Notes) -> Snapshot:
         address=source.address,
         description=describe(layout, settings, config),
         forecasts=forecasts,
-        observations=_observations(source, settings, sorted(rounds), notes, downloads),
+        observations=_observations(source, settings, sorted(rounds), notes, downloader),
         locations=_locations(source, settings.layout.locations_file, notes),
         config=config,
         members=find_members(source, layout, folder, chosen[0], admin, settings, notes) if informed else None,
         ensemble_file=ensemble_file,
         commit=getattr(source, "commit", None),
-        downloads=downloads,
+        downloader=downloader,
     )
 
 
@@ -90,9 +90,9 @@ def _warn_of_successor(
             )
 
 
-def own_observations(path: Path | Url, settings: Settings, downloads: Downloads) -> list[HubFile]:
+def own_observations(path: Path | Url, settings: Settings, downloader: Downloader) -> list[HubFile]:
     if isinstance(path, Url):
-        return [downloads.file(path)]
+        return [downloader.file(path)]
     if not path.is_dir():
         return [own_file(path)]
     found = series_files.interpret(own_paths(path, "--observations"), [], settings.layout.snapshots)
@@ -128,7 +128,7 @@ def _layout(source: Source, stated: object) -> tuple[Layout, str]:
 
 
 def _observations(
-    source: Source, settings: Settings, rounds: Sequence[date], notes: Notes, downloads: Downloads
+    source: Source, settings: Settings, rounds: Sequence[date], notes: Notes, downloader: Downloader
 ) -> list[HubFile]:
     if (own := settings.observations) is None:
         if not (found := series_files.find(source, settings.layout, rounds)):
@@ -137,7 +137,7 @@ def _observations(
                 "--observations FILE, or name the hub's with --set layout.observation_files=PATTERN."
             )
         return list(filter(None, (_fetch(source, file.path, notes, **_told(file)) for file in found)))
-    files = own_observations(own, settings, downloads)
+    files = own_observations(own, settings, downloader)
     if isinstance(own, Url):
         return files
     if isinstance(source, Folder) and own.is_file() and own.resolve().is_relative_to(source.address):

@@ -14,7 +14,7 @@ from recal import methods, sql
 from recal.database import schema
 from recal.errors import RecalError
 from recal.hubs import datasets
-from recal.hubs.downloads import Downloads
+from recal.hubs.downloads import Downloader
 from recal.hubs.files import HubFile, Snapshot
 from recal.hubs.layout import HUBVERSE
 from recal.hubs.pull import own_file
@@ -66,8 +66,8 @@ def recalibrate(
     def read(notes: Notes) -> Snapshot:
         # The frames take the same way in as files do, and so meet the same checks.
         given = (("forecasts", forecasts), ("observations", observations))
-        downloads = Downloads(chosen.cache, notes)
-        files = [[_as_file(name, table, downloads)] for name, table in given]
+        downloader = Downloader(chosen.cache, notes)
+        files = [[_as_file(name, table, downloader)] for name, table in given]
         return own.own_snapshot(files[0], files[1], _HUB, chosen, notes)
 
     result = _issued(read, chosen)
@@ -128,10 +128,10 @@ def _source(observations: Any) -> Path | Url:
 
 def _counts(observations: Any, settings: Settings, notes: Notes) -> Snapshot:
     """A download is cached only if the settings name a folder for it."""
-    downloads = Downloads(settings.cache, notes)
+    downloader = Downloader(settings.cache, notes)
     if datasets.named(settings.counts):
-        return inputs.pull_counts(settings, notes, downloads)
-    return counts.counts_snapshot([_as_file("observations", observations, downloads)], _HUB, settings, notes)
+        return inputs.pull_counts(settings, notes, downloader)
+    return counts.counts_snapshot([_as_file("observations", observations, downloader)], _HUB, settings, notes)
 
 
 def _settings(method: str, given: Mapping[str, Any] | None, **fixed: Any) -> Settings:
@@ -164,11 +164,11 @@ def _issued(read: Callable[[Notes], Snapshot], settings: Settings) -> pd.DataFra
     return result[["model_id", *HUBVERSE.forecasts.columns, *extras, "base_value"]]
 
 
-def _as_file(name: str, table: Any, downloads: Downloads) -> HubFile:
+def _as_file(name: str, table: Any, downloader: Downloader) -> HubFile:
     """Call it within `_in_memory`, which keeps the file until it ends."""
     if isinstance(table, str | os.PathLike):
         source = path_or_url(name, table)
-        return downloads.file(source) if isinstance(source, Url) else own_file(source)
+        return downloader.file(source) if isinstance(source, Url) else own_file(source)
     if isinstance(table, pd.Series):
         table = table.to_frame()
     if not isinstance(table, pd.DataFrame):

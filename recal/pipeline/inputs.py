@@ -7,7 +7,7 @@ from pathlib import Path
 from recal.errors import RecalError
 from recal.hubs import datasets, description
 from recal.hubs.catalog import HUBS, Located, locate
-from recal.hubs.downloads import Downloads
+from recal.hubs.downloads import Downloader
 from recal.hubs.files import Snapshot
 from recal.hubs.pull import address_of, own_observations, pull
 from recal.notes import Notes
@@ -71,28 +71,28 @@ def name_of(hub: Located | None, settings: Settings) -> str:
 
 def fetch(hub: Located | None, settings: Settings, notes: Notes) -> Snapshot:
     if settings.counts:
-        return pull_counts(settings, notes, Downloads(settings.cache_folder, notes))
+        return pull_counts(settings, notes, Downloader(settings.cache_folder, notes))
     return pull(hub, settings, notes) if hub else own.pull_own(settings, notes)
 
 
-def pull_counts(settings: Settings, notes: Notes, downloads: Downloads) -> Snapshot:
+def pull_counts(settings: Settings, notes: Notes, downloader: Downloader) -> Snapshot:
     assert settings.counts is not None
     if (dataset := datasets.named(settings.counts)) is None:
-        files = own_observations(settings.counts, settings, downloads)
+        files = own_observations(settings.counts, settings, downloader)
         snapshot = counts.counts_snapshot(files, address_of(settings.counts), settings, notes)
-        return replace(snapshot, downloads=downloads)
+        return replace(snapshot, downloader=downloader)
     settings = dataset.beneath(settings)
-    files = [downloads.dataset(dataset, settings)]
+    files = [downloader.dataset(dataset, settings)]
     snapshot = counts.counts_snapshot(files, str(dataset.url(settings.mirror)), settings, notes)
-    return replace(snapshot, downloads=downloads, title=dataset.title, credit=dataset.credit)
+    return replace(snapshot, downloader=downloader, title=dataset.title, credit=dataset.credit)
 
 
 def try_downloads(settings: Settings, notes: Notes) -> None:
     """Fetch whatever a run would download from an address, and keep none of it."""
     with scratch.cleared():
-        downloads = Downloads(settings.cache_folder, notes)
+        downloader = Downloader(settings.cache_folder, notes)
         if dataset := datasets.named(settings.counts):
-            downloads.dataset(dataset, dataset.beneath(settings))
+            downloader.dataset(dataset, dataset.beneath(settings))
         for given in (settings.counts, settings.forecasts, settings.observations):
             if isinstance(given, Url):
-                downloads.file(given)
+                downloader.file(given)

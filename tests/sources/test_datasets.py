@@ -8,7 +8,7 @@ import recal as library
 from recal.errors import RecalError
 from recal.flows.cli import arguments
 from recal.hubs import datasets
-from recal.hubs.downloads import Downloads
+from recal.hubs.downloads import Downloader
 from recal.notes import Notes
 from recal.pipeline import inputs
 from recal.settings import Settings, Url, change
@@ -45,8 +45,8 @@ def cdc(site, monkeypatch):
 
 def nssp(site, **stated):
     settings = NSSP.beneath(change(Settings(), {"mirror": site.url, **stated}))
-    downloads = Downloads(None, Notes())
-    return pd.read_csv(downloads.dataset(NSSP, settings).path)
+    downloader = Downloader(None, Notes())
+    return pd.read_csv(downloader.dataset(NSSP, settings).path)
 
 
 @pytest.mark.usefixtures("up_to_issuing")

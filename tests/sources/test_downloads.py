@@ -12,7 +12,7 @@ from recal.errors import RecalError
 from recal.flows import schedule
 from recal.flows.cli import arguments
 from recal.flows.start import start
-from recal.hubs.downloads import Downloads
+from recal.hubs.downloads import Downloader
 from recal.notes import Notes
 from recal.pipeline import inputs
 from recal.settings import Settings, Url, change, each_hub, plain
@@ -26,8 +26,8 @@ MONDAY, TUESDAY = "Mon, 06 Jan 2025 12:00:00 GMT", "Tue, 07 Jan 2025 12:00:00 GM
 
 
 def content(address, *, keep=False):
-    downloads = Downloads(Path("cache"), Notes())
-    file = downloads.file(Url(address))
+    downloader = Downloader(Path("cache"), Notes())
+    file = downloader.file(Url(address))
     if keep:
         file.keep()
     return file.path.read_bytes()

@@ -5,7 +5,7 @@ import pytest
 import requests
 
 from recal.errors import NetworkError, RecalError
-from recal.hubs.downloads import Downloads
+from recal.hubs.downloads import Downloader
 from recal.notes import Notes
 from recal.settings import Url
 from recal.sources import limits, socrata, soql
@@ -27,8 +27,8 @@ def dataset(site, monkeypatch):
 
 
 def fetched(address, notes=None, *, keep=False):
-    downloads = Downloads(Path("cache"), notes or Notes())
-    file = downloads.file(Url(address))
+    downloader = Downloader(Path("cache"), notes or Notes())
+    file = downloader.file(Url(address))
     if keep:
         file.keep()
     with file.path.open(encoding="utf-8", newline="") as text:

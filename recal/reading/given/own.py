@@ -9,7 +9,7 @@ from pathlib import Path
 from recal.errors import FileError
 from recal.hubs import ensemble
 from recal.hubs.description import MODEL_COLUMN, describe
-from recal.hubs.downloads import Downloads
+from recal.hubs.downloads import Downloader
 from recal.hubs.files import HubFile, MemberFiles, Snapshot, base_name, date_in
 from recal.hubs.layout import HUBVERSE, LEGACY, OBSERVATIONS
 from recal.hubs.pull import address_of, own_file, own_observations, own_paths
@@ -29,17 +29,17 @@ _LEGACY_TARGET = re.compile(r"\d+ (wk|day) ahead ", re.IGNORECASE)
 def pull_own(settings: Settings, notes: Notes) -> Snapshot:
     assert settings.forecasts is not None
     assert settings.observations is not None
-    path, downloads = settings.forecasts, Downloads(settings.cache_folder, notes)
+    path, downloader = settings.forecasts, Downloader(settings.cache_folder, notes)
     if isinstance(path, Url):
-        paths, files = [], [downloads.file(path)]
+        paths, files = [], [downloader.file(path)]
     else:
         paths = [path / part for part in own_paths(path, "--forecasts")] if path.is_dir() else [path]
         files = list(map(own_file, paths))
     files = [replace(file, reference_date=date_in(base_name(file.name))) for file in files]
     if len({each.parent.name for each in paths}) > 1 and all(map(_is_in_its_models_folder, paths)):
         files = [replace(file, model=file.path.parent.name) for file in files]
-    observations = own_observations(settings.observations, settings, downloads)
-    return replace(own_snapshot(files, observations, address_of(path), settings, notes), downloads=downloads)
+    observations = own_observations(settings.observations, settings, downloader)
+    return replace(own_snapshot(files, observations, address_of(path), settings, notes), downloader=downloader)
 
 
 def _is_in_its_models_folder(path: Path) -> bool:
