@@ -1,6 +1,5 @@
 """The datasets that `--counts` knows by name."""
 
-import shlex
 import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -11,13 +10,12 @@ from urllib.parse import urlsplit
 from recal.errors import RecalError
 from recal.hubs.description import with_known
 from recal.hubs.layout import OBSERVATIONS
-from recal.remedies import Setting, in_python
+from recal.remedies import Setting
 from recal.settings import Settings, Url
 from recal.sources import soql
 from recal.text import plain_name
 
 Where = Mapping[str, Sequence[str]]
-_MOST_OFFERS = 3
 
 
 class KnownDataset(NamedTuple):
@@ -50,7 +48,7 @@ class KnownDataset(NamedTuple):
         variant = next((each for each in self.variants if _keeps_just(where, each["when"])), None)
         is_one = len(_folded(where.get(self.one_of, ()))) == 1
         if self.one_of and not (variant or is_one or (where and settings.columns.get("location"))):
-            raise RecalError(self._asking(settings))
+            raise self._asking(settings)
         instead = {name: value for name, value in (variant or {}).items() if name != "when"}
         stated = {**self.stated, **{name: self.stated.get(name, {}) | value for name, value in instead.items()}}
         return replace(with_known(settings, stated), name=settings.name or self.name)
@@ -71,27 +69,15 @@ class KnownDataset(NamedTuple):
         example = Setting("where", *self.examples[0].split("="))
         return RecalError(f"{self.name} has no rows where {kept}. Spell each as the dataset does, as in {example}")
 
-    def _asking(self, settings: Settings) -> str:
+    def _asking(self, settings: Settings) -> RecalError:
         """Offer each of the values that the user gave, and the examples that do not go against their other choices."""
-        where = dict(_where(settings))
-        given = where.pop(self.one_of, ())
-        examples = [(column, value) for column, value in (example.split("=") for example in self.examples)]
-        offers: list[Where] = [{**where, self.one_of: [value]} for value in given[: _MOST_OFFERS - 1]]
-        for column, value in examples:
-            if column not in where and not (given and column == self.one_of):
-                offers.append({**where, **({self.one_of: given} if given else {}), column: [value]})
-        question = f"{self.name} is read a part at a time. {self.question}"
-        if in_python():
-            return f"{question}, as with {Setting('where', *examples[0])}"
-        commands = [f"Try: {self._command(settings, offer)}" for offer in offers[:_MOST_OFFERS]]
-        return "\n".join([f"{question}. Nothing was downloaded.", *commands])
-
-    def _command(self, settings: Settings, where: Where) -> str:
-        flags = [Setting("where", column, value) for column, values in where.items() for value in values]
-        flags += [Setting("columns", ours, theirs) for ours, theirs in settings.columns.items()]
-        flags += [Setting("name", None, settings.name)] if settings.name else []
-        flags += [Setting("mirror", None, str(settings.mirror))] if settings.mirror else []
-        return " ".join([shlex.join(["recal", "check", "--counts", self.name]), *map(str, flags)])
+        where = _where(settings)
+        spelt = next((column for column in settings.where if plain_name(column) == self.one_of), self.one_of)
+        offers = [Setting("where", spelt, value) for value in where.get(self.one_of, ())[:2]]
+        examples = (example.split("=") for example in self.examples)
+        offers += [Setting("where", column, value) for column, value in examples if column not in where]
+        error = RecalError(f"{self.name} is read a part at a time. {self.question}. Nothing was downloaded.")
+        return error.offering(*([offer] for offer in offers))
 
 
 def _known(file: Path) -> KnownDataset:

@@ -34,10 +34,8 @@ _WARNED_OF = 6  # of what is left out; the view has it all
 
 def ingest(connection: sql.Connection, snapshot: Snapshot, settings: Settings, run_id: str, notes: Notes) -> None:
     notes.say(f"Reading {snapshot.hub}")
-    try:
+    with offers.offering(settings):
         _ingest(connection, snapshot, settings, run_id, notes)
-    except RecalError as error:
-        raise offers.with_offers(error, settings) from None
 
 
 def _ingest(connection: sql.Connection, snapshot: Snapshot, settings: Settings, run_id: str, notes: Notes) -> None:

@@ -11,6 +11,7 @@ from recal.hubs.downloads import Downloader
 from recal.hubs.files import Snapshot
 from recal.hubs.pull import address_of, own_observations, pull
 from recal.notes import Notes
+from recal.reading import offers
 from recal.reading.given import counts, own
 from recal.settings import OWN_MODEL, Settings, Url
 from recal.sources import scratch
@@ -46,7 +47,8 @@ def _check_counts(settings: Settings, notes: Notes) -> None:
     if settings.model not in (None, OWN_MODEL):
         raise RecalError(f"Counts alone have one model, {OWN_MODEL}. Drop --model; --name keeps two sets apart.")
     if dataset := datasets.named(settings.counts):
-        dataset.beneath(settings)  # for its checks
+        with offers.offering(settings):
+            dataset.beneath(settings)  # for its checks
     elif dataset := datasets.DATASETS.get(str(settings.counts)):
         taken = f'"{dataset.name}" is taken as the file or folder here. To download {dataset.title}, rename that.'
         notes.say(taken)  # now, in case it cannot be read
@@ -81,7 +83,8 @@ def pull_counts(settings: Settings, notes: Notes, downloader: Downloader) -> Sna
         files = own_observations(settings.counts, settings, downloader)
         snapshot = counts.counts_snapshot(files, address_of(settings.counts), settings)
         return replace(snapshot, downloader=downloader)
-    settings = dataset.beneath(settings)
+    with offers.offering(settings):
+        settings = dataset.beneath(settings)
     files = [downloader.dataset(dataset, settings)]
     snapshot = counts.counts_snapshot(files, str(dataset.url(settings.mirror)), settings)
     return replace(snapshot, downloader=downloader, title=dataset.title, credit=dataset.credit)

@@ -4,12 +4,13 @@ import json
 import re
 import shlex
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import reduce
 from typing import Any
 
 from recal.errors import RecalError
 from recal.remedies import Setting, in_python
-from recal.settings import Settings, change, chosen, plain
+from recal.settings import Settings, Url, change, chosen, plain
 
 MOST_OFFERS = 3
 # The settings that decide what `recal check` reads, and those of them that have a flag of their own.
@@ -25,6 +26,7 @@ _KEPT = (
     "places",
     "incomplete",
     "counties",
+    "mirror",
     "layout",
 )
 _OF_ONE_RUN = ("through", "since", "db", "cache", "recompute", "revised")
@@ -32,18 +34,26 @@ _FLAGGED = (*_WAYS_IN, "name", "model", "through", "db")
 _SWITCHES = ("counties", "recompute", "revised")
 
 
-def with_offers(error: RecalError, settings: Settings) -> RecalError:
-    """Add a `Try:` line for each of an error's offers."""
-    if not (offers := error.offers[:MOST_OFFERS]):
-        return error
+@contextmanager
+def offering(settings: Settings) -> Iterator[None]:
+    """Give an error that has offers a `Try:` line for each."""
+    try:
+        yield
+    except RecalError as error:
+        if error.offers:
+            error.args, error.offers = ("\n".join([str(error), *_lines(error.offers[:MOST_OFFERS], settings)]),), ()
+        raise
+
+
+def _lines(offers: Sequence[Sequence[Setting]], settings: Settings) -> Iterator[str]:
     if in_python():
-        lines = [f"Try: settings={_merged(offer)!r}".replace("'", '"') for offer in offers]
-    else:
-        taken = [change(settings, _merged(offer)) for offer in offers]
-        lines = [f"Try: {command(each)}" for each in taken]
-        lines.append(f"To keep {'the first' if offers[1:] else 'that'}, put this in recal.toml:\n{as_toml(taken[0])}")
-    error.args, error.offers = ("\n".join([str(error), *lines]),), ()
-    return error
+        yield from (f"Try: settings={json.dumps(_merged(offer), ensure_ascii=False)}" for offer in offers)
+        return
+    taken = [change(settings, _merged(offer)) for offer in offers]
+    yield from (f"Try: {command(each)}" for each in taken)
+    if "=..." in command(settings):
+        yield "In the address, put back the key that ... stands for."
+    yield f"To keep {'the first' if offers[1:] else 'that'}, put this in recal.toml:\n{as_toml(taken[0])}"
 
 
 def command(settings: Settings) -> str:
@@ -62,7 +72,7 @@ def _merged(offer: Sequence[Setting]) -> dict[str, Any]:
 
 
 def _stated(settings: Settings, names: Sequence[str]) -> dict[str, Any]:
-    values = chosen(plain(settings), plain(Settings()))
+    values = chosen(plain(settings, Url.for_command), plain(Settings()))
     if settings.counts or settings.forecasts:
         values.pop("hub", None)
     return {name: values[name] for name in names if name in values}
