@@ -19,6 +19,7 @@ from recal.ingest.observations import store_observations
 from recal.notes import Notes
 from recal.reading import memory, offers, steps
 from recal.reading.checks.ceilings import check_ceilings
+from recal.reading.contents import units
 from recal.reading.facts import Facts
 from recal.reading.given.peeking import week_offset
 from recal.reading.memory import Memory
@@ -150,9 +151,9 @@ def _describe(reading: Reading, snapshot: Snapshot) -> None:
     [(targets, codes)] = sql.run(
         connection, "store/names_in_use", hub=snapshot.hub, counts=reading.is_counts
     ).fetchall()
-    units = {**_units_by_value(reading), **reading.facts.units, **snapshot.description.units}
+    known = units.by_target(reading, targets or [])
     described = [
-        _with_facts(config.describe_target(target, snapshot.config, units), reading.facts) for target in targets or []
+        _with_facts(config.describe_target(target, snapshot.config, known), reading.facts) for target in targets or []
     ]
     for target in (
         each.target for each in described if each.target in reading.percent_targets and each.unit == "proportion"
@@ -186,32 +187,6 @@ def _label_simulated(reading: Reading, targets: list[str]) -> None:
             f"{shown(simulated[0])} is SIMULATED, and shares a hub with targets that are not, whose forecasts it can "
             f"move. Run it apart, with {Setting('name', None, 'OTHER')}, and take it out of this hub: {forget}"
         )
-
-
-def _units_by_value(reading: Reading) -> dict[str, str]:
-    """Return the units that only values show: a percent sign, or counts that are not whole. They stay once set."""
-    connection, hub = reading.connection, reading.hub
-    units = {target: unit for unit in ("rate", "percent") for target in reading.memory.recall(memory.HUB, unit)}
-    stored = sql.column(connection, "select target from recal_store.targets where hub = ?", hub)
-
-    def is_unnamed(target: str) -> bool:
-        return (
-            config.describe_target(target, reading.config, {}).unit == "count"
-            and target not in reading.description.units
-        )
-
-    units |= dict.fromkeys(filter(is_unnamed, reading.percent_targets), "percent")
-    for target, largest in (
-        sql.run(connection, "store/fractional_targets", hub=hub).fetchall() if reading.is_counts else []
-    ):
-        if is_unnamed(target) and target not in (*units, *stored, *reading.facts.units):
-            units[target] = "rate"
-            other = Setting("units", target, "proportion" if largest <= 1 else "percent")
-            say = reading.notes.warn if largest <= 1 else reading.notes.chose
-            say(f"Took {shown(target)} for a rate, as its values are not whole. {other} says otherwise.")
-    for unit in ("rate", "percent"):
-        reading.memory.note(memory.HUB, unit, (target for target in units if units[target] == unit))
-    return units
 
 
 def _record(connection: sql.Connection, snapshot: Snapshot, settings: Settings, run_id: str, notes: Notes) -> None:

@@ -21,7 +21,10 @@ class Facts:
 
     @classmethod
     def load(cls, remembered: Memory) -> "Facts":
-        return cls(**json.loads(next(iter(remembered.recall(memory.HUB, _ASPECT)), "{}")))
+        if stored := remembered.recall(memory.HUB, _ASPECT):
+            return cls(**json.loads(stored[0]))
+        # Formats 10 to 12 kept only the units, each under its own name.
+        return cls(units={name: unit for unit in ("rate", "percent") for name in remembered.recall(memory.HUB, unit)})
 
     def save(self, remembered: Memory) -> None:
         if self != Facts() or remembered.recall(memory.HUB, _ASPECT):

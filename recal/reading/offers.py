@@ -5,12 +5,13 @@ import re
 import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from datetime import date
 from functools import reduce
 from typing import Any
 
 from recal.errors import RecalError
 from recal.remedies import Setting, in_python
-from recal.settings import Settings, Url, change, chosen, plain
+from recal.settings import Settings, Url, assignment, change, chosen, plain
 
 MOST_OFFERS = 3
 # The settings that decide what `recal check` reads, and those of them that have a flag of their own.
@@ -29,7 +30,7 @@ _KEPT = (
     "mirror",
     "layout",
 )
-_OF_ONE_RUN = ("through", "since", "db", "cache", "recompute", "revised")
+_OF_ONE_RUN = ("through", "since", "db", "recompute", "revised")
 _FLAGGED = (*_WAYS_IN, "name", "model", "through", "db")
 _SWITCHES = ("counties", "recompute", "revised")
 
@@ -98,8 +99,8 @@ def _flags(values: Mapping[str, Any]) -> Iterator[str]:
 
 def _assigned(value: Any) -> str:
     """Text goes bare, unless --set would read it as a number or the like."""
-    is_plain = isinstance(value, str) and value[:1].isalpha() and value not in ("true", "false", "inf", "nan")
-    return value if is_plain or str(value).startswith("7-day") else _toml(value)
+    is_bare = isinstance(value, str) and str(read := assignment(f"name={value}")["name"]) == value
+    return value if is_bare and isinstance(read, str | date) else _toml(value)
 
 
 def _toml(value: Any) -> str:

@@ -7,7 +7,7 @@ from recal import sql
 from recal.hubs.files import HubFile
 from recal.hubs.layout import OBSERVATIONS
 from recal.reading.contents import interpreting
-from recal.reading.contents.interpretation import Interpretation, Series
+from recal.reading.contents.interpretation import Interpretation, Measured
 from recal.reading.contents.roles import SERIES
 from recal.reading.contents.tidying import Tidied
 from recal.reading.rows import cases, choosing, filling, forecasts, observations, truth
@@ -51,15 +51,10 @@ def read_observations(
     truth.choose_sources(staging)
     observations.date_undated_files(staging)
 
-    are_events = any(each.roles.rows != SERIES for each in tidied)
+    how = interpreting.interpret(reading, tidied) if tidied else None
+    series = how.series if how else interpreting.of_a_hub(reading)
+    are_events = how is not None and how.roles.rows != SERIES
     has_reports = are_events and any(each.roles.report is not None for each in tidied)
-    calendars = interpreting.calendars_of(reading, is_own=bool(tidied), are_events=are_events)
-    how = interpreting.interpret(reading, tidied, calendars) if tidied else None
-    series = (
-        how.series
-        if how
-        else {name: Series(own, unit=interpreting.unit_of(reading, name)) for name, own in calendars.items()}
-    )
 
     observations.settle_weeks(staging, series, are_weekly_vintages=has_reports)
     choosing.count_skipped(staging, "in_weeks")

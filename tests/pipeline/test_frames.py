@@ -60,8 +60,8 @@ def test_wide_levels_and_the_remedies_are_pythons():
     expected = recalibrate(forecasts, observations)
     renamed = observations.rename(columns={"observation": "n"})
     assert recalibrate(wide, renamed, settings={"columns": {"observation": "n"}}).equals(expected)
-    with pytest.raises(RecalError, match=re.escape('settings={"columns": {"observation": "NAME"}}')):
-        recalibrate(wide, renamed)
+    with pytest.raises(RecalError, match=re.escape('Try: settings={"columns": {"observation": "n"}}')):
+        recalibrate(wide, renamed.assign(cases=renamed.n + 1))
     with pytest.raises(RecalError, match="model_id is blank"):
         recalibrate(forecasts.assign(model_id=forecasts.location.where(forecasts.horizon == 0)), observations)
     with pytest.raises(RecalError, match="Give a pandas or Polars"):

@@ -1,8 +1,11 @@
 """Which column dates a row, and which says when it was reported."""
 
+import re
+
 import numpy as np
 
 from recal.errors import FileError, shown
+from recal.reading.cells import weeks
 from recal.reading.contents import words
 from recal.reading.contents.profile import BLANK, DATE, MONTH, NUMBER, Profile, days, numbers
 from recal.reading.contents.told import Told, as_column, as_rows, quoted
@@ -115,9 +118,18 @@ def _refuse_months(told: Told, date: Column) -> None:
     if told.profile.kind(date) == MONTH or (len(gaps) > 1 and gaps.min() >= 28 and not is_sparse_weeks):
         is_yearly = told.profile.kind(date) != MONTH and gaps.min() > 360
         if told.profile.kind(date) == MONTH or is_yearly or np.mean(gaps <= 31) > 0.5:
-            raise monthly(told, date, "yearly" if is_yearly else "monthly")
+            raise _monthly(told, date, "yearly" if is_yearly else "monthly")
 
 
-def monthly(told: Told, date: Column, how_often: str = "monthly") -> FileError:
+def ask_if_months(told: Told, date: Column) -> None:
+    """2025-01 to 2025-12 could be either."""
+    labels = weeks.labels_in(date.cells, date.name)
+    are_bare = all(re.fullmatch(r"\d+[/-]\d+", cell) and number <= 12 for cell, (_, number) in labels.items())
+    if labels and are_bare and date.heading not in words.WEEK:
+        error, offers = _monthly(told, date), ([Setting("layout", "calendar", name)] for name in weeks.NAMES)
+        raise told.ask(error.cause, *offers, remedy=f"{error.remedy}; or if these are weeks, say of which calendar")
+
+
+def _monthly(told: Told, date: Column, how_often: str = "monthly") -> FileError:
     cause = f"its data are {how_often}, going by {shown(date.heading)}, and recal needs weeks"
     return told.ask(cause, remedy="Export them by week or by day, or with a row a case")

@@ -26,12 +26,16 @@ _MEASURES = {
 
 
 @dataclass(frozen=True)
-class Series:
+class Measured:
     """What a target's rows are."""
 
     calendar: Calendar
     measure: str = movement.NEW
     unit: str = "count"
+
+    @property
+    def is_new_counts(self) -> bool:
+        return self.measure == movement.NEW and self.unit == "count"
 
 
 @dataclass(frozen=True)
@@ -39,7 +43,7 @@ class Interpretation:
     roles: Roles  # of the largest file
     unread: Sequence[str]  # headings
     remarks: Sequence[str]
-    series: Mapping[str, Series]  # by target
+    series: Mapping[str, Measured]  # by target
     places: int
     total: str | None  # its name
     adds_total: bool

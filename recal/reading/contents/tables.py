@@ -10,14 +10,14 @@ from recal.errors import FileError, RecalError, shown
 from recal.hubs.files import HubFile
 from recal.hubs.layout import OBSERVATIONS
 from recal.reading import memory
-from recal.reading.cells import spellings
+from recal.reading.cells import spellings, weeks
 from recal.reading.cells.columns import Matcher, listed_in
 from recal.reading.cells.rewriting import guessed_encoding
-from recal.reading.contents import names, roles, tidying, words
+from recal.reading.contents import roles, targets, tidying, words
 from recal.reading.contents.profile import Profile, with_a_row_a_date
 from recal.reading.contents.roles import SERIES, Roles
 from recal.reading.contents.tidying import Tidied
-from recal.reading.contents.told import Told, as_rows
+from recal.reading.contents.told import Told, as_column, as_rows
 from recal.reading.files import sheets, unpacking
 from recal.reading.files.sheets import Sheet
 from recal.reading.given import naming, week_dates
@@ -65,14 +65,14 @@ def _read_one(reading: Reading, sheet: Sheet, settings: Settings) -> Tidied:
 
     implied = dict(sheet.file.defaults).get("target", "")
     if told.is_counts:
-        implied = names.implied_target(reading, told, decided, settings)
+        implied = targets.implied(reading, told, decided, settings)
     tidied = tidying.tidy(reading, told, decided, implied)
     if not decided.labels.target and decided.spread_over != "target":
         if not implied:
             remedy = f"Name it with {Setting('columns', 'target', 'NAME')}, or the target of all its rows with {Setting('targets', None, 'NAME')}"
             raise FileError.at(sheet.file.name, None, "there is no column target", remedy)
         reading.memory.note(_ROLE, "target", [implied])
-        if told.is_counts and (title := names.title(told, decided, implied)):
+        if told.is_counts and (title := targets.title(told, decided, implied)):
             reading.facts.titles |= {target: target.replace(implied, title, 1) for target in tidied.headings}
     if tidied.values("location") is None and "location" not in dict(tidied.file.defaults):
         raise told.lacks("location", "the forecasts' places")
@@ -81,11 +81,21 @@ def _read_one(reading: Reading, sheet: Sheet, settings: Settings) -> Tidied:
         cell.isascii() for column in tidied.columns.values() for cell in column.cells
     ):
         reading.notes.warn(guessed_encoding(sheet.file))
+    _warn_of_late_cases(reading, sheet, decided)
     if sheet.footnotes:
         reading.notes.chose(f"Passed over {counted(sheet.footnotes, 'line')} of notes in {sheet.file.name}.")
     if sheet.file.keep and decided.rows == SERIES:
         sheet.file.keep()
     return tidied
+
+
+def _warn_of_late_cases(reading: Reading, sheet: Sheet, decided: Roles) -> None:
+    totals = [column for column in sheet.columns if column.heading in words.RUNNING and column not in decided.values]
+    if totals and any("current week" in words.folded(column.heading) for column in decided.values):
+        reading.notes.warn(
+            "An NNDSS table's current week has only the cases that were reported in time for it, and may be far too "
+            f"low. Later ones are in its running total, which {as_column('observation', totals[0])} reads."
+        )
 
 
 def _hold(reading: Reading, sheet: Sheet, decided: Roles, headings: list[str]) -> None:
@@ -186,11 +196,11 @@ def _named(tidied: list[Tidied], settings: Settings) -> list[Tidied]:
 
 
 def _settle_first_days(reading: Reading, tidied: Tidied) -> None:
+    """Dates that all fall on one weekday may be weeks' first days. A numbered week, or a range, shows its own end."""
+    column, are_events = tidied.roles.date, tidied.roles.rows != SERIES
     days = spellings.rough_dates(tidied.values("target_end_date") or []).values()
-    if tidied.has_plain_dates and len(weekdays := {day.weekday() for day in days}) == 1:
-        dated = [(tidied.roles.date.name, weekdays.pop())]
-        are_events = tidied.roles.rows != SERIES
-        if len(days) > 1 or not (are_events or reading.memory.recall(_ROLE, "weekdays")):
-            reading.description = week_dates.by_headings(
-                reading.description, dated, reading.notes, are_events=are_events
-            )
+    may_be_daily = len(days) == 1 and (are_events or reading.memory.recall(_ROLE, "weekdays"))
+    shows_end = any(weeks.is_week(cell) or spellings.is_whole_week(cell) for cell in column.sample[:20])
+    if len(weekdays := {day.weekday() for day in days}) == 1 and not (may_be_daily or shows_end):
+        dated = [(column.name, weekdays.pop())]
+        reading.description = week_dates.by_headings(reading.description, dated, reading.notes, are_events=are_events)

@@ -1,7 +1,7 @@
 """Find the place that is the whole of the others, and any that are sums of some. Frames have a row a place."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -18,18 +18,24 @@ _US_REGION = re.compile(
 )
 
 
-def find(by_target: Sequence[pd.DataFrame], names: Mapping[str, str]) -> tuple[str | None, set[str]]:
+def by_size(frames: Iterable[pd.DataFrame]) -> list[str]:
+    """Return the places, from the largest."""
+    sizes = pd.concat([frame.sum(axis=1) for frame in frames]).groupby(level=0).sum()
+    return list(sizes.sort_values(ascending=False, kind="stable").index)
+
+
+def find(by_target: Sequence[pd.DataFrame], names: Mapping[str, str], *, by_values: bool) -> tuple[str | None, set[str]]:
     """Return the total, by its name or else by its values, and the subtotals."""
-    sizes = pd.concat([frame.sum(axis=1) for frame in by_target]).groupby(level=0).sum().sort_values(ascending=False)
+    places = by_size(by_target)
     frame = max(by_target, key=lambda frame: (len(frame), frame.sum(axis=None)))
-    named = [code for code in sizes.index if words.is_whole(code) or words.is_whole(names.get(code, code))]
-    regions = [code for code in sizes.index if _US_REGION.fullmatch(code.lower())]
-    has_states = sum(words.is_us_state(names.get(code, code)) for code in sizes.index) >= 10
+    named = [code for code in places if words.is_whole(code) or words.is_whole(names.get(code, code))]
+    regions = [code for code in places if _US_REGION.fullmatch(code.lower())]
+    has_states = sum(words.is_us_state(names.get(code, code)) for code in places) >= 10
     subtotals = {*named[1:], *(regions if has_states else [])}
 
     frame = frame.drop(index=subtotals, errors="ignore")
     values, codes = frame.to_numpy(dtype=float), list(frame.index)
-    if len(codes) < 3:
+    if len(codes) < 3 or not by_values:
         return next(iter(named), None), subtotals
     if 4 < len(codes) <= _MOST_SEARCHED and not _is_sum_of_the_rest(values, int(np.nansum(values, axis=1).argmax())):
         found = sums.find(values, {}, 5)

@@ -108,6 +108,7 @@ GROUP = Words(
     "status classification vaccin* population_group source setting"
 )
 _SEXES = Words("m f w u male female men women mannlich weiblich masculino femenino feminino hommes? femmes? unknown")
+UNKNOWN = Words("unknown unk missing not_(known|stated|reported) unbekannt desconocido ignorado inconnu onbekend")
 DISEASE = Words(
     "flu influenza ili ari covid* sars_cov_2 rsv dengue measles pertussis whooping_cough mumps rubella varicella "
     "chickenpox mpox malaria cholera zika chikungunya hepatitis meningitis tuberculosis syphilis gonorrh* chlamydia "

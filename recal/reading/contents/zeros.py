@@ -10,7 +10,7 @@ import pandas as pd
 
 from recal.control.arrays import Bools, Floats
 
-_MANY = 20  # cases: between such counts, a missing row is a missing report
+_FEW, _MANY = 5, 20  # cases
 
 
 def _beside(values: Floats) -> Floats:
@@ -26,16 +26,17 @@ def are_left_out(each: Sequence[Floats]) -> bool:
     """
     beside = np.concatenate([_beside(values)[np.isnan(values)] for values in each])
     beside = beside[~np.isnan(beside)]
-    return bool(len(beside) and not has_zeros(each) and np.exp(-np.maximum(beside, 0)).mean() > 0.1)
+    return bool(len(beside) and not are_written(each) and np.exp(-np.maximum(beside, 0)).mean() > 0.1)
 
 
-def has_zeros(each: Sequence[Floats]) -> bool:
+def are_written(each: Sequence[Floats]) -> bool:
     return bool(sum((values == 0).sum() for values in each) > sum(np.isnan(values).sum() for values in each) / 50)
 
 
 def doubtful(values: Floats, *, daily: bool) -> Bools:
-    """Tell where even such a source has more likely missed a report: among large counts, of a place or of all."""
-    is_among_many = _beside(values) >= _MANY
+    """Tell where even such a source has more likely missed a report: in a place that is never small, or in all at once."""
+    is_large = np.fmin.reduce(values, axis=1, keepdims=True) > _FEW
+    is_among_many = is_large & (_beside(values) >= _MANY)
     if daily:  # a few large reports, with nothing between them, are usual
         return np.asarray(is_among_many & (np.isnan(values).mean(axis=1, keepdims=True) < 0.2))
     of_all = np.where(np.isnan(values).all(axis=0), np.nan, np.nansum(values, axis=0))[None]

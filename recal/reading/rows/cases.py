@@ -7,7 +7,7 @@ import pandas as pd
 
 from recal import sql
 from recal.reading.contents import calendars
-from recal.reading.contents.interpretation import Series
+from recal.reading.contents.interpretation import Measured
 from recal.reading.shared import Reading
 
 _WEEKS_COMPARED = 4
@@ -18,7 +18,7 @@ def tally(reading: Reading) -> None:
     sql.run(reading.connection, "read/observations/tallied")
 
 
-def tally_vintages(reading: Reading, series: Mapping[str, Series]) -> None:
+def tally_vintages(reading: Reading, series: Mapping[str, Measured]) -> None:
     """Make `single`, with a vintage a week.
 
     That is the day after each week's end, with all that was reported by then; or the day of the reports, if they come
@@ -76,5 +76,4 @@ def _stops_at_an_event(weeks: np.ndarray, delays: np.ndarray, cases: pd.Series, 
     gap = (last_week - weeks.max()).astype(int) // 7
     is_recent = weeks > weeks.max() - 7 * _WEEKS_COMPARED
     expected = (cases * is_recent * np.maximum(gap - np.maximum(delays, 0), 0)).sum() / _WEEKS_COMPARED
-    is_tail = cases[weeks == weeks.max()].sum() < calendars.FEW_CASES  # an outbreak that ended has dwindled first
-    return bool(expected >= calendars.FEW_CASES and not is_tail)
+    return bool(expected >= calendars.FEW_CASES)

@@ -23,7 +23,7 @@ def fill_zeros(reading: Reading, how: Interpretation | None) -> None:
         counts = {
             target: each.calendar
             for target, each in how.series.items()
-            if each.measure == movement.NEW and each.unit == "count"
+            if each.is_new_counts
         }
         rows = sql.run(connection, "read/observations/counted").df()
         rows = rows[rows["target"].isin(counts)]

@@ -9,7 +9,7 @@ import pyarrow
 from recal import sql
 from recal.errors import shown
 from recal.reading.contents import movement
-from recal.reading.contents.interpretation import Series
+from recal.reading.contents.interpretation import Measured
 from recal.reading.rows.staging import Staging
 from recal.sources.limits import MAX_YEARS
 from recal.text import counted
@@ -34,7 +34,7 @@ def date_undated_files(staging: Staging) -> None:
     sql.run(staging.reading.connection, "read/observations/vintaged", dated=dated)
 
 
-def settle_weeks(staging: Staging, series: Mapping[str, Series], *, are_weekly_vintages: bool) -> None:
+def settle_weeks(staging: Staging, series: Mapping[str, Measured], *, are_weekly_vintages: bool) -> None:
     """Make `in_weeks`, and from it `given`. A target `has_days` if they are still to be put together into weeks."""
     connection = staging.reading.connection
     rows = [
@@ -72,7 +72,7 @@ def drop_repeats(staging: Staging) -> None:
         )
 
 
-def difference_running_totals(staging: Staging, series: Mapping[str, Series]) -> None:
+def difference_running_totals(staging: Staging, series: Mapping[str, Measured]) -> None:
     """Make `differenced`."""
     running = [target for target, each in series.items() if each.measure == movement.RUNNING]
     sql.run(staging.reading.connection, "read/observations/differenced", running=running)

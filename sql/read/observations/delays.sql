@@ -1,4 +1,4 @@
--- One row is the cases of one date that were reported on one date, or before their event.
+-- One row is the cases of one date that were reported on one date.
 -- Reads: given
 select target_end_date as event, as_of as report, count(*) as rows, coalesce(sum(observation), 0) as cases
 from given

@@ -1,0 +1,63 @@
+"""A table's values as plain numbers, with the marks that stand for zero or for a small count."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from recal.errors import shown
+from recal.reading.cells import spellings
+from recal.reading.contents import words
+from recal.reading.contents.roles import CASES, Roles
+from recal.reading.files.sheets import Column, Sheet, is_blank
+
+_DASHES = ("-", "\u2013", "\u2014")
+
+
+class Figures(NamedTuple):
+    column: Column
+    suppressed_below: int | None = None
+    remarks: tuple[str, ...] = ()
+    flag: Column | None = None
+
+
+def read(sheet: Sheet, roles: Roles, *, reads_marks: bool) -> list[Figures]:
+    """Return each column of values. Without ``reads_marks``, a dash or "<5" among them stays, and counts as missing."""
+    if roles.rows == CASES:
+        return [Figures(Column.of("", ["1"], np.zeros(len(sheet), dtype=int)))]
+    cells = [(line, cell) for column in roles.values for cell, line in sheet.first_lines(column).items()]
+    reader = spellings.number_reader(sheet.file.name, {"observation": cells}, sheet.delimiter)["observation"]
+    columns = [column.mapped(reader) for column in roles.values]
+    seen = {cell.removesuffix(".0") for column in columns for cell in column.cells}
+    dash_is_zero = reads_marks and "1" in seen and "0" not in seen and not any(map(_is_fraction, seen))
+    found = [_with_zeros(sheet, column, dash_is_zero=dash_is_zero) for column in columns]
+    return list(map(_with_small_counts, found)) if reads_marks else found
+
+
+def _is_fraction(cell: str) -> bool:
+    return re.search(r"\.\d*[1-9]", cell) is not None
+
+
+def _with_zeros(sheet: Sheet, column: Column, *, dash_is_zero: bool) -> Figures:
+    """A dash is zero among small counts that have no 0, and in a flag beside a blank, as the CDC's NNDSS has it."""
+    flag = next((c for c in sheet.columns if words.folded(c.heading) == f"{words.folded(column.heading)} flag"), None)
+    is_zero = column.where(_DASHES.__contains__) & dash_is_zero
+    if flag is not None:
+        is_zero |= column.where(is_blank) & flag.where(_DASHES.__contains__)
+    if not is_zero.any():
+        return Figures(column, flag=flag)
+    codes = np.where(is_zero, len(column), column.codes.astype(int))
+    return Figures(Column.of(column.heading, [*column.cells, "0"], codes), None, ("A dash is zero.",), flag)
+
+
+def _with_small_counts(figures: Figures) -> Figures:
+    column = figures.column
+    limits = {cell: below for cell in column.cells if (below := spellings.small_range(cell) or 0) > 1}
+    if not limits or any(map(_is_fraction, column.cells)):
+        return figures
+    widest = max(limits, key=limits.__getitem__)
+    return figures._replace(
+        column=column.mapped(lambda cell: str(limits[cell] // 2) if cell in limits else cell),
+        suppressed_below=limits[widest],
+        remarks=(*figures.remarks, f"{shown(widest)} is counted as {limits[widest] // 2}, the middle of its range."),
+    )

@@ -1,0 +1,49 @@
+"""Cases whose dates are missing or cannot be right. They are counted and left out, and no cell of theirs is quoted."""
+
+import re
+from datetime import date
+
+import numpy as np
+
+from recal.control.arrays import Bools, Days
+from recal.reading.cells import spellings
+from recal.reading.contents.calendars import weekdays_of
+from recal.reading.files.sheets import Column
+
+_EARLIEST = np.datetime64("1990-01-01")
+_STRAY_GAP, _STRAY_SHARE = 365, 0.01  # so few dates, so many days from the rest, are mistyped
+
+
+def find(events: Column, reports: Column | None) -> dict[str, Bools]:
+    """Return the rows that have each kind of slip, and no earlier kind. The columns' dates are in their plain form."""
+    event = _as_days(events)
+    report = event if reports is None else _as_days(reports)
+    is_dated = ~np.isnat(event) & ~np.isnat(report)
+    is_sound = _is_plausible(event, is_dated) & _is_plausible(report, is_dated)
+    # A date that stands for a whole week may be its last day.
+    are_weeks = len(set(weekdays_of(np.unique(event[is_sound])).tolist())) == 1
+    return {
+        "had no date": np.isnat(event),
+        "had no report date": ~np.isnat(event) & np.isnat(report),
+        "had a date in the future, or long before the others": is_dated & ~is_sound,
+        "had a report date before the event": is_sound & (report < event - 6 * are_weeks),
+    }
+
+
+def _as_days(column: Column) -> Days:
+    cells = [cell if re.fullmatch(r"\d{4}-\d\d-\d\d", cell) and spellings.is_date(cell) else None for cell in column.cells]
+    return np.array(cells, "datetime64[D]")[column.codes]
+
+
+def _is_plausible(days: Days, among: Bools) -> Bools:
+    """A simulation may lie in the future. A few dates that do are slips, and so are a few that stand far apart."""
+    ordered = np.sort(days[among])
+    if not len(ordered):
+        return among
+    today = np.datetime64(date.today())
+    is_simulation = (ordered > today + 7).mean() > 0.1
+    ordered = ordered if is_simulation else ordered[ordered <= max(today, ordered[0])]
+    few, gaps = int(_STRAY_SHARE * len(ordered)), np.flatnonzero(np.diff(ordered).astype(int) > _STRAY_GAP)
+    first = max((ordered[at + 1] for at in gaps if at < few), default=ordered[0])
+    last = min((ordered[at] for at in gaps if at >= len(ordered) - 1 - few), default=ordered[-1])
+    return np.asarray(among & (days >= max(first, _EARLIEST)) & (days <= last))
