@@ -5,6 +5,7 @@ that `recal run --through 2025-04-05` wrote from them, and the parameters that a
 release c0750fa. Format 6 is ef67e74, and also has members, a threshold and a SIMULATED user's own files. Format 10
 is d47e52b, and adds cut-points and two weekly downloads of SIMULATED counts, with a revision and an interruption.
 Format 11 is dc5a635, and adds SIMULATED counts that are reported late, with the pages of two of their rounds.
+Format 12 is c1d3494. Its weekly downloads have a place named Total, and the second is its last run, with pages.
 """
 
 import json
@@ -25,8 +26,8 @@ from recal.flows import cli
 from recal.methods import METHODS
 from support import DB, assert_same, queries, query
 
-VIEWS = {1: 19, 6: 24, 10: 34, 11: 36}  # how many each format has
-RECIPES = {1: 1, 6: 2, 10: 3, 11: 5}  # of pid
+VIEWS = {1: 19, 6: 24, 10: 34, 11: 36, 12: 39}  # how many each format has
+RECIPES = {1: 1, 6: 2, 10: 3, 11: 5, 12: 5}  # of pid
 ISSUED = ("recalibrated_quantiles", "correction_parts", "features", "scorecaster_coefficients", "rounds")
 
 
@@ -96,6 +97,18 @@ def test_an_earlier_releases_first_file_is_not_taken_for_incomplete_afterwards(b
     nowcasts = query(f"from nowcasts where {first_file}")
     assert not nowcasts.empty
     assert nowcasts.value.tolist() == nowcasts.reported.tolist()
+
+
+@pytest.mark.parametrize("release", [12])
+def test_undo_reaches_back_across_an_upgrade_and_the_total_stays_one(recal, before):
+    own = ["--model", "recal-history", "--method", "pid", "--no-members", "--set", "incomplete=[0.55]"]
+    recal("run", "--counts", "download-3.csv", "--name", "simulated-counts", *own)
+    Path("reports").rename("elsewhere")  # or each undo would draw its pages again
+    for newest in ("2025-03-30", "2025-03-23"):
+        recal("undo")
+        old = before["recalibrated_quantiles"].query(f"hub == 'simulated-counts' and reference_date <= '{newest}'")
+        assert_same(now("recalibrated_quantiles", old, "hub = 'simulated-counts'"), old.reset_index(drop=True))
+        assert query("from locations where is_total or is_subtotal").location.tolist() == ["Total"]
 
 
 def public_names():

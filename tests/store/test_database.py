@@ -25,6 +25,7 @@ RELEASED_MIGRATIONS = {
     "009_situations": "fe5cd1c6229cff6d",
     "010_reading_and_reissues": "68f82b8717934820",
     "011_the_present": "70689b51a02db087",
+    "012_growth_and_signals": "32cc001b3b21f550",
 }
 
 
