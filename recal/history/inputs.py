@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from recal.control.arrays import Floats, Ints
+from recal.control.arrays import Bools, Floats, Ints
 from recal.history import cleaning, seasons
 from recal.history.cleaning import Cleaned, correlation, mean_of
 from recal.present.known import Known, ending_at, weeks_behind
@@ -58,6 +58,16 @@ class Inputs(NamedTuple):
     start: Floats  # (places,): the cleaned log of that report, from which the network's changes count
     floor: Floats  # (places,)
     highest: Floats  # (places,): the highest cleaned log in the past
+
+    def take(self, places: Bools | slice) -> "Inputs":
+        return Inputs(
+            self.names,
+            self.values[places],
+            self.behind[places],
+            self.start[places],
+            self.floor[places],
+            self.highest[places],
+        )
 
 
 def inputs(past: Past, ahead: Ints, *, calendar: bool = True) -> Inputs:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recal.control.arrays import Days, Floats, Ints
+from recal.control.arrays import Bools, Days, Floats, Ints
 from recal.history import network
 from recal.history.editions import Trained
 from recal.history.inputs import Past, inputs
@@ -13,6 +13,7 @@ _MOST_ABOVE_RECORD = np.log(30)  # on the log scale, over the highest week in th
 _MOST_GROWTH = 0.5 + 1.6 * np.sqrt(network.AHEAD)  # on the log scale: 8 times in one week, and 40 times in four
 _DEVIATION = np.sqrt(np.pi / 2)  # of a normal error, over its mean size
 _CHUNK = 256  # places that go through the networks at once
+_ALL = slice(None)
 
 
 class Projections(NamedTuple):
@@ -57,9 +58,9 @@ class Projections(NamedTuple):
         return np.maximum(size / np.sqrt(np.sqrt(1 + excess)) - self.floor[:, None, None], 0)
 
 
-def project(past: Past, edition: Trained) -> Projections:
-    """Forecast every place of ``past``, all of which must be usable."""
-    found = inputs(past, network.AHEAD)
+def project(past: Past, edition: Trained, wanted: Bools | slice = _ALL) -> Projections:
+    """Forecast the ``wanted`` places of ``past``. All its places must be usable, and inform those."""
+    found = inputs(past, network.AHEAD).take(wanted)
     assert found.names == edition.inputs, "the inputs have changed since the weights were trained: run make train"
     shapes = []
     for first in range(0, len(found.values), _CHUNK):

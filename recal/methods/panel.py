@@ -63,10 +63,20 @@ class Panel:
     multiplier: float
     ceiling: float
     is_own: bool  # the base is recal's own forecast, which leaves D only its tails to stretch
+    sums: tuple[str, ...] = ()  # the locations that no other learns from
 
     @property
     def coefficient_names(self) -> tuple[str, ...]:
         return (*self.feature_names, "disagreement", "intercept")
+
+    def pooled(self, now: int) -> Bools:
+        """Tell which locations a round learns from together: all but the sums, unless it has had only those."""
+        is_part = ~np.isin(self.locations, self.sums)
+        return is_part | np.isnan(self.spread[: now + 1, is_part]).all()
+
+    def lessons(self, outcomes: Floats) -> Floats:
+        """Return a round's ``outcomes`` in those locations alone."""
+        return np.where(self.pooled(len(outcomes)), outcomes, np.nan)
 
     def weeks_ahead(self, now: int) -> int:
         """Count from the last week that had ended at a round."""

@@ -37,7 +37,9 @@ def scorecast(job: Job[PaperSettings]) -> Scorecast:
         lagged_scores[now, weeks_ago[recent]] = scores[recent]
         for k in np.flatnonzero(chosen.any(axis=0)) if job.due[now] else []:
             x = np.column_stack([lagged_scores[: now + 1, ..., k].reshape(now + 1, -1), job.lags[: now + 1]])
-            used = ~np.isnan(x).all(axis=0)
+            pooled = panel.pooled(now)
+            is_pooled = np.append(np.tile(pooled, _LAGS), np.repeat(pooled, job.lags.shape[1] // len(pooled)))
+            used = is_pooled & ~np.isnan(x).all(axis=0)
             x = _standardised(x[:, used]) if settings.standardise else np.nan_to_num(x[:, used])
             level = max(panel.levels[k], 1 - panel.levels[k])
             for location in np.flatnonzero(chosen[:, k] & ~np.isnan(panel.base[now, :, k])):
@@ -70,4 +72,4 @@ def correct(job: Job[PaperSettings], scorecast: Scorecast) -> Correction:
     return raw_scale.correct(job, scorecast, controller, _chosen(job))
 
 
-PAPER = Method(settings="paper", scorecast=scorecast, correct=correct, needs_lags=True)
+PAPER = Method(settings="paper", scorecast=scorecast, correct=correct, needs_lags=True, recipe=2)

@@ -100,8 +100,15 @@ def _due(
     connection: sql.Connection, hub: str, target: str, rounds: list[Round], settings: Settings, whole: bool
 ) -> list[Round]:
     stored = own_forecasts.stored_rounds(connection, hub, target)
-    first = stored[0] if stored else settings.since or (date.min if whole else own_rounds.first_replayed(rounds))
+    first = stored[0] if stored else settings.since or (date.min if whole else _first(connection, hub, target, rounds))
     return [each for each in rounds if each.reference_date >= first and each.reference_date not in stored]
+
+
+def _first(connection: sql.Connection, hub: str, target: str, rounds: list[Round]) -> date:
+    """Return where a first run starts. A total with a longer past than its parts does not move where theirs does."""
+    since = observations.parts_known_after(connection, hub, target)
+    of_parts = [each for each in rounds if each.reference_date > since]
+    return own_rounds.first_replayed(of_parts if len(of_parts) >= own_rounds.REPLAYED else rounds)
 
 
 def _project(

@@ -1,6 +1,6 @@
 """The one object for what a round knew of a target. The history model, trends, activity and paths all read it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -65,6 +65,18 @@ class Known:
         age = rows.weeks_back - weeks_behind(self.reported)[rows.place]
         np.maximum.at(counts, rows.place, (age + 1) * (np.abs(np.log(rows.share)) > _NOTICEABLE))
         return counts
+
+    def only(self, places: Bools) -> "Known":
+        """Return it as if no other places had reported."""
+        if places.all():
+            return self
+        rows = places[self.nowcasts.place]
+        return replace(
+            self,
+            reported=np.where(places[:, None], self.reported, np.nan),
+            nowcasts=Nowcasts._make(column[rows] for column in self.nowcasts),
+            interrupted=self.interrupted & places[:, None],
+        )
 
     def quantiles(self, weeks_back: Ints) -> Floats:
         """Return shape (places, levels): the nowcast of one week in each place."""

@@ -1,7 +1,7 @@
 """A target's reports in the order in which they became known, and the ways to look back at them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -47,6 +47,14 @@ class Vintages:
     place: Ints
     value: Floats
     downloads: Downloads | None = None
+
+    def only(self, places: Bools) -> "Vintages":
+        """Return them as if no other places had reported."""
+        if places.all():
+            return self
+        rows = places[self.place]
+        columns = {name: getattr(self, name)[rows] for name in ("known_after", "week", "place", "value")}
+        return replace(self, **columns)
 
     def as_known(self, rounds: Days) -> Iterator[Floats]:
         """Yield the observations, shape (places, weeks), as each round knew them. The array is reused."""

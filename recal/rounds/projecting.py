@@ -11,10 +11,12 @@ from recal.control import blas
 from recal.history import editions
 from recal.history.inputs import LEAST_WEEKS, Past
 from recal.history.projection import project
-from recal.present.known import weeks_behind
+from recal.present.known import Known, weeks_behind
+from recal.present.pools import Pool
 from recal.rounds import present as working_out
 from recal.settings import Incomplete
 from recal.store import observations, present, projections
+from recal.store.observations import TargetFacts
 
 STALE_DAYS = 35  # from a place's latest week to the round: after that, its past says too little of the present
 REASONS = {  # why a place is not forecast, as in sql/own/unforecast.sql
@@ -41,12 +43,21 @@ def fill(connection: sql.Connection, hub: str, rounds: Mapping[str, Sequence[dat
             by_target = {name: known for name, known in zip(targets, each, strict=True) if known}
             for target in (target for target in by_target if day in due.get(target, ())):
                 known, others = by_target[target], [by_target[name] for name in by_target if name != target]
-                past = Past.of(known, others, is_share=bool(np.isfinite(facts[target].ceiling)))
-                age = (known.reference_date - known.newest).astype(int) + 7 * weeks_behind(past.values)
-                edition = editions.date_for(known.reference_date)
-                if edition is not None and len(places := np.flatnonzero(past.usable() & (age <= STALE_DAYS))):
-                    keys = {"hub": hub, "target": target, "reference_date": known.reference_date, "edition": edition}
-                    projected = project(past.only(places), editions.load(edition))
-                    found.append(projections.as_rows(projected, location=facts[target].codes[places], **keys))
+                for pool in facts[target].pools:
+                    if (rows := _project(known, others, facts[target], pool)) is not None:
+                        found.append(rows.assign(hub=hub, target=target))
     if found:
         sql.insert(connection, "projections", pd.concat(found))
+
+
+def _project(known: Known, others: Sequence[Known], facts: TargetFacts, pool: Pool) -> pd.DataFrame | None:
+    """Return the rows of those places kept from the ``pool`` that can be forecast, if there are any."""
+    past = Past.of(known, others, is_share=bool(np.isfinite(facts.ceiling)))
+    age = (known.reference_date - known.newest).astype(int) + 7 * weeks_behind(past.values)
+    places = np.flatnonzero(pool.members & past.usable() & (age <= STALE_DAYS))
+    edition, kept = editions.date_for(known.reference_date), pool.kept[places]
+    if edition is None or not kept.any():
+        return None
+    projected = project(past.only(places), editions.load(edition), kept)
+    keys = {"location": facts.codes[places[kept]], "reference_date": known.reference_date, "edition": edition}
+    return projections.as_rows(projected, **keys)

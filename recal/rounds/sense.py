@@ -36,13 +36,14 @@ def check_series(
     connection: sql.Connection, hub: str, model: str, target: str, through: date, incomplete: Incomplete, notes: Notes
 ) -> None:
     keys = {"hub": hub, "model": model, "target": target, "through": through}
-    [facts] = sql.records(sql.run(connection, "checks/observed", **keys))
+    unpooled = _unpooled(connection, hub, target)
+    [facts] = sql.records(sql.run(connection, "checks/observed", **keys, unpooled=unpooled))
     sql.run(connection, "checks/known", **keys)
     ratios = sql.run(connection, "checks/scales", **keys).df()
-    steps = sql.run(connection, "checks/steps", since=facts["rounds"][0], far=_FAR).fetchall()
+    steps = sql.run(connection, "checks/steps", since=facts["rounds"][0], far=_FAR, unpooled=unpooled).fetchall()
     # recal's own forecast is made from these observations, so it cannot be on another scale.
     is_own = model == OWN_MODEL
-    scales = list(() if is_own else _scales(ratios, facts["rounds"][-1]))
+    scales = list(() if is_own else _scales(ratios, facts["rounds"][-1], unpooled))
     scales = scales or list(_steps(steps, "step" if is_own else "scale"))
     interrupted = _interrupted(connection, hub, target, facts["rounds"][-1])
     # An interruption explains why a place's forecast and its reports are far apart.
@@ -76,20 +77,29 @@ def check_present(
         notes.warn(f"{shown(target)}: {finding.message}")
 
 
+def _unpooled(connection: sql.Connection, hub: str, target: str) -> list[str]:
+    """Return the places that have no say in what is found of all: the sums, unless only those are observed."""
+    query = "select distinct location from recal_store.revisions where hub = ? and target = ?"
+    sums = observations.sums(connection, hub)
+    return sums if sums and set(sql.column(connection, query, hub, target)) - set(sums) else []
+
+
 def _interrupted(connection: sql.Connection, hub: str, target: str, day: date) -> list[tuple[Any, ...]]:
     return sql.run(connection, "checks/interrupted", hub=hub, target=target, reference_date=day).fetchall()
 
 
-def _scales(rows: pd.DataFrame, newest: date) -> Iterator[Finding]:
+def _scales(rows: pd.DataFrame, newest: date, unpooled: list[str]) -> Iterator[Finding]:
     rows = rows.assign(side=(rows["ratio"] > _FAR).astype(int) - (rows["ratio"] < 1 / _FAR))
-    low, typical, high = rows["plain_ratio"].quantile([0.1, 0.5, 0.9])
-    if (rows["side"] != 0).any() and (low > _FAR / 2 or high < 2 / _FAR):
+    is_pooled = ~rows["location"].isin(unpooled)
+    pooled = rows[is_pooled] if is_pooled.any() else rows
+    low, typical, high = pooled["plain_ratio"].quantile([0.1, 0.5, 0.9])
+    if (pooled["side"] != 0).any() and (low > _FAR / 2 or high < 2 / _FAR):
         yield Finding("scale", f"the observations are {_times(1 / typical if typical else 0)} the forecasts. {_UNITS}")
         return
-    by_round = rows.groupby("reference_date")["side"].agg(["mean", "size"])
+    by_round = pooled.groupby("reference_date")["side"].agg(["mean", "size"])
     far = by_round.index[by_round["mean"].abs() > 0.5]
     if len(far) >= min(3, len(by_round)) > 0 or (by_round["size"][far] >= 3).any():
-        off = rows[rows["reference_date"].isin(far) & (rows["side"] != 0)]
+        off = pooled[pooled["reference_date"].isin(far) & (pooled["side"] != 0)]
         when = f"{len(far)} rounds from {far[0]:%Y-%m-%d} on" if len(far) > 1 else f"the round of {far[0]:%Y-%m-%d}"
         times = _times(float((1 / off["plain_ratio"]).median()))
         yield Finding(
@@ -210,16 +220,22 @@ def _same_day(facts: dict[str, Any]) -> Iterator[Finding]:
 def _incomplete_weeks(
     connection: sql.Connection, hub: str, target: str, day: date, incomplete: Incomplete
 ) -> Iterator[Finding]:
-    query = """select distinct target_end_date from recal_store.nowcasts
+    query = """select location, target_end_date from recal_store.nowcasts
         where hub = ? and target = ? and reference_date = ? and is_guessed"""
-    if incomplete is None and (weeks := sql.column(connection, query, hub, target, day)):
+    if incomplete is None and (guessed := connection.execute(query, [hub, target, day]).fetchall()):
+        unpooled = _unpooled(connection, hub, target)
+        weeks = {week for code, week in guessed if code not in unpooled}
+        only = None if weeks else sorted({code for code, _ in guessed})
+        weeks = weeks or {week for _, week in guessed}
+        where = f"in {some(list(map(shown, only)))}, " if only else ""
         shares, count, none = (Setting("incomplete", None, value) for value in ([0.6, 0.9], len(weeks), 0))
         yield Finding(
             "partial week",
-            f"the newest {len(weeks)} weeks, to {max(weeks)}, look incomplete: they fall away from the course of those "
-            "before. They are estimated from that course, and no fall or peak is claimed on them. Give the shares that "
-            f"are in, newest first, as in {shares}; or how many weeks are incomplete, with {count}; or, if the fall is "
-            f"real, {none}. Give it at every run, or keep it in recal.toml.",
+            f"{where}the newest {len(weeks)} weeks, to {max(weeks)}, look incomplete: they fall away from the course "
+            "of those before. They are estimated from that course, and no fall or peak is claimed on them. Give the "
+            f"shares that are in, newest first, as in {shares}; or how many weeks are incomplete, with {count}; or, if "
+            f"the fall is real, {none}. Give it at every run, or keep it in recal.toml.",
+            only,
         )
 
 
@@ -227,6 +243,7 @@ def _incomplete_outcomes(connection: sql.Connection, hub: str, target: str, day:
     """A file without vintages may run on beyond the newest round. No nowcast then covers its newest weeks."""
     facts = observations.target_facts(connection, hub, target)
     vintages = observations.vintages(connection, hub, target, facts.codes)
+    vintages = vintages.only(~facts.codes.isin(_unpooled(connection, hub, target)))
     today = np.datetime64(date.max, "D")
     if vintages.downloads is None or np.isfinite(facts.ceiling) or not (now := vintages.at(today)):
         return

@@ -27,17 +27,24 @@ def _fill(connection: sql.Connection, row: tuple[Any, ...]) -> None:
     forecasts = results.issued(connection, result, facts, rounds)
     if not len(forecasts.place):  # a method may be limited to nothing
         return
-    trends = TrendFinder(forecasts, whole=facts.unit == "count")
-    growth = GrowthFinder(forecasts, whole=facts.unit == "count")
+    whole = facts.unit == "count"
+    finders = [
+        (pool, TrendFinder(forecasts, whole=whole), GrowthFinder(forecasts, whole=whole)) for pool in facts.pools
+    ]
     growth_rows = []
     for known in filter(None, present.each_round(connection, result.hub, result.target, rounds)):
         day = known.reference_date.item()
-        trends.add(known, is_due=day in lack_trends)
-        if found := growth.add(known, is_due=day in lack_growth):
-            growth_rows.append(_growth_rows(found, known, forecasts, facts))
+        for pool, trends, growth in finders:
+            pooled = known.only(pool.members)
+            trends.add(pooled, is_due=day in lack_trends)
+            if found := growth.add(pooled, is_due=day in lack_growth):
+                growth_rows.append(_growth_rows(found, known, forecasts, facts)[pool.kept[found.place]])
 
-    rows = _trend_rows(trends.found, forecasts, facts)
-    connection.register("found_trends", rows[np.isin(forecasts.reference_date, np.array(lack_trends, "M8[D]"))])
+    is_due = np.isin(forecasts.reference_date, np.array(lack_trends, "M8[D]"))
+    trend_rows = [
+        _trend_rows(trends.found, forecasts, facts)[is_due & pool.kept[forecasts.place]] for pool, trends, _ in finders
+    ]
+    connection.register("found_trends", pd.concat(trend_rows))
     sql.run(connection, "trends/save", **result._asdict())
     if growth_rows:
         connection.register("found_growth", pd.concat(growth_rows))

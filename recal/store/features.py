@@ -6,6 +6,7 @@ from datetime import date
 from functools import partial
 
 from recal import sql
+from recal.store import observations
 from recal.store.selection import Series
 
 _FORECAST = "hub, model, target, location, reference_date, horizon"
@@ -47,7 +48,7 @@ def _build(connection: sql.Connection, series: Series, through: date) -> None:
     if not sql.column(connection, "select count(*) from due")[0]:
         return
     sql.run(connection, "features/root")
-    sql.run(connection, "features/features", **keys)
+    sql.run(connection, "features/features", **keys, sums=observations.sums(connection, series.hub))
     same = " and ".join(f"old.{key} = new.{key}" for key in _FORECAST.split(", "))
     for name in unfilled.intersection(described()):
         connection.execute(

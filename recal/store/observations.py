@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from recal import sql
+from recal.present.pools import Pool, pools_of
 from recal.present.vintages import Downloads, Vintages
 
 
@@ -19,6 +20,7 @@ class TargetFacts:
     ceiling: float  # as the size of a count
     description: str
     locations: pd.DataFrame  # every place of the hub, in the order of their codes. Arrays number places so.
+    pools: list[Pool]
 
     @cached_property
     def codes(self) -> pd.Index:
@@ -54,7 +56,21 @@ def target_facts(connection: sql.Connection, hub: str, target: str) -> TargetFac
     query = "select unit, multiplier, ceiling, description from recal_store.targets where hub = ? and target = ?"
     [(unit, multiplier, ceiling, description)] = connection.execute(query, [hub, target]).fetchall()
     locations = sql.run(connection, "report/locations", hub=hub).df()
-    return TargetFacts(unit, multiplier, (ceiling or np.inf) * multiplier, description, locations)
+    pools = pools_of(locations["location"].isin(sums(connection, hub)).to_numpy())
+    return TargetFacts(unit, multiplier, (ceiling or np.inf) * multiplier, description, locations, pools)
+
+
+def sums(connection: sql.Connection, hub: str) -> list[str]:
+    """Return the places that no other learns from. A forecast hub has none."""
+    return [code for (code,) in sql.run(connection, "store/sums", hub=hub).fetchall()]
+
+
+def parts_known_after(connection: sql.Connection, hub: str, target: str) -> date:
+    """Return the day of the first report, leaving the sums aside unless there are only those."""
+    query = """select known_after from recal_store.revisions where hub = ? and target = ? and observation >= 0
+        order by list_contains(cast(? as varchar[]), location), known_after limit 1"""
+    first: date = sql.column(connection, query, hub, target, sums(connection, hub))[0]
+    return first
 
 
 def arrivals(connection: sql.Connection, hub: str, target: str) -> list[Arrival]:

@@ -14,7 +14,7 @@ from recal.errors import RecalError
 from recal.history import network
 from recal.methods.panel import FITTED_LEVELS, HistoryForecast, Job, Members, Outcomes, Panel
 from recal.settings import OWN_MODEL, Settings
-from recal.store import projections
+from recal.store import observations, projections
 from recal.store.features import described
 from recal.store.selection import Series
 
@@ -53,6 +53,7 @@ def load_panel(connection: sql.Connection, series: Series, horizon: int, through
         multiplier=axes["multiplier"],
         ceiling=axes["ceiling"] or np.inf,
         is_own=series.model == OWN_MODEL,
+        sums=tuple(observations.sums(connection, series.hub)),
     )
 
 

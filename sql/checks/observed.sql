@@ -1,6 +1,8 @@
 -- One row: how a model's forecasts of a target meet its observations.
 with weeks as (
-    select location, target_end_date, min(known_after) as known_after, count(as_of) = count(*) as dated, max(observation) as observation
+    select
+        location, target_end_date, min(known_after) as known_after, count(as_of) = count(*) as dated, max(observation) as observation,
+        not list_contains(cast($unpooled as varchar[]), location) as is_pooled
     from recal_store.revisions
     where hub = $hub and target = $target
     group by all
@@ -24,8 +26,8 @@ select
         from forecasts
     ) as same_day,
     (select max(observation) from weeks) as largest,
-    (select avg(cast(observation != floor(observation) as integer)) from weeks where observation > 0) as fractional,
-    (select quantile_cont(observation, 0.9) from weeks) as large,
+    (select avg(cast(observation != floor(observation) as integer)) from weeks where observation > 0 and is_pooled) as fractional,
+    (select quantile_cont(observation, 0.9) from weeks where is_pooled) as large,
     (select max(target_end_date) from weeks) as last_week,
     (select unit from recal_store.targets where hub = $hub and target = $target) as unit,
     (

@@ -1,4 +1,4 @@
--- One row is a week at which most locations' observations take one large, lasting step.
+-- One row is a week at which most locations' observations take one large, lasting step. The $unpooled have no say.
 -- Reads: observed
 with sides as (
     select
@@ -7,6 +7,7 @@ with sides as (
         min(observation) over after as low_after, max(observation) over after as high_after,
         count(*) over before + count(*) over after as weeks
     from observed
+    where not list_contains(cast($unpooled as varchar[]), location)
     window
         before as (partition by location order by target_end_date range between interval 21 days preceding and interval 7 days preceding),
         after as (partition by location order by target_end_date range between current row and interval 14 days following)

@@ -68,8 +68,11 @@ forecasts as (
     left join reported using (reference_date)
 ),
 
+-- A mean over all locations leaves out the $sums, unless there are only those.
 now as (
-    select * from forecasts where reference_date in (select reference_date from due)
+    select *, not is_sum or bool_and(is_sum) over (partition by reference_date, horizon) as is_pooled
+    from (select *, list_contains(cast($sums as varchar[]), location) as is_sum from forecasts)
+    where reference_date in (select reference_date from due)
 ),
 
 weeks as (
@@ -190,17 +193,17 @@ select
     -- How far the hub's other targets are running ahead of this one here.
     clipped(3 * (others.log_jump - own.log_jump)) as other_lead,
     -- How confident the forecast is beside those for other locations.
-    clipped(2 * (ln(centre / spread) - avg(ln(centre / spread)) over everywhere)) as relative_sharpness,
+    clipped(2 * (ln(centre / spread) - avg(ln(centre / spread)) filter (is_pooled) over everywhere)) as relative_sharpness,
     -- The forecast's size beside those for other locations.
-    clipped((ln(median + 10) - avg(ln(median + 10)) over everywhere) / 2) as relative_size,
+    clipped((ln(median + 10) - avg(ln(median + 10)) filter (is_pooled) over everywhere) / 2) as relative_size,
     -- Last week's forecast error, averaged over all locations.
-    avg(exact(clipped(one_week))) over everywhere as all_error,
+    avg(exact(clipped(one_week))) filter (is_pooled) over everywhere as all_error,
     -- The three-week change, averaged over all locations.
-    avg(exact(clipped(recent_change / spread))) over everywhere as all_growth,
+    avg(exact(clipped(recent_change / spread))) filter (is_pooled) over everywhere as all_growth,
     -- The forecast change from last week, averaged over all locations.
-    avg(exact(clipped((centre - latest) / spread))) over everywhere as all_forecast_growth,
+    avg(exact(clipped((centre - latest) / spread))) filter (is_pooled) over everywhere as all_forecast_growth,
     -- The growth of the hub's other targets, averaged over all locations.
-    avg(exact(clipped(3 * others.log_growth))) over everywhere as all_other_growth,
+    avg(exact(clipped(3 * others.log_growth))) filter (is_pooled) over everywhere as all_other_growth,
     -- The length of the forecast's upper tail, beside a normal one's.
     clipped(2 * ln((root(top) - centre + 0.01) / spread / 1.96)) as upper_tail,
     -- The length of the forecast's lower tail, beside a normal one's.

@@ -9,9 +9,11 @@ where hub = $hub and model = $model and target = $target and reference_date = $r
 union all
 select 'interrupted', '', null, null, [location] from interruptions where hub = $hub and target = $target and reference_date = $reference_date
 union all
-select distinct 'partial week', '', null, null, []
+select 'partial week', '', null, null, case when bool_and(is_total or is_subtotal) then list(distinct location) else [] end
 from recal_store.nowcasts
+join locations using (hub, location)
 where hub = $hub and target = $target and reference_date = $reference_date and is_guessed
+having count(*) > 0
 union all
 select 'left out', reason, path, row_count, []
 from left_out, newest

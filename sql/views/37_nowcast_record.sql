@@ -12,6 +12,14 @@ still_open as (
     where reference_date = newest_round and (abs(share - 1) > 0.03 or not is_outcome)
 ),
 
+-- In a user's own data these repeat the other places, and are judged only if there are no others.
+sums as (
+    select hub, location, true as is_sum
+    from recal_store.locations
+    join recal_store.hubs using (hub)
+    where (is_total or is_subtotal) and layout in ('counts', 'own files')
+),
+
 judged as (
     select
         hub, target, weeks_back, reported, median, observation,
@@ -19,8 +27,10 @@ judged as (
         observation between coalesce(quantiles[2], reported) and coalesce(quantiles[22], reported) as in_95
     from made
     join main.observations_as_of(day) using (hub, target, location, target_end_date)
+    left join sums using (hub, location)
     anti join still_open using (hub, target, location, target_end_date)
     where weeks_back < 4 and not is_replayed and newest_round - reference_date >= 28 and observation >= 0
+    qualify is_sum is null or count(is_sum) over (partition by hub, target) = count(*) over (partition by hub, target)
 )
 
 select

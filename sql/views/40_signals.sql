@@ -60,6 +60,14 @@ found as (
     select *, 5 as position, 'cases but no forecast' as reason, latest_expected as strength from unforecast
 ),
 
+-- In a user's own data these are ranked last, so that no other place's rank depends on them.
+sums as (
+    select hub, location, true as is_sum
+    from recal_store.locations
+    join recal_store.hubs using (hub)
+    where (is_total or is_subtotal) and layout in ('counts', 'own files')
+),
+
 counted as (
     select *, count(*) over (partition by hub, model, target, method, location, reference_date) as reasons from found
 )
@@ -69,10 +77,12 @@ select
     reference_date as reference_date, latest_week as latest_week, reason as reason,
     latest_expected as latest_expected, compared_with as compared_with,
     row_number() over (
-        partition by hub, model, target, method, reference_date order by reasons desc, position, strength desc, location
+        partition by hub, model, target, method, reference_date
+        order by is_sum nulls first, reasons desc, position, strength desc, location
     ) as rank,
     simulated as simulated
 from counted
+left join sums using (hub, location)
 join recal_store.hubs using (hub);
 
 comment on view main.signals is 'One row is a reason why a place needs a look at a round.';

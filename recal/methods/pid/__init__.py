@@ -60,11 +60,11 @@ def _shaped(moved: Floats, base: Floats, outcomes: Floats, job: Job[PidSettings]
 
 PID = Method(
     settings="pid",
-    recipe=5,
+    recipe=6,
     scorecast=scorecast,
     correct=partial(correct, integrate=True),
     needs_members=True,
     needs_history=True,
 )
-PI = Method(settings="pid", recipe=5, correct=partial(correct, integrate=True))
-P = Method(settings="pid", recipe=5, correct=partial(correct, integrate=False))
+PI = Method(settings="pid", recipe=6, correct=partial(correct, integrate=True))
+P = Method(settings="pid", recipe=6, correct=partial(correct, integrate=False))

@@ -31,12 +31,14 @@ def consensus(
     ``base`` is on the root scale, at the fitted levels.
     """
     found, count = members.consensus.copy(), len(members.names)
-    wanted, forecast = due | np.isnan(found).all(axis=(1, 2)), (~np.isnan(panel.spread)).sum(axis=1)
+    wanted, pooled = due | np.isnan(found).all(axis=(1, 2)), np.array(list(map(panel.pooled, range(len(found)))))
+    forecast = np.maximum((~np.isnan(panel.spread) & pooled).sum(axis=1), 1)
     rows = [slice(*pair) for pair in pairwise(np.searchsorted(members.round, np.arange(len(found) + 1)))]
     distances = [_distance(panel, members, base, t, own) for t, own in enumerate(rows)]
     records, seen = np.zeros((len(found), 3, count)), np.full(panel.spread.shape, np.nan)
     weights = Weights(*np.zeros((3, len(found), count)))
-    for now, outcomes in (each for each in panel.outcomes() if wanted[each[0]]):
+    for now, known in (each for each in panel.outcomes() if wanted[each[0]]):
+        outcomes = panel.lessons(known)
         revised = ((outcomes != seen[:now]) & ~(np.isnan(outcomes) & np.isnan(seen[:now]))).any(axis=1)
         seen[:now] = outcomes
         for t in np.flatnonzero(revised):
@@ -47,7 +49,7 @@ def consensus(
         member, location = members.member[rows[now]], members.location[rows[now]]
         shares = _shares(weight[member], distances[now], location, found.shape[1])
         found[now] = _pooled(shares, distances[now], location, found.shape[1], settings.member_cap)
-        share = np.bincount(member, shares.max(axis=1), count) / forecast[now]
+        share = np.bincount(member, shares.max(axis=1) * pooled[now, location], count) / forecast[now]
         weights.weight[now] = np.where(np.bincount(member, minlength=count) > 0, share, np.nan)
     return np.nan_to_num(found), Weights(*(each[due] for each in weights))
 

@@ -54,7 +54,9 @@ def design(job: Job[PidSettings]) -> Design:
 def left_to_fit(job: Job[PidSettings], given: Design, outcomes: Floats) -> tuple[Floats, float]:
     """Return the earlier rounds' scores less the members' and the history model's parts, and the latter's share."""
     panel, now = job.panel, len(outcomes)
-    scores = (root(outcomes, panel.multiplier)[..., None] - given.base[:now]) / panel.spread[:now, :, None]
+    scores = (root(panel.lessons(outcomes), panel.multiplier)[..., None] - given.base[:now]) / panel.spread[
+        :now, :, None
+    ]
     scores -= given.consensus[:now, :, :-1]
     if np.isnan(given.pulls[now]).all():
         return scores, 0.0
@@ -105,7 +107,7 @@ def _prior(panel: Panel, now: int, settings: PidSettings) -> Floats:
 
 def penalty_weights(panel: Panel, now: int) -> Floats:
     """Return ``w``. What all locations share is seen once a round, however many rows repeat it, and so pays more."""
-    crowd = max(1.0, np.count_nonzero(~np.isnan(panel.spread[now])) / _USUAL_LOCATIONS)
+    crowd = max(1.0, np.count_nonzero(~np.isnan(panel.spread[now]) & panel.pooled(now)) / _USUAL_LOCATIONS)
     features = (_SHARED_PENALTY * crowd if name.startswith("all_") else 1.0 for name in panel.coefficient_names[:-1])
     return np.array([*features, crowd])
 

@@ -23,7 +23,7 @@ def stretch(job: Job) -> Floats:
     low, median, high = np.moveaxis(interpolate(base, panel.levels, np.array([0.025, 0.5, 0.975])), -1, 0)
     outward = np.abs(normal_quantile(panel.levels)) / _Z_95
     for place, now, outcomes in job.due_rounds():
-        error = root(outcomes, panel.multiplier) - median[:now]
+        error = root(panel.lessons(outcomes), panel.multiplier) - median[:now]
         deviation = np.where(error > 0, high[:now] - median[:now], median[:now] - low[:now]) / _Z_95
         growth = factor(error / np.maximum(deviation, 0.02)) ** outward - 1
         value[place] = np.nan_to_num(growth * (base[now] - median[now, :, None]) / panel.spread[now, :, None])
