@@ -15,6 +15,7 @@ from recal.report.site import contents, unfinished
 from recal.report.site.update import Rendered
 from recal.report.statements import summary
 from recal.settings import Settings
+from recal.situation.subjects import in_order, subject_of
 from recal.store import present
 from recal.store.freshness import pauses, stale_warnings
 from recal.store.selection import Result
@@ -40,7 +41,7 @@ class Outcome:
             f"{counted(notes.files_read, 'changed file')}."
         ]
         lines += [*notes.choices, *notes.omissions()]
-        for report in self.newest:
+        for report in in_order(self.newest, lambda each: (each.model, subject_of(each.target, each.target))):
             issued = {key[2]: count for key, count in notes.issued.items() if key[:2] == (report.model, report.target)}
             new = ", ".join(f"{counted(count, 'new round')} ({method})" for method, count in issued.items())
             lines.append(f"{report.model}, {report.target}: {new or 'no new round'}; newest {report.reference_date}.")

@@ -38,6 +38,7 @@ def short_day(when: date) -> str:
 class Units:
     unit: str  # as in the view `targets`
     hide_below: int = 0  # a smaller value is shown only as being so
+    suppressed_below: int = 0  # the source gives a smaller count above 0 only as being so, and a stand-in is stored
 
     @property
     def factor(self) -> float:
@@ -56,6 +57,14 @@ class Units:
     def is_hidden(self, value: float) -> bool:
         return bool(self.hide_below) and value < self.hide_below
 
+    def is_suppressed(self, value: float) -> bool:
+        """Tell whether a report, or a figure that repeats one, is a stand-in."""
+        return 0 < value < self.suppressed_below and not self.is_hidden(value)
+
+    def from_reports(self, value: float) -> str:
+        """Show a figure that may just repeat a report, such as a nowcast or the highest week."""
+        return f"<{self.suppressed_below}" if self.is_suppressed(value) else self.show(value)
+
     def show(self, value: float) -> str:
         if math.isnan(value):
             return MISSING
@@ -70,11 +79,11 @@ class Units:
 
     def as_reported(self, value: float) -> str:
         """Show a count to its last digit, so that a reader can find it in their own file."""
-        is_count = self.unit == "count" and value >= 100 and not self.is_hidden(value)
-        return f"{value:,.0f}" if is_count else self.show(value)
+        is_count = self.unit == "count" and value >= max(100, self.hide_below, self.suppressed_below)
+        return f"{value:,.0f}" if is_count else self.from_reports(value)
 
-    def between(self, lower: float, upper: float) -> str:
-        low, high = self.show(lower), self.show(upper)
+    def between(self, lower: float, upper: float, *, of_reports: bool = False) -> str:
+        low, high = map(self.from_reports if of_reports else self.show, (lower, upper))
         return low if low == high else f"{low} to {high}"
 
     def exact(self, value: float) -> str:
@@ -85,7 +94,9 @@ class Units:
         text = f"{abs(value):.1f}" if self.unit == "count" and abs(value) < 10 else self.show(abs(value))
         return "0" if not text.strip("0.%") else ("+" if value > 0 else "\u2212") + text
 
-    def per_100k(self, value: float, population: float) -> str:
+    def per_100k(self, value: float, population: float, *, of_reports: bool = False) -> str:
+        if of_reports and self.is_suppressed(value) and not math.isnan(population):
+            return f"<{self.per_100k(self.suppressed_below, population)}"
         if self.is_hidden(value):
             return "hidden"
         rate = 1e5 * value / population

@@ -14,9 +14,10 @@ import pandas as pd
 from recal import sql
 from recal.control import blas
 from recal.control.arrays import Floats, Ints
-from recal.hubs.us_states import STATES, is_total
+from recal.hubs.us_states import is_total
 from recal.rounds import projecting, replaying
 from recal.rounds.replaying import IssuedRound
+from recal.rounds.states import state_code
 from recal.settings import Settings, plain
 from recal.situation import activity, baselines, lines, statements
 from recal.situation.paths import Paths
@@ -39,6 +40,7 @@ class Lines:
     sources: Any  # of those
     thresholds: list[tuple[str, Floats]]
     years_left_out: tuple[int, ...]
+    population: Floats  # (places,); NaN for an age group, whose own is not known
 
 
 def fill(connection: sql.Connection, settings: Settings, hub: str | None = None) -> None:
@@ -81,11 +83,12 @@ def _lines(connection: sql.Connection, result: Result, target: TargetFacts, sett
     cuts, sources = np.full((len(places), 4), np.nan), np.full(len(places), "its own past", dtype=object)
     query = "select name, value from recal_store.task_ids where hub = ? and target = ?"
     task_ids = connection.execute(query, [result.hub, result.target]).fetchall()
+    subject = subject_of(result.target, target.description)
     if not any(word in name and not is_total(value) for name, value in task_ids for word in _GROUPS):
-        subject = subject_of(result.target, target.description)
         for at, place in enumerate(places.itertuples()):
-            is_state = STATES.get(place.location, ("",))[0] == place.abbreviation
-            if is_state and (found := activity.from_cdc(subject, target.unit, place.abbreviation, place.population)):
+            if state_code(place) and (
+                found := activity.from_cdc(subject, target.unit, place.abbreviation, place.population)
+            ):
                 sources[at], cuts[at] = f"CDC, {found[0]}", found[1]
     stated = [each for each in settings.activity if each.target == result.target]
     for own in sorted(stated, key=lambda each: each.location is not None):  # one place's beat those for all
@@ -97,7 +100,8 @@ def _lines(connection: sql.Connection, result: Result, target: TargetFacts, sett
         for each in settings.thresholds
         if each.target == result.target
     ]
-    return Lines(cuts, sources, thresholds, settings.leave_out_years)
+    population = np.where(subject.ages is None, places["population"].to_numpy(dtype=float), np.nan)
+    return Lines(cuts, sources, thresholds, settings.leave_out_years, population)
 
 
 def _activity(now: IssuedRound, target: TargetFacts, against: Lines) -> Iterator[tuple[str, Ints, Columns]]:
@@ -133,7 +137,7 @@ def _from_paths(now: IssuedRound, target: TargetFacts, against: Lines) -> Iterat
         columns |= {"name": np.full(len(places), name, dtype=object), "threshold": values[places]}
         yield "threshold_chances", *_where(~np.isnan(values[places]), places, columns)
 
-    population = target.locations["population"].to_numpy(dtype=float)[places]
+    population = against.population[places]
     if target.unit == "count" and (counted := ~np.isnan(population)).any():
         base = base_week(paths, now.reference_date)
         for step in range(1, statements.NEXT_WEEKS + 1):

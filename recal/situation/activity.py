@@ -29,14 +29,17 @@ def _cdc_table() -> dict[tuple[str, ...], tuple[str, Floats]]:
 
 
 def from_cdc(subject: Subject, unit: str, state: str, population: float) -> tuple[str, Floats] | None:
-    """Return the date of the CDC's cut-points for a state's postal code, and those in the target's units."""
+    """Return the date of the CDC's cut-points for a state's postal code, and those in the target's units.
+
+    They are for all ages together.
+    """
     measure, disease = _CDC_MEASURES.get(subject.measure or ""), _CDC_DISEASES.get(subject.disease, subject.disease)
     factor = {
         ("admissions", "count"): population / 1e5,
         ("visits", "percent"): 1.0,
         ("visits", "proportion"): 0.01,
     }.get((measure or "", unit), np.nan)
-    if np.isnan(factor) or not (found := _cdc_table().get((measure or "", disease, state))):
+    if subject.ages or np.isnan(factor) or not (found := _cdc_table().get((measure or "", disease, state))):
         return None
     return found[0], found[1] * factor
 

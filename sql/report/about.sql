@@ -1,6 +1,6 @@
 -- One row: the hub and target of a report, and what its round knew.
 select
-    title, layout, maintainer, source, simulated, description, unit,
+    title, layout, maintainer, source, simulated, description, unit, suppressed_below,
     (
         select coalesce(runs.settings ->> 'counts', runs.settings ->> 'observations')
         from recal_store.rounds

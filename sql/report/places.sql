@@ -5,7 +5,7 @@ with places as (
     select location, null from recal_store.unforecast where hub = $hub and reference_date <= $day
 )
 
-select location, location_name, abbreviation, is_county, population, max(size) as size
+select location, location_name, abbreviation, is_county, is_total, is_subtotal, population, max(size) as size
 from places
 join (from locations where hub = $hub) using (location)
 group by all

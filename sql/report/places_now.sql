@@ -41,9 +41,11 @@ weeks_before as (
 ),
 
 sizes as (
-    select location, location_name, population, quantile_disc(observation, 0.75) as usual_size, max(target_end_date) as last_reported
+    select
+        location, location_name, population, is_total, is_subtotal,
+        quantile_disc(observation, 0.75) as usual_size, max(target_end_date) as last_reported
     from last_year
-    join (select location, location_name, population from locations where hub = $hub) using (location)
+    join (from locations where hub = $hub) using (location)
     group by all
 ),
 
@@ -54,11 +56,11 @@ gaps as (
         own.location, list(other.location_name order by other.location_name) as places_missing,
         sum(other.usual_size * case
             when (select unit from recal_store.targets where hub = $hub and target = $target) = 'count' then 1
-            else coalesce(other.population / own.population, 1 / (select count(*) - 1 from sizes))
+            else coalesce(other.population / own.population, 1 / (select count(*) - 1 from sizes where not is_subtotal))
         end) as size_missing
     from sizes as own
-    join sizes as other on other.location != own.location
-    where list_contains(cast($totals as varchar[]), own.location) and (
+    join sizes as other on other.location != own.location and not other.is_subtotal
+    where own.is_total and (
         own.last_reported - other.last_reported between 1 and 91
         or other.location in (select location from interruptions where hub = $hub and target = $target and reference_date = $reference_date)
     )
@@ -123,7 +125,7 @@ select
     coalesce(baselines.quiet_weeks > 0 and first_case_week is null, false) as is_quiet,
     (select 20 / multiplier from recal_store.targets where hub = $hub and target = $target) as few
 from furthest
-join (select location, location_name, abbreviation, population, scored from locations where hub = $hub) using (location)
+join (select location, location_name, abbreviation, population, scored, is_total, is_subtotal, figure_of from locations where hub = $hub) using (location)
 left join growing using (location)
 left join baselines using (location)
 left join signalled using (location)

@@ -7,9 +7,11 @@ with own_rounds as (
 ),
 
 places as (
-    select reference_date as since, sum(hash(reference_date, location, location_name, abbreviation, population, scored)) as state
+    select
+        reference_date as since,
+        sum(hash(reference_date, location, location_name, abbreviation, population, scored, is_total, is_subtotal, figure_of)) as state
     from recal_store.growth
-    join recal_store.locations using (hub, location)
+    join locations using (hub, location)
     where hub = $hub and model = $model and target = $target and method = $method
     group by all
 ),
@@ -33,7 +35,7 @@ known as (
 ),
 
 described as (
-    select hash(title, layout, maintainer, simulated, if(source like 'https://%', source, ''), description, unit) as state
+    select hash(title, layout, maintainer, simulated, if(source like 'https://%', source, ''), description, unit, suppressed_below) as state
     from recal_store.hubs
     join recal_store.targets using (hub)
     where hub = $hub and target = $target
@@ -47,6 +49,13 @@ select
     day,
     cast(hash(
         (from described),
+        (  -- as in without_data.sql
+            select sum(hash(location, location_name))
+            from recal_store.locations
+            join recal_store.hubs using (hub)
+            anti join (select location from recal_store.revisions where hub = $hub and target = $target) using (location)
+            where hub = $hub and layout = 'counts'
+        ),
         (select sum(state) from known where since <= day),
         (select sum(hash(kind, locations)) from recal_store.findings where hub = $hub and model = $model and target = $target and reference_date = day),
         (

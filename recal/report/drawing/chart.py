@@ -9,7 +9,19 @@ import numpy as np
 import pandas as pd
 
 from recal.control.arrays import Days, Floats
-from recal.report.drawing.svg import COLOURS, DASHED, DOTTED, GREY, HIDDEN_TINT, WIDTH, Axes, Drawing, cut, top_of
+from recal.report.drawing.svg import (
+    COLOURS,
+    DASHED,
+    DOTTED,
+    GREY,
+    HIDDEN_TINT,
+    SUPPRESSED_TINT,
+    WIDTH,
+    Axes,
+    Drawing,
+    cut,
+    top_of,
+)
 from recal.report.facts.round import RoundFacts, grids
 from recal.report.numbers import day
 from recal.situation.activity import CLASSES
@@ -21,7 +33,7 @@ _FORECAST = ["median", "lower_50", "upper_50", "lower_80", "upper_80", "lower_95
 _NOWCAST = ["nowcast", "nowcast_lower", "nowcast_upper"]
 _NOWCAST_TINT = "#c9c9c9"
 _MOST_LINES = 4
-_KEY_LINE = 15  # its height
+_KEY_LINE, _SOURCE_LINE = 15, 12  # their heights
 _HEADROOM = 1.6  # a threshold or the next class of activity may stretch the axis this much, and no more
 _BLUE, _BLACK, _PALE = COLOURS["recalibrated"], COLOURS["observed"], "#8c8c8c"
 
@@ -63,13 +75,18 @@ def outlook_chart(facts: RoundFacts, code: str, curves: Curves) -> str:
     ]
     width = next((each for each in (80, 95, 50) if not np.isnan(series[f"upper_{each}"]).all()), None)
     most = top_of(series["observed"], series["nowcast_upper"], series["median"], series[f"upper_{width or 50}"])
-    most = max(most, 5.0, 2.0 * units.hide_below) if units.unit == "count" else most
+    most = max(most, 5.0, 2.0 * units.hide_below, units.suppressed_below) if units.unit == "count" else most
     nearby = [1.12 * value for value in (cuts[0], *(value for _, value in lines)) if value <= _HEADROOM * most]
 
-    has_more_keys = units.hide_below or (series["nowcast_upper"] > series["nowcast_lower"]).any()
-    drawing = Drawing(284 + _KEY_LINE * bool(has_more_keys))
+    has_more_keys = (
+        units.hide_below or units.suppressed_below or (series["nowcast_upper"] > series["nowcast_lower"]).any()
+    )
+    whose = f"The figures are of the area {place['figure_of']}." if isinstance(place["figure_of"], str) else ""
+    drawing = Drawing(284 + _KEY_LINE * bool(has_more_keys) + _SOURCE_LINE * bool(whose))
     axes = Axes(drawing, curves.weeks, max([most, *nearby]), (50, 42, WIDTH - (6 if np.isnan(cuts[0]) else 54), 212))
     _titles(drawing, facts, place["location_name"])
+    if whose:
+        drawing.text(4, drawing.height - 5 - _SOURCE_LINE, cut(whose, 88), fill=GREY, font_size=9.5)
     if not np.isnan(cuts[0]):
         _activity_bands(axes, cuts)
     axes.value_labels(units, grid=bool(np.isnan(cuts[0])))
@@ -86,12 +103,15 @@ def outlook_chart(facts: RoundFacts, code: str, curves: Curves) -> str:
         axes.band(series[f"lower_{width}"], series[f"upper_{width}"], _BLUE, 0.25)
         keys.insert(2, (f"Likely range ({width}%)", "#bfdcec", None, 9.0))
     has_nowcast = _nowcast(axes, series)
-    for name, colour in (("median", _BLUE), ("observed", _BLACK)):
-        axes.line(series[name], colour, 1.5)
-        drawing.dots(axes.points(series[name]), colour, 4.5)
+    axes.line(series["median"], _BLUE, 1.5)
+    drawing.dots(axes.points(series["median"]), _BLUE, 4.5)
+    if axes.reports(series["observed"], units, 1.5, 4.5):
+        keys.append((f"Reported as <{units.suppressed_below}", SUPPRESSED_TINT, None, 6.0))
     if place["weeks_filling"] and pd.notna(place["latest_week"]):
         age = (np.datetime64(place["latest_week"], "D") - curves.weeks).astype(int) // 7
-        filling = axes.points(np.where((age >= 0) & (age < place["weeks_filling"]), series["observed"], np.nan))
+        is_exact = [not units.is_suppressed(value) for value in series["observed"]]
+        is_filling = (age >= 0) & (age < place["weeks_filling"]) & is_exact
+        filling = axes.points(np.where(is_filling, series["observed"], np.nan))
         drawing.dots(filling, _BLACK, 6.5)
         drawing.dots(filling, "#fff", 4.0)
         keys.append(("Still filling in", "", None, 0.0))

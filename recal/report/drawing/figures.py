@@ -34,7 +34,7 @@ def fan(curves: Curves, units: Units, label: str) -> str:
     """Recent observations and both forecasts."""
     series, drawing = curves.series, _labelled(236, label)
     most = top_of(*(values for name, values in series.items() if not name.isdecimal()))
-    most = max(most, 2.0 * units.hide_below)
+    most = max(most, 2.0 * units.hide_below, units.suppressed_below)
     axes = Axes(drawing, curves.weeks, most, (50, 8, WIDTH - 6, 212))
     axes.value_labels(units)
     axes.week_labels()
@@ -43,9 +43,9 @@ def fan(curves: Curves, units: Units, label: str) -> str:
         axes.band(series[f"lower_{width}"], series[f"upper_{width}"], COLOURS["recalibrated"], 0.2)
     for name, dashes in (("base_lower_95", DOTTED), ("base_upper_95", DOTTED), ("base_median", DASHED)):
         axes.line(series[name], COLOURS["base"], 1.5, dashes)
-    for name, colour in (("median", COLOURS["recalibrated"]), ("observed", COLOURS["observed"])):
-        axes.line(series[name], colour, 1.5)
-        drawing.dots(axes.points(series[name]), colour, 4.0)
+    axes.line(series["median"], COLOURS["recalibrated"], 1.5)
+    drawing.dots(axes.points(series["median"]), COLOURS["recalibrated"], 4.0)
+    axes.reports(series["observed"], units, 1.5, 4.0)
     axes.cover_hidden(units)
     return drawing.image()
 
@@ -63,7 +63,7 @@ def record(weeks: Days, sizes: list[Floats], most: float, side: str, units: Unit
     below.value_labels(units)
     below.week_labels()
     below.band(lower, upper, COLOURS[side], 0.35)
-    below.line(observed, COLOURS["observed"])
+    below.reports(observed, units, 1.0)
     for name, missed, shape in (
         ("higher", observed > upper, "m0-4 4 7h-8z"),
         ("lower", observed < lower, "m0 4 4-7h-8z"),

@@ -26,7 +26,7 @@ COLOURS = {
     "lower": "#5e3c99",
     "threshold": "#b03a00",
 }
-GREY, HIDDEN_TINT = "#555", "#d4d4dc"
+GREY, HIDDEN_TINT, SUPPRESSED_TINT = "#555", "#d4d4dc", "#70707a"
 DASHED, DOTTED = "5 3", "1.5 2.5"
 _NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -104,6 +104,17 @@ class Axes:
             if grid or not value:
                 self.rule(value, "#e4e4e4" if value else "#999")
             self.drawing.text(self.left - 4, self.y(value) + 4, label, "end")
+
+    def reports(self, values: Floats, units: Units, width: float, dot: float = 0.0) -> bool:
+        """Draw reported weeks. One that the source suppresses is a bar over all that it may be. Tell if any is."""
+        is_range = np.array([units.is_suppressed(value) for value in values.tolist()], dtype=bool)
+        top, bottom = self.y(units.suppressed_below - 0.5), self.y(0.5)
+        bars = "".join(f"M{x:.1f} {top:.1f}V{max(bottom, top + 2):.1f}" for x in self.x[is_range])
+        self.drawing.stroke(bars, SUPPRESSED_TINT, min(0.6 * self.step, 6.0))
+        exact = np.where(is_range, np.nan, values)
+        self.line(exact, COLOURS["observed"], width)
+        self.drawing.dots(self.points(exact) if dot else [], COLOURS["observed"], dot)
+        return bool(is_range.any())
 
     def cover_hidden(self, units: Units) -> None:
         """Hidden values are drawn at 0. Cover them, so that they are not read as that."""

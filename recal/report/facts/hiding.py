@@ -4,7 +4,7 @@ A value below the limit becomes 0, which `Units` shows as "<5". A total that wou
 and is shown as "at least". A place whose latest week is hidden gets no forecast, since that would follow from it.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
@@ -16,13 +16,13 @@ import pandas as pd
 
 from recal import sql
 from recal.control.arrays import Bools, Floats
-from recal.hubs.us_states import is_total
-from recal.report.facts import totals
+from recal.report.facts import totals, wholes
 from recal.report.facts.places import Place, with_doubts
 from recal.report.facts.thresholds import Line
 from recal.report.key import Report
 from recal.situation import sums
 from recal.situation.activity import CLASSES
+from recal.situation.subjects import Subject, subject_of
 
 _KEY = ["location", "target_end_date"]
 _FORECAST_FROM = 6  # weeks: a forecast of one so soon after a hidden week may have started from that
@@ -59,12 +59,14 @@ class Hiding:
 
     @classmethod
     def load(cls, connection: sql.Connection, report: Report, below: int, counts: Counts) -> "Hiding":
-        counties = sql.column(connection, "select location from locations where hub = ? and is_county", report.hub)
+        places = sql.run(connection, "report/locations", hub=report.hub).df().set_index("location")
+        named = connection.execute("select target, description from targets where hub = ?", [report.hub]).fetchall()
+        subjects = {target: subject_of(target, description) for target, description in named}
         with counts.of(connection, report) as wide:
             if report.target not in wide.index.get_level_values("target"):
                 return cls(below, pd.Series([], pd.MultiIndex.from_arrays([[], wide.columns[:0]], names=_KEY), float))
             own = wide.loc[report.target].copy()
-            left_out = _to_leave_out(wide, report.target, counties, below)
+            left_out = _to_leave_out(wide, report.target, places, subjects, below)
 
         values = own.to_numpy(dtype=float)
         is_small = values < below
@@ -161,38 +163,42 @@ def _blank(rows: pd.DataFrame, where: Bools | pd.Series, columns: str) -> None:
         rows[name] = rows[name].mask(where)
 
 
-def _stated_totals(codes: pd.Index, is_county: Bools) -> dict[int, Bools]:
-    """Return the parts of each place whose code says that it is a total: of all places, or of a state's counties."""
-    is_whole = np.array([is_total(code) for code in codes], dtype=bool)
-    stated = dict.fromkeys(np.flatnonzero(is_whole).tolist(), ~is_whole)
-    for at in np.flatnonzero(~is_whole & ~is_county).tolist():
-        if (counties := is_county & (codes.str[:2] == codes[at])).any():
-            stated[at] = counties
-    return stated
-
-
-def _to_leave_out(wide: pd.DataFrame, target: str, counties: list[str], below: int) -> Floats:
-    """A series may be a total of places, of targets (as flu is of flu A and flu B), or of both."""
+def _to_leave_out(
+    wide: pd.DataFrame, target: str, places: pd.DataFrame, subjects: Mapping[str, Subject], below: int
+) -> Floats:
+    """A series may be a total of places, of targets (as flu is of flu A and flu B, or of its age groups), or both."""
 
     @cache
     def among_places(name: str) -> tuple[Floats, dict[int, Bools]]:
         own = wide.loc[name]
         values = own.to_numpy(dtype=float)
-        return values, sums.find(values, _stated_totals(own.index, own.index.isin(counties)), below)
+        return values, sums.find(values, wholes.of_places(places.loc[own.index], values, below), below)
 
     @cache
-    def left_among_places(name: str) -> Floats:
-        return totals.to_leave_out(*among_places(name), below)
+    def left_among_places(name: str) -> pd.DataFrame:
+        return pd.DataFrame(totals.to_leave_out(*among_places(name), below), wide.loc[name].index)
+
+    @cache
+    def of_ages(names: tuple[str, ...]) -> dict[int, Bools]:
+        return wholes.of_ages({name: subjects[name] for name in names})
 
     codes = wide.loc[target].index
     among_targets = np.full((len(codes), wide.shape[1]), np.nan)
     for at, code in enumerate(codes):
         series = wide.xs(code, level="location")
         values, own = series.to_numpy(dtype=float), series.index.get_loc(target)
-        if sums.parts_of(values[own], np.delete(values, own, axis=0), below, are_targets=True).any():
-            found = sums.find(values, {}, below, are_targets=True)
+        breakdowns = [of_ages(tuple(series.index)), _of_targets(values, own, below)]
+        if not (is_same_age := np.array([subjects[name].ages == subjects[target].ages for name in series.index])).all():
+            breakdowns.append(_of_targets(np.where(is_same_age[:, None], values, np.nan), own, below))
+        for found in (found for found in breakdowns if own in found):
             lowered = np.full(values.shape, np.nan)
-            for row in np.flatnonzero(found.get(own, [])):
-                lowered[row] = left_among_places(series.index[row])[wide.loc[series.index[row]].index.get_loc(code)]
-            among_targets[at] = totals.to_leave_out(values, found, below, lowered)[own]
+            for row in np.flatnonzero(found[own]):
+                lowered[row] = left_among_places(series.index[row]).loc[code]
+            among_targets[at] = np.fmax(among_targets[at], totals.to_leave_out(values, found, below, lowered)[own])
     return np.fmax(among_targets, totals.to_leave_out(*among_places(target), below, among_targets))
+
+
+def _of_targets(values: Floats, own: int, below: int) -> dict[int, Bools]:
+    """Return the totals that one place's figures show among its targets; none unless the row ``own`` is one."""
+    is_total = sums.parts_of(values[own], np.delete(values, own, axis=0), below, are_targets=True).any()
+    return sums.find(values, {}, below, are_targets=True) if is_total else {}

@@ -64,9 +64,14 @@ class NowFacts:
     def subject(self) -> Subject:
         return subject_of(self.report.target, self.about["description"])
 
+    @property
+    def family(self) -> tuple[str, str]:
+        """What a target shares with its other age groups, and with its series of all ages."""
+        return self.report.hub, self.subject.at_any_age
+
     @cached_property
     def units(self) -> Units:
-        return Units(self.about["unit"], self.hiding.below if self.hiding else 0)
+        return Units(self.about["unit"], self.hiding.below if self.hiding else 0, self.about["suppressed_below"] or 0)
 
     @property
     def own_label(self) -> str | None:
@@ -83,7 +88,7 @@ class NowFacts:
 
     @cached_property
     def parts(self) -> list[Place]:
-        """The places without their total."""
+        """The places without their total and subtotals."""
         return [place for place in self.places.values() if place["is_part"]]
 
     @property
@@ -105,6 +110,11 @@ def load(
     about, hiding = about_of(connection, report), None
     unforecast = sql.run(connection, "report/unforecast", **report._asdict()).df()
     if hide_below and about["unit"] == "count":
-        hiding = Hiding.load(connection, report, hide_below, counts or Counts())
+        # A count that the source suppresses is not known to be under a lower limit than its own.
+        below = max(hide_below, about["suppressed_below"] or 0)
+        hiding = Hiding.load(connection, report, below, counts or Counts())
         rows, unforecast = hiding.in_places(rows), hiding.in_unforecast(unforecast)
+    if below := about["suppressed_below"]:
+        is_guess = rows[["latest", "week_before"]].gt(0) & rows[["latest", "week_before"]].lt(below)
+        rows["weekly_change"] = rows["weekly_change"].mask(is_guess.any(axis=1))
     return NowFacts(report, about, places.judged(rows), unforecast, hiding, standing)

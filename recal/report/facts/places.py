@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from recal import sql
-from recal.hubs.us_states import NATION, is_total
+from recal.hubs.us_states import NATION
 from recal.report.key import Report
 from recal.situation.trends import CLASSES, STALE
 
@@ -26,14 +26,12 @@ def display_name(name: str) -> str:
 
 
 def load(connection: sql.Connection, report: Report) -> pd.DataFrame:
-    codes = sql.column(connection, "select location from recal_store.locations where hub = ?", report.hub)
-    totals = list(filter(is_total, codes))
-    rows = sql.run(connection, "report/places_now", **report._asdict(), totals=totals).df()
+    rows = sql.run(connection, "report/places_now", **report._asdict()).df()
     lacks_parts = ~rows["interrupted"] & (rows["size_missing"] > _NOTICEABLE * rows["usual_size"])
     return with_doubts(rows.assign(lacks_parts=lacks_parts)).assign(
         location_name=rows["location_name"].map(display_name),
         reasons=rows["reasons"].map(list),
-        is_part=~rows["location"].isin(totals),
+        is_part=~rows["is_total"] & ~rows["is_subtotal"],
         is_recent=(rows["reference_date"] - rows["latest_week"]).dt.days <= STALE,
         is_withheld=False,  # its numbers are so small that all that follows from them is hidden
         is_at_least=False,  # its latest week is a total without its hidden parts
@@ -91,12 +89,17 @@ def _is_unusual(place: Place) -> bool:
     return bool(is_first or (is_rare and has_cases))
 
 
+def fitness(place: Place) -> tuple[bool, bool, bool]:
+    """Tell how much a place has to show, if it were to lead a page."""
+    return not place["is_quiet"], place["has_forecast"], place["is_recent"]
+
+
 def leading(places: Iterable[Place]) -> Place:
     """Return the place that leads a page: the total, or else the most populous or the largest that has cases."""
 
-    def rank(place: Place) -> tuple[bool, bool, bool, bool, float, float]:
+    def rank(place: Place) -> tuple[float, ...]:
         # Not by its latest week, which would pick whichever place has just jumped.
         population, size = (0 if math.isnan(place[name]) else place[name] for name in ("population", "usual_size"))
-        return not place["is_part"], not place["is_quiet"], place["has_forecast"], place["is_recent"], population, size
+        return place["is_total"], place["is_part"], *fitness(place), population, size
 
     return max(places, key=rank)

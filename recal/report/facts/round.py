@@ -1,7 +1,7 @@
 """All that a round's cards show: to each place's line it adds the weeks behind and ahead, as the round knew them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import date, timedelta
 from functools import cached_property
 from typing import Any
@@ -35,6 +35,7 @@ _FRAMES = (
     "trends",
     "doubts",
     "reissues",
+    "without_data",
 )
 
 
@@ -50,6 +51,7 @@ class RoundFacts(NowFacts):
     trends: pd.DataFrame
     doubts: pd.DataFrame
     reissues: pd.DataFrame
+    without_data: pd.DataFrame
     lines: dict[str, list[thresholds.Line]]  # by location
     briefs: Mapping[str, str]  # the address of each location that gets pages
     stale_days: int
@@ -81,7 +83,11 @@ class RoundFacts(NowFacts):
         quantiles.loc[~quantiles["location"].isin(with_forecast), ["value", "base_value"]] = float("nan")
         frames["nowcasts"] = nowcasts[nowcasts["location"].isin(with_forecast)]
         lines = {code: own for code, own in lines.items() if code in with_forecast}
-        return cls(**vars(first), **frames, lines=lines, briefs=briefs, stale_days=settings.stale_days)
+        for code in [code for code in lines if first.units.is_suppressed(first.places[code]["latest"])]:
+            most = first.units.suppressed_below - 1
+            lines[code] = [line._replace(is_in_doubt=1 <= line.value < most) for line in lines[code]]
+        given = {field.name: getattr(first, field.name) for field in fields(first)}
+        return cls(**given, **frames, lines=lines, briefs=briefs, stale_days=settings.stale_days)
 
     @property
     def fresh_until(self) -> date:
@@ -111,10 +117,12 @@ class RoundFacts(NowFacts):
             for prefix, column in (("", "value"), ("base_", "base_value"))
             for level, name in BOUNDS.items()
         }
-        of_place = ["location", "location_name", "population", "is_part", "has_forecast", "is_at_least"]
+        of_place = ["location", "location_name", "population", "is_total", "is_part", "has_forecast", "is_at_least"]
         of_place += ["latest_week", "latest", "latest_expected"]
         rows = pd.DataFrame(bounds).reset_index().merge(self.trends)
         rows = rows.merge(pd.DataFrame(list(self.places.values()), columns=of_place))
+        if self.subject.ages:  # the place's population is not the age group's
+            rows["population"] = float("nan")
         rows["ahead"] = ~(rows["target_end_date"] <= rows["latest_week"])
         rows["shown_trend"] = [
             places.shown(self.places[code], trend, too_small=bool(too_small))
@@ -123,7 +131,8 @@ class RoundFacts(NowFacts):
         rows["trend"] = rows["trend"].where(rows["has_forecast"])
         # The chance of passing the latest week, beside the quantiles, would say exactly where that week lies.
         rows["chance_of_rise"] = rows["chance_of_rise"].where(rows["has_forecast"] & ~rows["is_at_least"])
-        return rows.sort_values(["is_part", "location_name", "location", "horizon"], ignore_index=True)
+        order = ["is_total", "is_part", "location_name", "location", "horizon"]
+        return rows.sort_values(order, ascending=[name != "is_total" for name in order], ignore_index=True)
 
     @cached_property
     def paged(self) -> pd.DataFrame:

@@ -29,6 +29,7 @@ class Line(NamedTuple):
     chances: list[Chance]  # for each week forecast that is not over
     paths: dict[str, Any] | None  # its row of the view threshold_chances, if a run has worked that out
     is_hidden: bool = False  # whether it has been passed would give a small count away
+    is_in_doubt: bool = False  # the source has suppressed the latest count, which may be on either side of it
 
     @property
     def likeliest(self) -> Chance:

@@ -22,7 +22,7 @@ def markdown(data: RecordFacts) -> str:
         *notices.warnings(facts),
         *notices.doubts(facts),
         " ".join([f"{place['location_name']}: {direction.with_pace(place)}.", *expected]),
-        *filter(None, [direction.across(facts.parts)]),
+        *filter(None, [notices.whose_figures(place), direction.across(facts.parts), notices.suppressed(facts.units)]),
         *record.cautions(data),
     ]
     return "## " + "\n\n".join(re.sub(r"([\\`*_\[\]<>#|!&~])", r"\\\1", line) for line in lines)

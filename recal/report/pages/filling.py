@@ -45,6 +45,7 @@ def _environment() -> jinja2.Environment:
         colours=COLOURS,
         styles=direction.STYLES,
         hidden_note=notices.hidden,
+        suppressed_note=notices.suppressed,
         as_future=outlook.AS_FUTURE,
         activities=CLASSES,
         own_model=OWN_MODEL,

@@ -5,11 +5,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from recal.report import addresses
+from recal.report.facts.leading import alike
 from recal.report.key import Report
 from recal.report.pages import cards, filling, maps
 from recal.report.pages.brief import Brief
 from recal.report.pages.cards import Card
 from recal.report.statements import rare, signals, thresholds
+from recal.situation.subjects import Subject
 
 _SIGNALS_SHOWN = 6  # the rest are folded away
 
@@ -17,14 +19,15 @@ _SIGNALS_SHOWN = 6  # the rest are folded away
 class Archived(NamedTuple):
     """The rounds of one result that have pages, the newest first."""
 
-    name: str
+    subject: Subject
     about: dict[str, Any]
     reports: list[Report]
 
 
-def write(path: Path, leading: list[Card], briefs: dict[str, Brief], archive: list[Archived]) -> None:
-    quiet = [card for card in leading if card.facts.is_quiet]
-    shown = [card for card in leading if not card.facts.is_quiet]
+def write(path: Path, targets: list[dict[str, Card]], briefs: dict[str, Brief], archive: list[Archived]) -> None:
+    """Each of the ``targets`` has its cards, by location."""
+    leading = _leading(targets)
+    shown, quiet = rare.apart(leading, lambda card: card.facts, lambda card: card.facts.is_quiet)
     found = signals.ranked([signals.of_round(card.facts) for card in leading])
     drawn: Collection[Report] = {report for series in archive for report in series.reports}
     filling.write(
@@ -42,6 +45,11 @@ def write(path: Path, leading: list[Card], briefs: dict[str, Brief], archive: li
         archive=archive,
         drawn=drawn,
     )
+
+
+def _leading(targets: list[dict[str, Card]]) -> list[Card]:
+    choices = [(next(iter(own.values())).facts, [card.place for card in own.values()]) for own in targets]
+    return [own[place["location"]] for own, place in zip(targets, alike(choices), strict=True)]
 
 
 def _links(card: Card) -> dict[str, str]:

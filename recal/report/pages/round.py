@@ -10,6 +10,7 @@ from recal.evaluation.record import SHOWN_INTERVALS, Record
 from recal.hubs.us_states import NATION
 from recal.report import addresses
 from recal.report.drawing import chart, figures
+from recal.report.facts.places import display_name
 from recal.report.facts.record import RecordFacts
 from recal.report.facts.round import grids
 from recal.report.numbers import day
@@ -36,6 +37,7 @@ def write(folder: Path, data: RecordFacts) -> None:
         cautions=record.cautions(data),
         card=cards.of_place(facts, first, chart.curves(facts)[first]),
         freshness=notices.freshness(facts),
+        without_data=[display_name(name) for name in facts.without_data["location_name"]],
         likely=thresholds.likely_lines(facts),
         map=maps.of_round(facts, {code: addresses.in_round(code) for code in facts.rows_of}),
         by_direction={
@@ -58,8 +60,10 @@ def _stretches(data: RecordFacts) -> list[tuple[str, Record]]:
     stretches = [("Last four weeks", data.recent), ("Whole record", data.scored)]
     horizons = sorted(data.scored.scores["horizon"].unique())
     stretches += [(f"Whole record, horizon {horizon}", data.scored.where("horizon", horizon)) for horizon in horizons]
-    if NATION not in data.scored.scores["location"].array:
-        stretches.append(("The nation, scored apart", data.record.where("location", NATION)))
+    for code in data.now.locations["location"][data.now.locations["is_total"]]:
+        if code not in data.scored.scores["location"].array:
+            label = f"The {'nation' if code == NATION else 'total'}, scored apart"
+            stretches.append((label, data.record.where("location", code)))
     return stretches
 
 

@@ -20,6 +20,9 @@ def table(facts: RoundFacts) -> pd.DataFrame:
     sizes = rows[["latest", *_COLUMNS, "latest_expected"]].assign(latest=rows["latest"].mask(rows["is_at_least"]))
     if units.hide_below:
         sizes = sizes.mask(sizes < units.hide_below)
+    of_reports = sizes[["latest", "latest_expected"]]
+    is_stand_in = (of_reports > 0) & (of_reports < units.suppressed_below)
+    sizes[list(of_reports)] = of_reports.mask(is_stand_in)
     expected = sizes.pop("latest_expected")
     if is_per_capita(facts):
         sizes = sizes.join((1e5 * sizes).div(rows["population"], axis=0).add_suffix("_per_100k"))
@@ -27,7 +30,7 @@ def table(facts: RoundFacts) -> pd.DataFrame:
     digits = 2 if units.unit == "count" else 6
     of_places = pd.DataFrame([facts.places[code] for code in rows["location"]], index=rows.index)
     keys = {**facts.report._asdict(), "simulated": facts.about["simulated"], "unit": units.unit}
-    return (
+    whole = (
         pd.DataFrame(keys, index=rows.index)
         .join(rows[["location", "location_name", "horizon"]])
         .assign(target_end_date=rows["target_end_date"].dt.date)
@@ -43,6 +46,10 @@ def table(facts: RoundFacts) -> pd.DataFrame:
             hidden_below=units.hide_below or None,
         )
     )
+    if units.suppressed_below:
+        latest = whole["latest"].astype(object).mask(is_stand_in["latest"], f"<{units.suppressed_below}")
+        whole = whole.assign(latest=latest, suppressed_below=units.suppressed_below)
+    return whole.assign(figure_of=of_places["figure_of"]) if of_places["figure_of"].notna().any() else whole
 
 
 def is_per_capita(facts: RoundFacts) -> bool:

@@ -19,7 +19,7 @@ from recal.report.pages import round as round_page
 from recal.report.site import contents, folder
 from recal.report.site.contents import Plan
 from recal.settings import Settings
-from recal.situation.subjects import subject_of
+from recal.situation.subjects import in_order, subject_of
 
 
 def load(connection: sql.Connection, plan: Plan, counts: Counts) -> RecordFacts | None:
@@ -65,17 +65,17 @@ def briefs_and_home(
 ) -> None:
     """``shown`` is the report of each target, and ``drawn`` the rounds that have pages."""
     briefs: dict[str, brief.Brief] = {}
-    retired, leading, counts = set[str](), [], Counts()
-    for report, standing in shown.items():
+    retired, targets, counts = set[str](), [], Counts()
+    for report in in_order(shown, lambda each: (each.hub, subject_of(each.target, each.target))):
         places = addresses.places_of(connection, report.hub, settings, day)
         paged = addresses.of_briefs(report.hub, places[places["paged"]])
         retired |= {*addresses.of_briefs(report.hub, places[~places["paged"]]).values()}
-        for code, name in zip(places["location"], places["location_name"], strict=True):
+        for code, name, is_total in places[["location", "location_name", "is_total"]].itertuples(index=False):
             if code in paged:
-                briefs.setdefault(paged[code], brief.Brief(display_name(name)))
-        if facts := RoundFacts.load(connection, report, settings, standing, paged, counts):
-            leading.append(brief.add_target(connection, briefs, facts))
-    briefs = dict(sorted(briefs.items(), key=lambda item: item[1].name.casefold()))
+                briefs.setdefault(paged[code], brief.Brief(display_name(name), is_total))
+        if facts := RoundFacts.load(connection, report, settings, shown[report], paged, counts):
+            targets.append(brief.add_target(connection, briefs, facts))
+    briefs = dict(sorted(briefs.items(), key=lambda item: (not item[1].is_total, item[1].name.casefold())))
 
     root = settings.reports
     draft, linked = folder.draft(root), set(drawn)
@@ -84,7 +84,7 @@ def briefs_and_home(
     old = folder.of_briefs(root)
     folder.remember(root, stamp=None, files=_listed([*briefs, *(file.name for file in old)]))
     folder.put(draft, root / addresses.BRIEFS, old, retired=retired)
-    home.write(page := folder.draft(root) / "index.html", leading, briefs, _archive(connection, drawn))
+    home.write(page := folder.draft(root) / "index.html", targets, briefs, _archive(connection, drawn))
     page.replace(root / "index.html")
     folder.remember(root, stamp=stamp, files=_listed([*briefs, *(file.name for file in old if file.name in retired)]))
 
@@ -98,6 +98,7 @@ def _archive(connection: sql.Connection, drawn: list[Report]) -> list[home.Archi
     for report in sorted(drawn, key=lambda report: (-report.reference_date.toordinal(), report.series)):
         if report.series not in found:
             about = about_of(connection, report)
-            found[report.series] = home.Archived(subject_of(report.target, about["description"]).name, about, [])
+            found[report.series] = home.Archived(subject_of(report.target, about["description"]), about, [])
         found[report.series].reports.append(report)
-    return sorted(found.values(), key=lambda series: series.about["simulated"])
+    together = in_order(found.values(), lambda series: (series.reports[0][:2], series.subject))
+    return sorted(together, key=lambda series: series.about["simulated"])

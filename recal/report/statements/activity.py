@@ -4,7 +4,9 @@ import pandas as pd
 
 from recal.report.facts.places import Place
 from recal.report.numbers import day
+from recal.report.statements import ages
 from recal.situation.activity import LEAST_WEEKS, PERCENTILES
+from recal.situation.subjects import Subject
 from recal.text import listed
 
 
@@ -27,11 +29,11 @@ def cut_points(place: Place) -> str:
     return f"{compared}: low to very high are above {listed([f'{each}%' for each in PERCENTILES])} of them."
 
 
-def notes(named: list[tuple[str, Place]]) -> list[str]:
+def notes(named: list[tuple[Subject, Place]]) -> list[str]:
     """Say each rule once, with the targets that it holds for unless that is all of them."""
-    by_rule: dict[str, list[str]] = {}
-    for name, place in named:
-        by_rule.setdefault(cut_points(place), []).append(name)
+    by_rule: dict[str, list[Subject]] = {}
+    for subject, place in named:
+        by_rule.setdefault(cut_points(place), []).append(subject)
     if len(by_rule) == 1:
         return [f"Activity {rule}" for rule in by_rule]
-    return [f"{listed(names)}: activity {rule}" for rule, names in by_rule.items()]
+    return [f"{listed(ages.names(subjects))}: activity {rule}" for rule, subjects in by_rule.items()]

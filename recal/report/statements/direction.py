@@ -109,6 +109,8 @@ def across(parts: list[Place]) -> str | None:
     )
     if len(told) < len(parts):
         text += f" For {len(parts) - len(told)}, no direction can be told."
+    if any(isinstance(place["figure_of"], str) for place in parts):
+        text += " Counties in one health service area share its figures."
     fastest = sorted(
         (place for place in growing if pace(place) and not (place["after_dip"] or place["is_jump"])),
         key=lambda place: -place["weekly_change"],

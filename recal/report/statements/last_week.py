@@ -18,7 +18,7 @@ def turned_out(checked: Row | None, place: Place, units: Units) -> str:
         return f"{text}."
     if not place["is_outcome"]:
         return f"{text}. That week's report is not complete enough to judge it by."
-    if checked["lower"] is None or checked["upper"] is None:
+    if checked["lower"] is None or checked["upper"] is None or units.is_suppressed(place["latest"]):
         return f"{text}, and {reported}."
     side = (
         "below" if place["latest"] < checked["lower"] else "above" if place["latest"] > checked["upper"] else "inside"

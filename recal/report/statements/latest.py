@@ -37,14 +37,16 @@ def in_full(place: Place, units: Units) -> str:
         text += f", likely to settle near {settled}"
         # A round that an earlier release issued has an estimate of its own, which the range may not hold.
         is_within = place["latest_lower"] <= place["latest_expected"] <= place["latest_upper"]
-        if is_within and " to " in (likely := units.between(place["latest_lower"], place["latest_upper"])):
+        if is_within and " to " in (
+            likely := units.between(place["latest_lower"], place["latest_upper"], of_reports=True)
+        ):
             text += f" ({likely})"
     elif place["is_at_least"] and place["weeks_filling"]:
         text += ", which is still filling in"
     elif pd.notna(place["week_before"]):
         text += f", after {units.as_reported(place['week_before'])} the week before"
     if place["interrupted"] and place["latest_upper"] > 2 * place["latest"]:
-        text += f". If it is put right, it is likely to come to at most {units.show(place['latest_upper'])}"
+        text += f". If it is put right, it is likely to come to at most {units.from_reports(place['latest_upper'])}"
     return f"{text}."
 
 
@@ -52,6 +54,7 @@ def settling(place: Place, units: Units) -> str | None:
     """Return the latest week's nowcast, if it is worth a word beside the report."""
     reported, expected = place["latest"], place["latest_expected"]
     moves = abs(expected - reported) > 0.02 * reported and units.show(expected) != units.show(reported)
+    moves = moves and not units.is_suppressed(expected)
     return units.show(expected) if moves and place["is_sound"] else None
 
 
@@ -78,13 +81,14 @@ def against_the_past(place: Place, units: Units) -> str:
 
 
 def _is_worth_comparing(place: Place, units: Units) -> bool:
-    return bool(place["is_sound"] and not place["is_at_least"] and place["latest"] >= _WORTH_A_WORD * units.step)
+    is_exact = not place["is_at_least"] and not units.is_suppressed(place["latest"])
+    return bool(place["is_sound"] and is_exact and place["latest"] >= _WORTH_A_WORD * units.step)
 
 
 def earlier_years(place: Place, units: Units) -> str:
     usual, years = place["season_usual"], f"{place['season_years']} earlier years"
-    if units.is_hidden(usual):
-        return f"{years} seldom reached {units.hide_below}"
+    if units.is_hidden(usual) or units.is_suppressed(usual):
+        return f"{years} seldom reached {units.hide_below or units.suppressed_below}"
     return f"{years} seldom passed {units.show(usual)}" if usual else f"{years} had next to none"
 
 
@@ -100,6 +104,8 @@ def late_reports(facts: RoundFacts) -> str | None:
         unknown = "The newest weeks are taken as complete. If they are still filling in, a fall may not be real."
         is_final = not any(place["weeks_filling"] > 0 for place in facts.places.values())
         return unknown if is_final and not facts.about["has_vintages"] else None
+    if facts.subject.ages:  # each group's record is on its round's page
+        return None
     if row is None:
         return f"{subject}: no estimate of what a report will come to can be judged yet."
     return (

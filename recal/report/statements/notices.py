@@ -1,7 +1,8 @@
 """What a reader must know before trusting a page: that it is old, provisional or simulated, or in doubt."""
 
+from recal.report.facts.places import Place
 from recal.report.facts.round import RoundFacts
-from recal.report.numbers import day
+from recal.report.numbers import Units, day
 from recal.rounds.projecting import REASONS
 from recal.text import some
 
@@ -92,6 +93,22 @@ def freshness(facts: RoundFacts) -> str:
         return "No observation was known at this round."
     vintage = f", in the vintage of {day(facts.about['vintage'])}" if facts.about["vintage"] else ""
     return f"Observations run to the week ending {day(facts.latest_week)}{vintage}."
+
+
+def whose_figures(place: Place) -> str:
+    if not isinstance(place["figure_of"], str):
+        return ""
+    return f"{place['location_name']} shows the figures of its health service area: {place['figure_of']}."
+
+
+def suppressed(units: Units) -> str:
+    """Say how the source's small counts were taken, unless they are hidden anyway."""
+    if not units.suppressed_below or units.hide_below:
+        return ""
+    return (
+        f"The source suppresses counts of 1 to {units.suppressed_below - 1}, and they are shown as "
+        f"“<{units.suppressed_below}”. Activity, forecasts and scores count each as the middle of that range."
+    )
 
 
 def hidden(below: int) -> str:

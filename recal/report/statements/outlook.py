@@ -131,10 +131,11 @@ def more_of_the_peak(place: Place, units: Units) -> str:
         return ""
     said = []
     if pd.notna(place["highest"]) and place["chance_peaked"] >= _LIKELY:
-        height, odds = units.show(place["highest"]), chance(place["chance_peaked"])
-        said.append(f"The highest week so far had about {height}; the chance that none passes it is {odds}.")
+        about = "" if units.is_suppressed(place["highest"]) else "about "
+        height, odds = about + units.from_reports(place["highest"]), chance(place["chance_peaked"])
+        said.append(f"The highest week so far had {height}; the chance that none passes it is {odds}.")
     elif pd.notna(place["highest"]):
-        height = units.between(place["peak_height_lower_80"], place["peak_height_upper_80"])
+        height = units.between(place["peak_height_lower_80"], place["peak_height_upper_80"], of_reports=True)
         said.append(f"The peak's height is likely {height}.")
     if place["chance_of_second_wave"] >= _WORTH_A_WORD:
         odds = chance(place["chance_of_second_wave"])

@@ -1,11 +1,32 @@
 """Rare diseases: no case for a long time, and the first one after that."""
 
+from collections.abc import Callable
+from typing import TypeVar
+
 import pandas as pd
 
 from recal.report.facts.now import NowFacts
 from recal.report.facts.places import Place
 from recal.report.numbers import month, short_day
 from recal.situation.subjects import Subject
+
+T = TypeVar("T")
+
+
+def apart(items: list[T], facts_of: Callable[[T], NowFacts], is_quiet: Callable[[T], bool]) -> tuple[list[T], list[T]]:
+    """Return those to show in full, and the quiet ones that share a line.
+
+    A quiet age group stays beside the others if any has cases. It needs no word if all ages together have none.
+    """
+    active = {facts_of(item).family for item in items if not is_quiet(item)}
+    of_all_ages = {facts_of(item).family for item in items if not facts_of(item).subject.ages}
+    shown, quiet = [], []
+    for item, facts in zip(items, map(facts_of, items), strict=True):
+        if not is_quiet(item) or (facts.subject.ages and facts.family in active):
+            shown.append(item)
+        elif not (facts.subject.ages and facts.family in of_all_ages):
+            quiet.append(item)
+    return shown, quiet
 
 
 def since(place: Place) -> str:

@@ -25,27 +25,42 @@ class Signal(NamedTuple):
 def of_round(facts: NowFacts) -> list[Signal]:
     """Return a line for each place that has any: the total, and then in the order of the view."""
     marked = sorted(
-        (place for place in facts.places.values() if place["rank"]), key=lambda place: (place["is_part"], place["rank"])
+        (place for place in facts.places.values() if place["rank"]),
+        key=lambda place: (not place["is_total"], place["rank"]),
     )
     found = [
-        Signal(facts, place["location"], place["location_name"], reasons, len(place["reasons"]))
+        Signal(facts, place["location"], name_of(place), reasons, len(place["reasons"]))
         for place in marked
         if (reasons := _reasons(facts, place))
     ]
     return found + [_without_forecast(facts, row) for row in facts.unforecast.to_dict("records")]
 
 
+def name_of(place: Place) -> str:
+    """Name a place in a line that stands alone, with the area whose figures it shows."""
+    area = place["figure_of"]
+    return f"{place['location_name']} (figures of {area})" if isinstance(area, str) else place["location_name"]
+
+
 def ranked(by_target: list[list[Signal]]) -> list[Signal]:
     """Give each target's first line before any one's second, so that one epidemic cannot crowd out the rest.
 
-    Simulated targets go last, and those whose newest round is old next to last.
+    A disease's age groups count as one target with it. Simulated targets go last, and those whose newest round is old
+    next to last.
     """
 
     def rank(item: tuple[int, Signal]) -> tuple[bool, bool, int, int]:
         position, signal = item
         return signal.facts.about["simulated"], signal.facts.standing.is_old, position, -signal.reason_count
 
-    return [signal for _, signal in sorted((item for own in by_target for item in enumerate(own)), key=rank)]
+    in_turn = sorted(
+        (item for own in by_target for item in enumerate(own)),
+        key=lambda item: (item[0], item[1].facts.subject.age_order),
+    )
+    families: dict[tuple[str, str], list[Signal]] = {signal.facts.family: [] for own in by_target for signal in own}
+    for _, signal in in_turn:
+        families[signal.facts.family].append(signal)
+    return [signal for _, signal in sorted((item for own in families.values() for item in enumerate(own)), key=rank)]
 
 
 def _reasons(facts: NowFacts, place: Place) -> str:

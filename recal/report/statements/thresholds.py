@@ -15,6 +15,12 @@ def about_line(line: Line, units: Units) -> str:
             return f"{shown} It is likely to be in the week ending {day(likely.week)}: the chance is {likely.text}."
         week = day(line.likeliest.week)
         return f"{shown} The chance of being above it is highest in the week ending {week}, at {line.likeliest.text}."
+    if line.is_in_doubt:
+        week = day(line.likeliest.week)
+        return (
+            f"{name} may have been passed: the latest count is given only as <{units.suppressed_below}. The chance of "
+            f"being above it is highest in the week ending {week}, at {line.likeliest.text}."
+        )
     if paths and paths["is_above"]:
         return f"{name} has been passed. {_clearing(paths)}"
     any_week = ""
