@@ -3,9 +3,9 @@
 import math
 import re
 
-AGES_FOLLOW = ", ages "
+AGES_FOLLOW, UNKNOWN = ", ages ", "unknown"
 _NHSN = re.compile(r"(?i)(?:num|total)conf(flu|c19|rsv)newadm(?:(?:ped|adult)(\d+)(?:to(\d+)|plus)|(ped|adult|unk))")
-_NHSN_GROUPS = {"ped": "0-17", "adult": "18+", "unk": "unknown"}
+_NHSN_GROUPS = {"ped": "0-17", "adult": "18+", "unk": UNKNOWN}
 _AT_THE_END = re.compile(
     r"""(?ix) (?P<rest> .+? ) [\s_,:(]+ (?P<word> age[sd]? [\s_]* )?
     (?: (?P<first> \d\d? ) [\s_]*

@@ -58,7 +58,7 @@ def subject_of(target: str, description: str) -> Subject:
     if described := _split(description):
         description = described[0]
     elif _words(description).endswith(_words(target.removeprefix(rest))):  # it only spells the target out
-        description = rest.replace("_", " ")
+        description = rest
     whole = _at_any_age(rest, description)
     return whole._replace(name=with_ages(whole.name, group), ages=group)
 

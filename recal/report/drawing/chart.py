@@ -58,6 +58,8 @@ def curves(facts: RoundFacts) -> dict[str, Curves]:
     series = grids(rows[rows["ahead"]], [*_FORECAST, *compared], codes, weeks)
     for back in (0, *_SEASONS):
         earlier = grids(observed, ["observed"], codes, weeks - pd.Timedelta(weeks=back))["observed"]
+        if back:  # an earlier year has a gap where the source suppressed its count
+            earlier = np.where((earlier > 0) & (earlier < facts.units.suppressed_below), np.nan, earlier)
         series[str(back) if back else "observed"] = earlier
     series |= grids(facts.nowcasts, _NOWCAST, codes, weeks)
     days = weeks.to_numpy(dtype="datetime64[D]")

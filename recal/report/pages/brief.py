@@ -38,7 +38,7 @@ def add_target(connection: sql.Connection, briefs: dict[str, Brief], facts: Roun
             checked, before, after = since.get(code, (None, None, None))
             said = last_week.turned_out(checked, place, units), last_week.changed(before, after, place, units)
             brief.last_week[facts.report] = " ".join(said)
-    for signal in signals.of_round(facts):
+    for signal in signals.of_round(facts, subtotals=True):
         if address := facts.briefs.get(signal.location):
             briefs[address].signals.append([signal])
     for code, reason in sql.run(connection, "report/absences", **keys).fetchall():

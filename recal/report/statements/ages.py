@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from recal.report.facts.places import DECLINING, GROWING, Place
+from recal.situation.ages import UNKNOWN
 from recal.situation.subjects import Subject
 from recal.situation.trends import CLASSES
 from recal.text import listed
@@ -10,6 +11,7 @@ from recal.text import listed
 
 def across(groups: list[tuple[str, Place]]) -> str:
     """Name the groups that are growing, declining or high, each given with its ages."""
+    groups = [each for each in groups if each[0] != UNKNOWN] or groups
     kinds = {
         "growing or likely growing": [ages for ages, place in groups if place["shown_direction"] in GROWING],
         "declining or likely declining": [ages for ages, place in groups if place["shown_direction"] in DECLINING],
@@ -17,7 +19,7 @@ def across(groups: list[tuple[str, Place]]) -> str:
         "no direction": [ages for ages, place in groups if place["shown_direction"] not in CLASSES],
     }
     said = [
-        f"{kind} in {'every group' if len(own) == len(groups) > 1 else listed(own)}"
+        f"{kind} in {'every age group' if len(own) == len(groups) > 1 else f'ages {listed(own)}'}"
         for kind, own in kinds.items()
         if own
     ]

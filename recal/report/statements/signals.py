@@ -22,12 +22,13 @@ class Signal(NamedTuple):
     reason_count: int
 
 
-def of_round(facts: NowFacts) -> list[Signal]:
-    """Return a line for each place that has any: the total, and then in the order of the view."""
-    marked = sorted(
-        (place for place in facts.places.values() if place["rank"]),
-        key=lambda place: (not place["is_total"], place["rank"]),
-    )
+def of_round(facts: NowFacts, *, subtotals: bool = False) -> list[Signal]:
+    """Return a line for each place that has any: the total, and then in the order of the view.
+
+    ``subtotals`` repeat their places, so they are not listed among them.
+    """
+    marked = [place for place in facts.places.values() if place["rank"] and (subtotals or not place["is_subtotal"])]
+    marked.sort(key=lambda place: (not place["is_total"], place["rank"]))
     found = [
         Signal(facts, place["location"], name_of(place), reasons, len(place["reasons"]))
         for place in marked
@@ -49,9 +50,10 @@ def ranked(by_target: list[list[Signal]]) -> list[Signal]:
     next to last.
     """
 
-    def rank(item: tuple[int, Signal]) -> tuple[bool, bool, int, int]:
+    def rank(item: tuple[int, Signal]) -> tuple[int, ...]:
         position, signal = item
-        return signal.facts.about["simulated"], signal.facts.standing.is_old, position, -signal.reason_count
+        facts = signal.facts
+        return facts.about["simulated"], facts.standing.is_old, position, bool(facts.subject.ages), -signal.reason_count
 
     in_turn = sorted(
         (item for own in by_target for item in enumerate(own)),
