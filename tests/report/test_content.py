@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from recal.flows import cli
-from recal.report.addresses import of_brief as address
+from recal.report.addresses import of_brief
 from recal.report.drawing import figures
 from recal.report.drawing.svg import value_ticks
 from recal.report.numbers import Units
@@ -112,6 +112,11 @@ def test_a_brief_gathers_the_hubs_and_says_what_happened(recal):
 
 
 def test_only_one_place_shares_a_brief():
+    def address(hub, code, name, abbreviation):
+        return of_brief(
+            hub, SimpleNamespace(location=code, location_name=name, abbreviation=abbreviation, is_total=False)
+        )
+
     assert address("a", "13", "Georgia", "GA") == address("b", "13", "GEORGIA", "GA") == "georgia.html"
     others = [
         ("a", "GE", "Georgia", None),

@@ -12,7 +12,7 @@ from recal.pipeline import weekly as pipeline
 from recal.report.facts import hiding, leading
 from recal.report.facts.thresholds import Chance, Line
 from recal.report.numbers import Units
-from recal.report.statements import rare, thresholds
+from recal.report.statements import ages, rare, thresholds
 from recal.rounds.states import state_code
 from recal.situation.subjects import subject_of
 from support import DB, FIRST, brief_of, charts_in, query, weekly, words_in
@@ -90,6 +90,19 @@ def test_age_groups_follow_their_disease_from_the_youngest_and_none_speaks_for_i
         ]
         assert rows[:3] == ["Flu hospital admissions, all ages", "hospital admissions by age", "RSV cases, ages 0-4"]
         assert rows[3:] == ["5-17", "18+"]
+
+
+def test_the_line_on_age_groups_names_those_that_move_or_are_high():
+    groups = {
+        "0-4": ("growing", "high"),
+        "5-64": ("not changing or unclear", "low"),
+        "65+": ("likely declining", "very high"),
+    }
+    places = [(name, {"shown_direction": now, "activity": rated}) for name, (now, rated) in groups.items()]
+    assert ages.across(places) == (
+        "growing or likely growing in ages 0-4; declining or likely declining in ages 65+; "
+        "high or very high in ages 0-4 and 65+"
+    )
 
 
 def test_a_stand_in_is_never_given_as_the_count(run, said):

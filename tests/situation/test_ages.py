@@ -38,7 +38,8 @@ def test_a_description_names_the_disease_of_every_group():
 
 def test_groups_are_ordered_from_the_youngest():
     expected = [None, "0-5 months", "<1", "6-11 months", "1-4", "A05-A14", "15-59", "60+", "100+", "unknown"]
-    assert sorted(expected[::-1], key=ages.order) == expected
+    by_spelling = sorted(expected, key=str)
+    assert sorted(by_spelling, key=ages.order) == expected
 
 
 def test_an_age_group_never_gets_the_cdcs_cut_points():

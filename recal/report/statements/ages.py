@@ -18,11 +18,7 @@ def across(groups: list[tuple[str, Place]]) -> str:
         "high or very high": [ages for ages, place in groups if place["activity"] in ("high", "very high")],
         "no direction": [ages for ages, place in groups if place["shown_direction"] not in CLASSES],
     }
-    said = [
-        f"{kind} in {'every age group' if len(own) == len(groups) > 1 else f'ages {listed(own)}'}"
-        for kind, own in kinds.items()
-        if own
-    ]
+    said = [f"{kind} in ages {listed(own)}" for kind, own in kinds.items() if own]
     return "; ".join(said) or "not changing or unclear"
 
 
