@@ -58,7 +58,9 @@ def check_all_cases(reading: Reading, file: HubFile) -> None:
         cause = (
             f"it has {given:,.0f} cases of {shown(target)} in the week ending {week}, where {stored:,.0f} are stored"
         )
-        remedy = "Export all the cases of the weeks that it covers, not only the new ones; or if the rest were withdrawn, pass --revised"
+        remedy = (
+            "Export all the cases of its weeks, not only the new ones; or if the rest are withdrawn, pass --revised"
+        )
         raise FileError.at(file.name, None, cause, remedy)
 
 

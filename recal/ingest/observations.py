@@ -130,6 +130,6 @@ def _with_defaults(reading: Reading, snapshot: Snapshot, settings: Settings) -> 
 def _remember(reading: Reading, how: Interpretation) -> None:
     """Keep the description, and repeat in the summary whatever a plain table would not have."""
     reading.memory.note(memory.OBSERVATIONS, "description", [how.text()])
-    for topic, said, is_notable in how.lines():
-        if is_notable:
-            reading.notes.chose(said if topic == "Also" else f"{topic}: {said}")
+    for said in how.lines():
+        if said.is_notable:
+            reading.notes.chose(f"{said.topic}: {said.text}" if said.topic else said.text)

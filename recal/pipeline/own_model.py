@@ -13,6 +13,7 @@ from recal.rounds.own_rounds import Round
 from recal.rounds.projecting import REASONS, STALE_DAYS
 from recal.rounds.sense import check_present
 from recal.settings import ALL_MODELS, OWN_MODEL, Settings
+from recal.situation.subjects import asked_for
 from recal.store import observations, results
 from recal.store.present import keep_only
 from recal.text import counted, some
@@ -28,9 +29,9 @@ def forecast(connection: sql.Connection, snapshot: Snapshot, settings: Settings,
         return models
     theirs = own_rounds.of_model(connection, hub, models[0], through) if models else {}
     observed = observations.observed_targets(connection, hub)
-    if asked and (stray := [target for target in settings.targets if target not in observed]):
+    if asked and (stray := [target for target in settings.targets if not asked_for([target], observed)]):
         raise unknown("observed target", stray[0], observed)
-    targets = [target for target in observed if target in (settings.targets or observed)]
+    targets = asked_for(settings.targets, observed)
 
     wanted = {}
     for target in targets if asked else [target for target in targets if target in theirs]:
@@ -66,10 +67,10 @@ def forecast(connection: sql.Connection, snapshot: Snapshot, settings: Settings,
 def nowcast_alone(connection: sql.Connection, hub: str, settings: Settings, notes: Notes) -> None:
     """Work out the present of the rounds that a first run on counts would issue, and forecast none."""
     observed = observations.observed_targets(connection, hub)
-    if stray := [target for target in settings.targets if target not in observed]:
+    if stray := [target for target in settings.targets if not asked_for([target], observed)]:
         raise unknown("observed target", stray[0], observed)
     days = {}
-    for target in settings.targets or observed:
+    for target in asked_for(settings.targets, observed):
         if rounds := _rounds(connection, hub, target, {}):
             days[target] = [each.reference_date for each in _due(connection, hub, target, rounds, settings, False)]
     if not any(days.values()):

@@ -11,6 +11,7 @@ from recal.remedies import Setting, nothing_stored
 from recal.rounds import present, projecting
 from recal.rounds.sense import check_series, is_near
 from recal.settings import ALL_MODELS, OWN_MODEL, Settings
+from recal.situation.subjects import asked_for
 from recal.store import features, recipes, results
 from recal.store.observations import observed_targets
 from recal.store.present import issued_without_nowcasts
@@ -127,14 +128,14 @@ def _chosen(
     for target in settings.targets:
         if target in unobserved:
             raise _nothing_to_do(connection, hub, {target}, settings, notes)
-        if target not in valid and (valid or unobserved):
+        if not asked_for([target], valid) and (valid or unobserved):
             raise unknown("target", target, valid)
     if not chosen:
         raise _nothing_to_do(connection, hub, unobserved, settings, notes)
     for target in [] if settings.targets else sorted(unobserved):
         near = some([shown(other) for other in observed_targets(connection, hub) if is_near(other, target)])
         notes.warn(f'"{target}" was not recalibrated: it has no observations{f", though {near} has" if near else ""}.')
-    return [series for series in chosen if series.target in (settings.targets or valid)]
+    return [series for series in chosen if series.target in asked_for(settings.targets, valid)]
 
 
 def _nothing_to_do(

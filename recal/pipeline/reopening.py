@@ -10,6 +10,7 @@ from recal.hubs.files import Snapshot
 from recal.notes import Notes
 from recal.pipeline.plan import Work
 from recal.settings import OWN_MODEL, Settings
+from recal.situation.subjects import asked_for
 from recal.store import observations, results, tables
 
 WITHDRAWN = "it was withdrawn"
@@ -27,9 +28,7 @@ def reopen(connection: sql.Connection, snapshot: Snapshot, settings: Settings, r
         rows = sql.records(
             sql.run(connection, "reopen/due", hub=hub, model=model, methods=settings.methods, through=through)
         )
-        wanted = [
-            row | {"hub": hub, "model": model} for row in rows if row["target"] in (settings.targets or [row["target"]])
-        ]
+        wanted = [row | {"hub": hub, "model": model} for row in rows if asked_for(settings.targets, [row["target"]])]
         has_members = snapshot.members is not None and not notes.lost_members
         for row, reason in list(_changed(connection, wanted, settings, has_members, snapshot.own_observations)):
             keys = {name: row[name] for name in ("hub", "model", "target", "method", "reference_date")}

@@ -7,7 +7,7 @@ from recal import sql
 from recal.hubs.files import HubFile
 from recal.hubs.layout import OBSERVATIONS
 from recal.reading.contents import interpreting
-from recal.reading.contents.interpretation import Interpretation, Measured
+from recal.reading.contents.interpretation import Interpretation
 from recal.reading.contents.roles import SERIES
 from recal.reading.contents.tidying import Tidied
 from recal.reading.rows import cases, choosing, filling, forecasts, observations, truth
@@ -44,7 +44,7 @@ def read_observations(
 ) -> tuple[Staging, Interpretation | None]:
     """Make `tidy_observations`: a row a week in a vintage, for the vintages that differ from the stored ones.
 
-    A user's own files come ``tidied``, and are interpreted by their contents. A hub's are taken as series of new counts.
+    A user's own files come ``tidied``, and are interpreted by their contents. A hub's are series of new counts.
     """
     staging = choosing.stage(reading, files, OBSERVATIONS, follow=not reading.is_counts, tidied=tidied)
     choosing.code_places(staging, adopt=reading.is_counts)

@@ -1,7 +1,7 @@
 """What a target is of, going by its name: for a plain title, for grouping by disease, and for the CDC's cut-points."""
 
 import re
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Collection, Hashable, Iterable
 from typing import NamedTuple, TypeVar
 
 from recal.situation import ages
@@ -89,6 +89,16 @@ def _at_any_age(target: str, description: str) -> Subject:
 def with_ages(target: str, ages: str) -> str:
     """Name the series of one age group."""
     return f"{target}{AGES_FOLLOW}{ages}"
+
+
+def at_any_age(target: str) -> str:
+    """Undo `with_ages`."""
+    return target.partition(AGES_FOLLOW)[0]
+
+
+def asked_for(names: Collection[str], targets: Iterable[str]) -> list[str]:
+    """Return the ``targets`` that some ``names`` mean, each with its age groups. No name means them all."""
+    return [target for target in targets if not names or target in names or at_any_age(target) in names]
 
 
 def in_order(items: Iterable[T], describe: Callable[[T], tuple[Hashable, Subject]]) -> list[T]:

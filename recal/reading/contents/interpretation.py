@@ -3,6 +3,7 @@
 import calendar
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from recal.errors import shown
 from recal.reading.contents import movement
@@ -23,6 +24,18 @@ _MEASURES = {
     movement.SEVEN_DAY_MEAN: "a mean of the last seven days, so a week is seven times its last day's",
     movement.DAILY_RATE: "a daily rate or share, so a week is the mean of its days",
 }
+_UNITS = {
+    "count": "new counts",
+    "rate": "a rate, which is never summed",
+    "percent": "a percentage, which is never summed",
+    "proportion": "a proportion, which is never summed",
+}
+
+
+class Said(NamedTuple):
+    topic: str
+    text: str
+    is_notable: bool = False  # it is more than any plain table would have
 
 
 @dataclass(frozen=True)
@@ -50,72 +63,50 @@ class Interpretation:
     subtotals: Sequence[str]
     missing_is_zero: bool
 
-    def lines(self) -> Iterator[tuple[str, str, bool]]:
-        """Yield each topic, what is said of it, and whether that is more than any plain table would have."""
+    def lines(self) -> Iterator[Said]:
         roles = self.roles
-        yield "A row", f"{_ROWS[roles.rows]}.", roles.rows != SERIES
-        yield (
-            "Dates",
-            self._dates(),
-            any(each.calendar.moves or each.calendar.weekdays != EVERY_DAY for each in self.series.values()),
-        )
+        yield Said("A row", f"{_ROWS[roles.rows]}.", roles.rows != SERIES)
+        yield self._dates()
         if roles.report is not None:
-            what = (
-                "the vintage of the row" if roles.rows == SERIES else "the day of the report, which gives the vintages"
-            )
-            yield "Reports", f"{quoted([roles.report])} is {what}.", roles.rows != SERIES
+            what = "the row's vintage" if roles.rows == SERIES else "the day of the report, which gives the vintages"
+            yield Said("Reports", f"{quoted([roles.report])} is {what}.", roles.rows != SERIES)
         if roles.values:
-            yield (
-                "Values",
-                self._values(),
-                bool(roles.spread_over)
-                or any(each.measure != movement.NEW or each.unit != "count" for each in self.series.values()),
-            )
-        yield "Places", self._places(), self.total is not None and self.places > 1
+            yield self._values()
+        yield Said("Places", self._places(), self.total is not None and self.places > 1)
         if roles.labels.target:
-            yield "Targets", f"{quoted(roles.labels.target)}.", False
-        if roles.labels.ages:
-            ignoring = Setting("where", roles.labels.ages[0].heading, "GROUP")
-            yield (
-                "Ages",
-                f"each group of {quoted(roles.labels.ages)} is a series of its own. {ignoring} reads just one.",
-                True,
-            )
+            yield Said("Targets", f"{quoted(roles.labels.target)}.")
+        if ages := roles.labels.ages:
+            one = Setting("where", ages[0].heading, "GROUP")
+            yield Said("Ages", f"each group of {quoted(ages)} is a series of its own. {one} reads just one.", True)
         if self.missing_is_zero and roles.rows == SERIES:
-            yield "No row", f"no case on that date. {Setting('layout', 'missing', 'unknown')} says otherwise.", True
+            yield Said("No row", f"no case on that date. {_layout('missing', 'unknown')} says otherwise.", True)
         for remark in dict.fromkeys(self.remarks):
-            yield "Also", remark, True
+            yield Said("", remark, True)
         if self.unread:
-            yield "Not read", f"{some(list(map(shown, self.unread)), 8)}.", False
+            yield Said("Not read", f"{some(list(map(shown, self.unread)), 8)}.")
 
-    def _dates(self) -> str:
-        def in_words(own: Calendar) -> str:
-            weeks = f"weeks that end on {calendar.day_name[own.last_day - 1]}"
-            if own.moves:
-                return f"{weeks}. Some are dated by another weekday, and are taken to the nearest"
-            days = listed([calendar.day_name[day - 1] for day in own.weekdays])
-            return (f"days{f' ({days} only)' * (own.weekdays != EVERY_DAY)}, in " if own.daily else "") + weeks
+    def text(self) -> str:
+        return "\n".join(f"{(said.topic or 'Also') + ':':<10} {said.text}" for said in self.lines())
 
-        kinds = dict.fromkeys(in_words(each.calendar) for each in self.series.values())
-        return f"{quoted(self.roles.date.parts or [self.roles.date])}: {'; or '.join(kinds)}."
+    def _dates(self) -> Said:
+        each = [own.calendar for own in self.series.values()]
+        columns, kinds = self.roles.date.parts or [self.roles.date], dict.fromkeys(map(_in_words, each))
+        is_odd = any(own.moves or own.weekdays != EVERY_DAY for own in each)
+        return Said("Dates", f"{quoted(columns)}: {'; or '.join(kinds)}.", is_odd)
 
-    def _values(self) -> str:
-        roles, kinds = self.roles, dict[str, list[str]]()
+    def _values(self) -> Said:
+        kinds: dict[str, list[str]] = {}
         for target, each in self.series.items():
-            plain = (
-                "new counts"
-                if each.unit == "count"
-                else f"a {each.unit.replace('percent', 'percentage')}, which is never summed"
-            )
-            kinds.setdefault(_MEASURES.get(each.measure, plain), []).append(shown(target))
-        said = [f"{kind}{f' ({some(targets, 3)})' * (len(kinds) > 1)}" for kind, targets in kinds.items()]
-        text = f"{quoted(roles.values)}: {'; '.join(said)}."
-        if roles.spread_over:
-            what = "place" if roles.spread_over == "location" and self.places > 1 else "series"
+            kinds.setdefault(_MEASURES.get(each.measure) or _UNITS[each.unit], []).append(shown(target))
+        said = [f"{kind} ({some(targets, 3)})" if len(kinds) > 1 else kind for kind, targets in kinds.items()]
+        text = f"{quoted(self.roles.values)}: {'; '.join(said)}."
+        if self.roles.spread_over:
+            what = "place" if self.roles.spread_over == "location" and self.places > 1 else "series"
             text += f" Each column is a {what}; {Setting('columns', 'observation', 'NAME')} reads just one."
         if any(each.measure != movement.NEW for each in self.series.values()):
-            text += f" {Setting('layout', 'values', movement.NEW)} says otherwise."
-        return text
+            text += f" {_layout('values', movement.NEW)} says otherwise."
+        is_plain = not self.roles.spread_over and all(each.is_new_counts for each in self.series.values())
+        return Said("Values", text, not is_plain)
 
     def _places(self) -> str:
         source = f"{quoted(self.roles.labels.location)}: " if self.roles.labels.location else ""
@@ -123,15 +114,25 @@ class Interpretation:
         if self.places < 2:
             return text
         if self.total is None:
-            return f"{text} None is the total: {Setting('layout', 'total', 'NAME')} names one, and {Setting('layout', 'total', 'sum')} adds one."
+            may_add = all(each.unit == "count" for each in self.series.values())
+            adding = f", and {_layout('total', 'sum')} adds one" if may_add else ""
+            return f"{text} None is the total: {_layout('total', 'NAME')} names one{adding}."
         if self.adds_total:
             return f"{text} Their sum is added, as {shown(self.total)}."
-        sums = (
-            f", and {some(list(map(shown, self.subtotals)), 3)} {'are sums' if self.subtotals[1:] else 'is a sum'} of some"
-            if self.subtotals
-            else ""
-        )
-        return f"{text} {shown(self.total)} is the total{sums}. {Setting('layout', 'total', 'none')} says otherwise."
+        sums = some(list(map(shown, self.subtotals)), 3)
+        others = f", and {sums} {'are sums' if self.subtotals[1:] else 'is a sum'} of some" if sums else ""
+        return f"{text} {shown(self.total)} is the total{others}. {_layout('total', 'none')} says otherwise."
 
-    def text(self) -> str:
-        return "\n".join(f"{topic + ':':<10} {said}" for topic, said, _ in self.lines())
+
+def _layout(name: str, value: str) -> Setting:
+    return Setting("layout", name, value)
+
+
+def _in_words(own: Calendar) -> str:
+    weeks = f"weeks that end on {calendar.day_name[own.last_day - 1]}"
+    if own.moves:
+        return f"{weeks}. Some are dated by another weekday, and are taken to the nearest"
+    if not own.daily:
+        return weeks
+    only = listed([calendar.day_name[day - 1] for day in own.weekdays])
+    return f"days, in {weeks}" if own.weekdays == EVERY_DAY else f"days ({only} only), in {weeks}"

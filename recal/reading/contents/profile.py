@@ -47,7 +47,7 @@ class Profile:
         return self.count([*others, column]) == self.count(others)
 
     def key(self, start: Sequence[Column], candidates: Sequence[Column]) -> list[Column]:
-        """Return the fewest ``candidates`` that identify a row, with ``start``, or come nearest. Ties go to the first."""
+        """Return few ``candidates`` that identify a row with ``start``, or come nearest. The first wins a tie."""
         added, repeats = list[Column](), self.repeats(start)
         while repeats > FEW_REPEATS and (left := [column for column in candidates if column not in added]):
             after = [self.repeats([*start, *added, column]) for column in left]
@@ -63,6 +63,10 @@ class Profile:
     def is_identifier(self, column: Column) -> bool:
         """Tell a column that has a cell of its own for most rows, such as a case's number or name."""
         return len(column) > max(self.rows / 2, 5)
+
+    def is_serial(self, column: Column) -> bool:
+        """Tell a case's number, which no two rows share, from a count."""
+        return self.has_identifier and self.rows >= 10 and len(column) == self.rows
 
     def is_row_number(self, column: Column) -> bool:
         if self.kind(column) != NUMBER or self.rows < 10 or not all(cell.isdecimal() for cell in column.sample):

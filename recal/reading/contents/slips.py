@@ -31,7 +31,9 @@ def find(events: Column, reports: Column | None) -> dict[str, Bools]:
 
 
 def _as_days(column: Column) -> Days:
-    cells = [cell if re.fullmatch(r"\d{4}-\d\d-\d\d", cell) and spellings.is_date(cell) else None for cell in column.cells]
+    cells = [
+        cell if re.fullmatch(r"\d{4}-\d\d-\d\d", cell) and spellings.is_date(cell) else None for cell in column.cells
+    ]
     return np.array(cells, "datetime64[D]")[column.codes]
 
 

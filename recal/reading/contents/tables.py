@@ -69,7 +69,8 @@ def _read_one(reading: Reading, sheet: Sheet, settings: Settings) -> Tidied:
     tidied = tidying.tidy(reading, told, decided, implied)
     if not decided.labels.target and decided.spread_over != "target":
         if not implied:
-            remedy = f"Name it with {Setting('columns', 'target', 'NAME')}, or the target of all its rows with {Setting('targets', None, 'NAME')}"
+            column, target = Setting("columns", "target", "NAME"), Setting("targets", None, "NAME")
+            remedy = f"Name the one that holds it with {column}, or the target of all its rows with {target}"
             raise FileError.at(sheet.file.name, None, "there is no column target", remedy)
         reading.memory.note(_ROLE, "target", [implied])
         if told.is_counts and (title := targets.title(told, decided, implied)):

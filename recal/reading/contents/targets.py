@@ -21,8 +21,8 @@ UNNAMED, WHOLE_AREA = "incidence", "all"  # the target and the place of a file t
 UNKNOWN_AGES = "unknown"
 _FEWEST_PLACES = 3  # among the headings that begin alike
 _NOT_OF_A_WEEK = re.compile(
-    r"(?i)\b((over |in |of )?(the )?(last |past )?(7|seven)[ -]?(d|days?|tages?)|rolling|moving|smoothed|avg|average|mean"
-    r"|cum|cumul\w*|kumul\w*|acumul\w*|ytd|to date|running|total|sum|current week)\b"
+    r"(?i)\b((over |in |of )?(the )?(last |past )?(7|seven)[ -]?(d|days?|tages?)|rolling|moving|smoothed|avg|mean"
+    r"|average|cum|cumul\w*|kumul\w*|acumul\w*|ytd|to date|running|total|sum|current week)\b"
 )
 
 
@@ -55,7 +55,10 @@ def lone_topic(told: Told, roles: Roles) -> Column | None:
     if roles.is_private or told.stated(TARGET) == []:
         return None
     lone = (column for column in told.profile.of_kind(LABEL) if len(column) == 1)
-    return next((c for c in lone if words.ILLNESS.are_all_of(c.heading) or c.cells[0] in words.DISEASE), None)
+    return next(
+        (c for c in lone if c.name == "label" or words.ILLNESS.are_all_of(c.heading) or c.cells[0] in words.DISEASE),
+        None,
+    )
 
 
 def title(told: Told, roles: Roles, target: str) -> str | None:

@@ -34,7 +34,7 @@ class Told:
         return next((columns for columns in remembered if columns and self._are_free(columns, ours)), None)
 
     def usual(self, ours: str, *kinds: str) -> list[Column]:
-        """Return the columns that have a usual name for one of ours, the likeliest first, and are of those ``kinds``."""
+        """Return the columns that have a usual name for one of ours, and are of those ``kinds``, in order."""
         names = (ours, *self.description.declared.get(ours, ()), *OBSERVATIONS.aliases.get(ours, "").split())
         found = (column for name in names if (column := self.profile.named(name)) is not None)
         return [c for c in found if self._are_free([c], ours) and (not kinds or self.profile.kind(c) in kinds)]

@@ -13,8 +13,8 @@ from recal.situation import sums
 _LEAST_DATES = 6  # with cases, in which a sum must hold
 _MOST_SEARCHED = 300  # places, for sums of some of them
 _US_REGION = re.compile(
-    r"(hhs )?region (10|[1-9])|new england|(mid(dle)?|south) atlantic|(east|west) (north|south) central|mountain|pacific"
-    r"|u\.? ?s\.? (residents|territories)"
+    r"(hhs )?region (10|[1-9])|new england|(mid(dle)?|south) atlantic|(east|west) (north|south) central|mountain"
+    r"|pacific|u\.? ?s\.? (residents|territories)"
 )
 
 
@@ -24,7 +24,9 @@ def by_size(frames: Iterable[pd.DataFrame]) -> list[str]:
     return list(sizes.sort_values(ascending=False, kind="stable").index)
 
 
-def find(by_target: Sequence[pd.DataFrame], names: Mapping[str, str], *, by_values: bool) -> tuple[str | None, set[str]]:
+def find(
+    by_target: Sequence[pd.DataFrame], names: Mapping[str, str], *, by_values: bool
+) -> tuple[str | None, set[str]]:
     """Return the total, by its name or else by its values, and the subtotals."""
     places = by_size(by_target)
     frame = max(by_target, key=lambda frame: (len(frame), frame.sum(axis=None)))
@@ -57,7 +59,7 @@ def _is_sum_of_the_rest(values: Floats, row: int) -> bool:
 
 
 def _is_sum(total: Floats, parts: Floats, slack: float = 0.05) -> bool:
-    """A total may be a little more than its parts, by the cases of no known place. By chance it would as often be less."""
+    """A total may pass its parts a little, by cases of no known place. By chance it would as often fall short."""
     has_cases = (total > 0) & ~np.isnan(parts).all(axis=0)
     rest = (total - np.nansum(parts, axis=0))[has_cases]
     if has_cases.sum() < _LEAST_DATES or total[has_cases].sum() < 5 * _LEAST_DATES:

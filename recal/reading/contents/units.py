@@ -19,7 +19,9 @@ def by_target(reading: Reading, targets: list[str]) -> dict[str, str]:
     """Return the units that are stated or settled. What is stated of a target holds for its age groups."""
     stated = reading.description.units
     found = {target: stated.get(target) or stated.get(at_any_age(target)) for target in targets}
-    unnamed = (name for name in reading.percent_targets if config.describe_target(name, reading.config, {}).unit == "count")
+    unnamed = (
+        name for name in reading.percent_targets if config.describe_target(name, reading.config, {}).unit == "count"
+    )
     reading.facts.units |= dict.fromkeys(unnamed, "percent")
     return reading.facts.units | {target: unit for target, unit in found.items() if unit}
 

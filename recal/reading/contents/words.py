@@ -98,7 +98,10 @@ PLACE = Words(
     f"{_AREAS} location* place* states area* city town* geo* nation zone* ward site facility hospital land ort ciudad "
     "cidade *县* *縣* *県* *省*"
 )
-_ILLNESSES = "disease* pathogen* condition illness virus organism syndrome krankheit erreger enfermedad evento doenca agravo maladie patholog* malattia ziekte sjukdom"
+_ILLNESSES = (
+    "disease* pathogen* condition illness virus organism syndrome krankheit erreger enfermedad evento doenca agravo "
+    "maladie patholog* malattia ziekte sjukdom"
+)
 ILLNESS = Words(f"({'|'.join(_ILLNESSES.split())})(_name)?")  # as a whole heading
 TOPIC = Words(
     f"{_ILLNESSES} label indicator* measure* metric* signal variable outcome_type *疾病* *疾患* *病名* заболев*"

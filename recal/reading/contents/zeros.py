@@ -34,7 +34,7 @@ def are_written(each: Sequence[Floats]) -> bool:
 
 
 def doubtful(values: Floats, *, daily: bool) -> Bools:
-    """Tell where even such a source has more likely missed a report: in a place that is never small, or in all at once."""
+    """Tell where even such a source has more likely missed a report: of a place that is never small, or of all."""
     is_large = np.fmin.reduce(values, axis=1, keepdims=True) > _FEW
     is_among_many = is_large & (_beside(values) >= _MANY)
     if daily:  # a few large reports, with nothing between them, are usual

@@ -5,7 +5,7 @@ import pandas as pd
 
 from recal import sql
 from recal.control.arrays import Days, Floats
-from recal.reading.contents import calendars, movement, zeros
+from recal.reading.contents import calendars, zeros
 from recal.reading.contents.calendars import Calendar
 from recal.reading.contents.interpretation import Interpretation
 from recal.reading.contents.roles import SERIES
@@ -20,11 +20,7 @@ def fill_zeros(reading: Reading, how: Interpretation | None) -> None:
     """Make `filled`."""
     connection, found = reading.connection, [_NONE]
     if how and how.missing_is_zero:
-        counts = {
-            target: each.calendar
-            for target, each in how.series.items()
-            if each.is_new_counts
-        }
+        counts = {target: each.calendar for target, each in how.series.items() if each.is_new_counts}
         rows = sql.run(connection, "read/observations/counted").df()
         rows = rows[rows["target"].isin(counts)]
         stored = sql.run(connection, "read/observations/stored_counts", hub=reading.hub, targets=list(counts)).df()
@@ -47,7 +43,7 @@ def fill_zeros(reading: Reading, how: Interpretation | None) -> None:
 
 
 def _dates(cases: pd.Series, stored: pd.DataFrame, calendar: Calendar) -> Days:
-    """Return every date that the file covers. Daily ones reach to their weeks' ends, unless those are stored or open."""
+    """Return every date that the file covers. Days reach to their weeks' ends, unless those are stored or open."""
     first, last = cases.index[[0, -1]].to_numpy("datetime64[D]")
     if not calendar.daily:
         return np.arange(first, last + 1, 7)

@@ -30,7 +30,7 @@ from recal.reading.files import parquet, unpacking
 from recal.reading.files.delimited import clean_header
 from recal.reading.shared import Reading
 from recal.remedies import Setting
-from recal.situation.subjects import with_ages
+from recal.situation.subjects import asked_for
 from recal.sources.limits import check_rows
 
 _UNREADABLE = (duckdb.InvalidInputException, duckdb.ConversionException, duckdb.BinderException, duckdb.IOException)
@@ -223,7 +223,7 @@ class Staging:
         if not implied or self._condensed or reading.memory.afresh or "target" in reading.description.columns:
             return
         targets = sql.column(self._connection, "select distinct target from staged where skipped is null order by 1")
-        if targets and not any(target.startswith(with_ages(implied[0], "")) or target in implied for target in targets):
+        if targets and not asked_for(implied, targets):
             cause = f"its target would be {shown(targets[0])}, and was {shown(implied[0])} in earlier files"
             same, other = Setting("columns", "target", ""), Setting("targets", None, targets[0])
             raise FileError.at(
