@@ -29,6 +29,7 @@ from recal.reading.rows.rounds import Group
 from recal.reading.shared import Reading
 from recal.remedies import Setting, in_python, nothing_stored
 from recal.settings import ALL_MODELS, Settings
+from recal.situation.subjects import at_any_age
 
 _WARNED_OF = 6  # of what is left out; the view has it all
 
@@ -173,7 +174,10 @@ def _describe(reading: Reading, snapshot: Snapshot) -> None:
 
 def _with_facts(found: config.Target, facts: Facts) -> config.Target:
     below = facts.suppressed_below.get(found.target) if found.unit == "count" else None
-    return found._replace(description=facts.titles.get(found.target, found.description), suppressed_below=below)
+    whole = at_any_age(found.target)
+    of_ages = config.describe_target(whole, {}, {}).description + found.target.removeprefix(whole)
+    title = facts.titles.get(found.target) or (found.description if whole == found.target else of_ages)
+    return found._replace(description=title, suppressed_below=below)
 
 
 def _label_simulated(reading: Reading, targets: list[str]) -> None:

@@ -64,6 +64,11 @@ def delay(first: Column, then: Column) -> float:
     return float(np.clip(gaps, *np.quantile(gaps, [0.05, 0.95])).mean()) if len(gaps) else 0.0
 
 
+def may_be_report(date: Column, other: Column) -> bool:
+    """Either may turn out to be the report, but neither is years before the other, as a birth is."""
+    return other.heading not in words.OUTSIDE_ILLNESS and delay(other, date) < 10 * _LONGEST_USUAL_DELAY
+
+
 def in_order(told: Told, date: Column, other: Column) -> tuple[Column, Column]:
     """Of two dates, the report's is the later."""
     is_swapped = not (told.settled("target_end_date") or vintage(told)) and delay(date, other) < 0
@@ -73,14 +78,18 @@ def in_order(told: Told, date: Column, other: Column) -> tuple[Column, Column]:
 def of_cases(told: Told, date: Column) -> tuple[Column, Column | None]:
     """Return the date of a case's event, and of its report if there is one."""
     usable = [date, *(column for column in candidates(told) if column is not date)]
+    usable = [column for column in usable if column.heading not in words.OUTSIDE_ILLNESS] or usable
+    usable = [column for column in usable if not weeks.labels_in(column.cells, column.name)] or usable
     latest = max(usable, key=lambda column: delay(date, column))
     usable = [column for column in usable if len(column) > 1 and delay(column, latest) < _LONGEST_USUAL_DELAY] or [date]
     filled = {column: float((~np.isnat(days(column))).mean()) for column in usable}
     usable = sorted((c for c in usable if filled[c] > max(filled.values()) / 2), key=lambda c: delay(date, c))
 
     settled = told.settled("target_end_date")
-    events = [column for column in usable if column.heading in words.EVENT and not _sounds_like_report(column)]
-    event = (settled or events or usable)[0]
+    named = (
+        [c for c in usable if c.heading in each and not _sounds_like_report(c)] for each in (words.ONSET, words.EVENT)
+    )
+    event = (settled or next(filter(None, named), usable))[0]
     if (report := vintage(told)) is not None or told.stated("as_of") == []:
         return event, report
     later = [column for column in usable if column is not event and delay(event, column) > 0]

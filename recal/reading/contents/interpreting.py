@@ -15,7 +15,7 @@ from recal.reading import memory
 from recal.reading.contents import calendars, movement, places, targets, units, words, zeros
 from recal.reading.contents.calendars import Calendar
 from recal.reading.contents.interpretation import Interpretation, Measured
-from recal.reading.contents.roles import SERIES
+from recal.reading.contents.roles import CASES, SERIES
 from recal.reading.contents.tidying import Tidied
 from recal.reading.shared import Reading
 from recal.remedies import Setting
@@ -34,23 +34,26 @@ def interpret(reading: Reading, tidied: Sequence[Tidied]) -> Interpretation:
     main = max(tidied, key=lambda each: len(each.lines))
     is_series = main.roles.rows == SERIES
     dated = _calendars(reading, is_own=True, are_events=not is_series)
-    latest = sql.run(reading.connection, "read/observations/latest").df()
+    latest = sql.run(reading.connection, "read/observations/latest", are_added=not is_series).df()
     frames = {str(target): _laid_out(rows, dated[str(target)]) for target, rows in latest.groupby("target")}
     codes = set(latest["location"])
 
     if reading.is_counts:
         places.note_names(reading, [each.places for each in tidied], codes)
-    places.settle_total(reading, main.file, frames, by_values=is_series)
-    measures = _measures(reading, tidied, frames, dated) if is_series else {}
+    places.settle_total(reading, main.file, frames, by_values=main.roles.rows != CASES)
+    are_figures = is_series or (main.roles.rows != CASES and main.roles.report is None)
+    measures = _measures(reading, tidied, frames, dated) if are_figures else {}
     series = {
         target: Measured(own, measures.get(target, movement.NEW), units.of(reading, target))
         for target, own in dated.items()
     }
 
     adds_total = reading.description.stated.total == places.SUM
-    for target in (target for target, each in series.items() if adds_total and each.unit != "count"):
-        cause = f"{shown(target)} is a {series[target].unit}, so its places cannot be added up"
-        raise FileError.at(main.file.name, None, cause, "Drop layout.total")
+    rates = [target for target, each in series.items() if each.unit != "count"]
+    if rates and (adds_total or not is_series):
+        cause = f"{shown(rates[0])} is a {series[rates[0]].unit}, so its rows cannot be added up"
+        remedy = "Drop layout.total" if adds_total else "Drop layout.rows, and choose one group with --where"
+        raise FileError.at(main.file.name, None, cause, remedy)
     total = reading.facts.total if adds_total or reading.facts.total in codes else None
     has_vintages = any(each.roles.report is not None or "as_of" in dict(each.file.defaults) for each in tidied)
     counts = [frame.to_numpy() for target, frame in frames.items() if series[target].is_new_counts]

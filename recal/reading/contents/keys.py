@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recal.reading.contents import dates, labels, values, words
-from recal.reading.contents.profile import DATE, FEW_REPEATS, LABEL, NUMBER, days
+from recal.reading.contents.profile import FEW_REPEATS, LABEL, NUMBER, days
 from recal.reading.contents.told import Told
 from recal.reading.files.sheets import Column
 
@@ -41,7 +41,7 @@ def find(told: Told, date: Column) -> Key:
     usable = [column for column in (*texts, *codes) if not profile.is_identifier(column) or len(date) < 3]
     meant = [column for column in usable if labels.meaning(told, column)]
     may_have_report = vintage is None and told.stated("as_of") is None
-    reports = [column for column in free if profile.kind(column) == DATE and may_have_report]
+    reports = [c for c in dates.candidates(told) if c in free and may_have_report and dates.may_be_report(date, c)]
 
     needed = [column for column in texts if column in usable and column.name in told.description.task_ids]
     needed += profile.key([*start, *needed], list(dict.fromkeys([*meant, *usable, *reports])))

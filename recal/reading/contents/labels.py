@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from recal.errors import FileError, shown
 from recal.reading.contents import words
-from recal.reading.contents.profile import FEW_REPEATS, LABEL, NUMBER
+from recal.reading.contents.profile import LABEL, NUMBER
 from recal.reading.contents.told import Told, as_column, as_rows, quoted
 from recal.reading.files.sheets import Column
 from recal.remedies import Setting
@@ -72,7 +72,7 @@ def of_cases(told: Told) -> Labels:
     return found
 
 
-def of_series(told: Told, times: list[Column], needed: list[Column], *, are_added: bool) -> Labels:
+def of_series(told: Told, times: list[Column], needed: list[Column], *, are_added: bool, may_add: bool) -> Labels:
     """Give a meaning to each label that is ``needed`` to tell rows apart, beside those that are known."""
     location, target, ages = known(told)
     meanings = {column: meaning(told, column) for column in needed}
@@ -97,7 +97,7 @@ def of_series(told: Told, times: list[Column], needed: list[Column], *, are_adde
     elif told.profile.repeats([*times, *found.columns()]) <= told.profile.repeats([*times, *found.columns(), *left]):
         left = [column for column in left if column.name in told.description.task_ids]
     if left:
-        raise _ask_among_groups(told, found, left, meanings)
+        raise _ask_among_groups(told, found, left, meanings, may_add=may_add)
     return found
 
 
@@ -133,7 +133,9 @@ def _whole_in(column: Column) -> str | None:
     return next(filter(words.is_all_ages, column.cells), None)
 
 
-def _ask_among_groups(told: Told, found: Labels, left: list[Column], meanings: dict[Column, str | None]) -> FileError:
+def _ask_among_groups(
+    told: Told, found: Labels, left: list[Column], meanings: dict[Column, str | None], *, may_add: bool
+) -> FileError:
     wholes = {column: _whole_in(column) for column in left}
     unknown = sorted((column for column in left if meanings[column] is None), key=len, reverse=True)
     offers: list[list[Setting]] = []
@@ -146,7 +148,7 @@ def _ask_among_groups(told: Told, found: Labels, left: list[Column], meanings: d
         offers.append([as_column(LOCATION, *found.location, *places)])
     if any(wholes.values()):
         offers.append([Setting("where", column.heading, whole) for column, whole in wholes.items() if whole])
-    elif told.profile.repeats(told.profile.columns) <= FEW_REPEATS and told.description.stated.rows is None:
+    elif may_add:
         offers.append([as_rows("tallies")])
     first = left[0]
     offers += [[Setting("where", first.heading, cell)] for cell in first.cells if cell and cell != wholes[first]]

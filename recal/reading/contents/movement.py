@@ -17,8 +17,9 @@ OF_DAYS_ONLY = (SEVEN_DAYS, SEVEN_DAY_MEAN, DAILY_RATE)
 OTHER_SPAN = "other span"  # counts of the last 14 days, say, which no setting can turn into weeks
 SURE, LIKELY = 1.0, 0.6
 _SURPRISE = 12  # minus the log of a chance: 1 in 160,000
-_LONG_RISE = 24  # weeks
+_LONG_RISE = 24  # weeks, or half as many days again
 _LEAST_RISES = 6
+_TINY = 1e-9
 
 
 class Evidence(NamedTuple):
@@ -31,7 +32,7 @@ def measure_of(values: Floats, heading: str, *, daily: bool, unit: str, averages
     """With ``averages_rates``, a week of daily rates is their mean. One of daily shares always is."""
     are_whole = bool((np.nan_to_num(values) % 1 == 0).all())
     is_share = unit in ("percent", "proportion")
-    is_count = unit == "count" and (are_whole or heading in words.COUNT or heading in words.MEAN)
+    is_count = unit == "count" and (are_whole or heading in words.THINGS or heading in words.MEAN)
     plain = DAILY_RATE if daily and (is_share or (averages_rates and not is_count)) else NEW
     rolling = SEVEN_DAY_MEAN if is_count and (heading in words.MEAN or not are_whole) else SEVEN_DAYS
 
@@ -46,7 +47,7 @@ def measure_of(values: Floats, heading: str, *, daily: bool, unit: str, averages
     if heading in words.RUNNING and falls <= rises / 4 + 1:
         return Evidence(RUNNING)
     seldom_falls = rises >= _LEAST_RISES and falls <= rises / 10 and not is_share
-    running = _never_falling(rows, 7 if daily else 1, are_counts=are_whole) if seldom_falls else 0.0
+    running = _never_falling(rows, _LONG_RISE * (1.5 if daily else 1), are_counts=are_whole) if seldom_falls else 0.0
     if running > LIKELY:
         return Evidence(RUNNING) if running > SURE else Evidence(RUNNING, False, plain)
     if echo > LIKELY:
@@ -61,7 +62,7 @@ def _falls(row: Floats) -> int:
     return int((steps < 0).sum() - restarts)
 
 
-def _never_falling(rows: list[Floats], dates_a_week: int, *, are_counts: bool) -> float:
+def _never_falling(rows: list[Floats], long_rise: float, *, are_counts: bool) -> float:
     """Say how strongly series that seldom fall must be running totals.
 
     Small ones show it by not falling when their noise would have them. Large ones show it by rising for very long.
@@ -71,7 +72,7 @@ def _never_falling(rows: list[Floats], dates_a_week: int, *, are_counts: bool) -
     spells = [row for row in spells if _is_uneven(row)]
     surprise = sum(map(_surprise, spells)) if are_counts else 0.0
     longest = max(map(_length_of_rise, spells), default=0)
-    by_length = min(longest / dates_a_week / _LONG_RISE, SURE) if longest < 2 * _LONG_RISE else 2 * SURE
+    by_length = min(longest / long_rise, SURE) if longest < 2 * long_rise else 2 * SURE
     return max(surprise / _SURPRISE, by_length)
 
 
@@ -82,7 +83,7 @@ def _is_uneven(row: Floats) -> bool:
     rounding = 2 * np.abs(changes[changes.round(9) != 0]).min(initial=np.inf)
     is_marked = np.abs(changes) > np.maximum(0.05 * np.abs(steps[1:]), min(rounding, np.median(steps) / 2))
     turns = changes[1:] * changes[:-1] <= 0
-    return bool((turns & is_marked[1:]).mean() > 0.2)
+    return bool((turns & is_marked[1:]).sum() >= min(0.2 * len(turns), 4))
 
 
 def _surprise(row: Floats) -> float:
@@ -111,10 +112,15 @@ def _length_of_rise(row: Floats) -> float:
     return float((steps > 0).sum() / (2 if is_speeding_up else 1))
 
 
+def _noise(values: Floats, *, are_counts: bool) -> Floats:
+    """Return the size of a count's noise, for all dates but the first and the last."""
+    least = 1 if are_counts else np.nanmean(np.abs(values)) / 20 + _TINY
+    return np.asarray(np.sqrt(np.abs(values[:, 1:-1]) + least))
+
+
 def _bends(values: Floats, *, are_counts: bool) -> Floats:
-    """Return the second differences over the size of a count's noise, so that quiet days count as much as a wave's."""
-    least = 1 if are_counts else np.nanmean(np.abs(values)) / 20 + 1e-9
-    return np.asarray(np.diff(values, 2, axis=1) / np.sqrt(np.abs(values[:, 1:-1]) + least))
+    """Return the second differences over the noise, so that quiet days count as much as a wave's."""
+    return np.asarray(np.diff(values, 2, axis=1) / _noise(values, are_counts=are_counts))
 
 
 def _echo_of_a_week(values: Floats, *, are_counts: bool) -> float:
@@ -134,10 +140,17 @@ def _echo_of_a_week(values: Floats, *, are_counts: bool) -> float:
     if count < 20 or is_held_for_a_week:
         return 0.0
     variance = np.nanmean(bends**2)
-    correlation = np.nanmean(products) / variance
-    is_smooth = are_counts and 0.2 < variance < 2 and np.nanmedian(values) >= 3
-    errors_needed = 2 if is_smooth else 4.5
-    return float(-correlation / np.sqrt(2 / count) / errors_needed) if correlation < -0.3 else 0.0
+    clipped = np.clip(bends, *np.nanquantile(bends, [0.03, 0.97]))  # a dump would outweigh all other days
+    correlation = np.nanmean(clipped[:, 7:] * clipped[:, :-7]) / (np.nanmean(clipped**2) + _TINY)
+    weekly = np.nanmean((values[:, 8:-1] - values[:, 1:-8]) ** 2 / _noise(values, are_counts=are_counts)[:, 7:] ** 2)
+    roughness = variance / (weekly + _TINY)  # 3 for noise alone, and 2/7 for its sum over seven days
+    is_poissons = are_counts and 3 < variance < 12
+    is_smooth = roughness < 0.3 and not is_poissons and (variance > 0.2 or not are_counts)
+    errors = -correlation / np.sqrt(2 / count) if correlation < -0.25 else 0
+    # Where the weekdays differ and the counts are large, their swing hides the echo. Its absence shows instead.
+    has_no_weekdays = are_counts and is_smooth and roughness < 0.15 and correlation < 0.3
+    errors_needed = 2.2 if is_smooth else 3.8 if roughness < 0.8 else 6
+    return max(float(errors / errors_needed), (SURE + LIKELY) / 2 * has_no_weekdays)
 
 
 def _is_jagged(values: Floats) -> bool:

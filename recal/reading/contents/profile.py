@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -94,10 +95,12 @@ class Profile:
             unnamed = (column for column, seen in fitting if not has_date and looks(seen))
             return next(iter(named), None) or next(unnamed, None)
 
+        if not has_date and (made := self._week_of_season()) is not None:
+            return made
         if (year := part(words.YEAR, 1900, 2099, lambda seen: max(seen) - min(seen) < len(seen) + 2)) is None:
             return None
         week = part(words.WEEK, 0, 54, lambda seen: max(seen) in (52, 53) and len(seen) >= 30)
-        if week is not None and week.heading not in words.COUNT:
+        if week is not None and week.heading not in words.THINGS:
             return joined(
                 week.heading, [year, week], lambda y, w: f"{_bare(y)} week {_bare(w)}" if w[:1].isdecimal() else w
             )
@@ -107,6 +110,34 @@ class Profile:
         if (day := part(words.DAY, 1, 31, lambda seen: len(seen) == 31)) is None:
             return joined(month.heading, [year, month], lambda y, m: f"{_bare(y)}-{_bare(m)}-1")
         return joined(day.heading, [year, month, day], lambda *cells: "-".join(map(_bare, cells)))
+
+    def _week_of_season(self) -> Column | None:
+        """Join "2025/26" to its week. The rows' order shows in which week a season begins."""
+        season = next((column for column in self.columns if _are_seasons(column)), None)
+        week = next(
+            (c for c in self.columns if c.heading in words.WEEK and max(_whole_numbers(c), default=99) <= 53), None
+        )
+        if season is None or week is None:
+            return None
+        rows = joined("", [season, week], lambda *cells: " ".join(map(_bare, cells))).cells
+        if len(rows) > 1 and rows[0] > rows[-1] and len(season) > 1:
+            rows.reverse()
+        pairs = [(int(row[:4]), int(row.split()[-1])) for row in rows if re.fullmatch(r"\d{4}\S+ \d+", row)]
+        starts = {number for (year, _), (then, number) in pairwise(pairs) if then > year} or {pairs[0][1]}
+        if len(starts) > 1 or (first := min(starts)) < 20:
+            return None
+
+        def dated(of_season: str, number: str) -> str:
+            if not (of_season[:4].isdecimal() and _bare(number).isdecimal()):
+                return number
+            return f"{int(of_season[:4]) + (int(_bare(number)) < first)} week {_bare(number)}"
+
+        return joined(week.heading, [season, week], dated)
+
+
+def _are_seasons(column: Column) -> bool:
+    found = [re.fullmatch(r"(\d{4})[-/_](\d\d)?(\d\d)", cell) for cell in set(column.sample)]
+    return bool(found) and all(match and (int(match[1]) + 1) % 100 == int(match[3]) for match in found)
 
 
 def numbers(column: Column) -> Floats:
@@ -143,7 +174,11 @@ def _kind(column: Column) -> str:
         passing = set(filter(test, distinct))
         return sum(cell in passing for cell in cells) / len(cells)
 
-    if share(words.is_ages) > 0.3 or (len(cells) < len(column.sample) / 2 and column.heading in words.AGE):
+    if (
+        _are_seasons(column)
+        or share(words.is_ages) > 0.3
+        or (len(cells) < len(column.sample) / 2 and column.heading in words.AGE)
+    ):
         return LABEL
     if weeks.are_months(distinct, column.heading in words.WEEK) or (
         column.heading in words.MONTH and column.heading not in words.WEEK and share(weeks.is_week) > 0.5
@@ -154,7 +189,12 @@ def _kind(column: Column) -> str:
             return MONTH
         return DATE if share(lambda cell: spellings.is_date(cell) or weeks.is_week(cell)) > 0.5 else LABEL
     # 20250104, 202501 and a spreadsheet's 45661 are numbers too. Only a count could be taken for them, and seldom all.
-    if column.heading in words.COUNT or column.heading in words.CONTEXT or column.heading in words.CODE:
+    if (
+        column.heading in words.THINGS
+        or words.COUNT.are_all_of(column.heading)
+        or column.heading in words.CONTEXT
+        or column.heading in words.CODE
+    ):
         return NUMBER
     if share(weeks.is_week) > 0.95 or share(lambda cell: len(cell) == 8 and spellings.is_date(cell)) > 0.95:
         return DATE

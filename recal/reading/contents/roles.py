@@ -53,12 +53,14 @@ def decide(told: Told) -> Roles:
     date, report = (date, None) if key.report is None else dates.in_order(told, date, key.report)
     times, known = [date, *([] if report is None else [report])], labels.known(told)
     taken = [*times, *known.columns(), *key.labels]
-    has_places = bool(known.location) or any(labels.meaning(told, c) in (labels.LOCATION, None) for c in key.labels)
+    has_places = any(labels.meaning(told, column) in (labels.LOCATION, None) for column in key.labels)
+    has_places |= bool(known.location)
     columns, spread_over = values.choose(told, taken, has_places=has_places)
     rows = stated or _series_or_tallies(told, [date, *known.columns(), *key.labels], key, report, columns[0])
     if rows == TALLIES and not key.is_of_series and told.profile.has_identifier:
         return Roles(rows, date, report, labels.of_cases(told), columns, spread_over, is_private=True)
-    found = labels.of_series(told, times, key.labels, are_added=rows == TALLIES)
+    may_add = report is None and all(map(values.may_be_added, columns))
+    found = labels.of_series(told, times, key.labels, are_added=rows == TALLIES, may_add=may_add)
     carried = _carried(told, key, [*times, *found.columns(), *columns], found)
     return Roles(rows, date, report, found, columns, spread_over, carried)
 
@@ -84,7 +86,8 @@ def _are_cases(told: Told, date: Column, key: Key) -> bool:
         return False
     if not counts:
         return profile.has_identifier or _has_uneven_repeats(told, [*start, *key.labels])
-    is_like_a_table = not profile.has_identifier and (key.is_unique or any(map(values.says_count, counts)))
+    is_sparse_table = key.is_unique and len(key.labels) <= 2 and len(found) <= 2
+    is_like_a_table = not profile.has_identifier and (is_sparse_table or any(map(values.says_count, counts)))
     if told.earlier_rows or is_like_a_table:
         return False
     offers = [[as_rows(SERIES if key.is_unique else TALLIES), as_column("observation", each)] for each in counts[:2]]

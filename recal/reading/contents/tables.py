@@ -75,6 +75,8 @@ def _read_one(reading: Reading, sheet: Sheet, settings: Settings) -> Tidied:
         reading.memory.note(_ROLE, "target", [implied])
         if told.is_counts and (title := targets.title(told, decided, implied)):
             reading.facts.titles |= {target: target.replace(implied, title, 1) for target in tidied.headings}
+    if told.is_counts and decided.spread_over == "target":
+        reading.facts.titles |= {target: target.replace("_", " ") for target in tidied.headings if "_" in target}
     if tidied.values("location") is None and "location" not in dict(tidied.file.defaults):
         raise told.lacks("location", "the forecasts' places")
 

@@ -121,7 +121,7 @@ def _is_stored(reading: Reading, headings: list[str]) -> bool:
 
 def _parted(headings: list[str]) -> dict[str, dict[str, str]]:
     """Take apart headings such as "Flu visits overall", "Flu visits 0-4" and "Flu visits Bronx"."""
-    parted = {}
+    parted: dict[str, dict[str, str]] = {}
     for topic, _, last in (heading.rpartition(" ") for heading in headings):
         if not (words.is_whole(last) and words.is_subject(topic)):
             continue

@@ -14,6 +14,7 @@ from recal.reading.cells import spellings
 from recal.reading.contents import dates, figures, places, slips, targets, words
 from recal.reading.contents.labels import LOCATION, TARGET
 from recal.reading.contents.places import PlaceNames
+from recal.reading.contents.profile import LABEL
 from recal.reading.contents.roles import SERIES, Roles
 from recal.reading.contents.told import Told
 from recal.reading.files.delimited import wrong_width
@@ -31,7 +32,7 @@ class Tidied:
     roles: Roles
     columns: Columns  # ours, and any that are carried
     lines: Ints  # of each row in the file
-    headings: dict[str, str]  # of the column that each target's values come from
+    headings: dict[str, str]  # what the table says of each target's values: their heading, and any unit
     places: PlaceNames
     names: list[str]  # of all the file's columns
     unread: list[str]  # the headings of those that play no part
@@ -60,12 +61,16 @@ def tidy(reading: Reading, told: Told, roles: Roles, implied: str) -> Tidied:
     read = figures.read(sheet, roles, reads_marks=told.is_counts)
     remarks = [remark for each in read for remark in each.remarks]
 
+    lone = (column for column in told.profile.of_kind(LABEL) if len(column) == 1 and not roles.is_private)
+    of_all_rows = [column.cells[0] for column in lone if words.MEASURE.are_all_of(column.heading)]
+
     pieces, headings = [], {}
     for at, of_heading in enumerate(targets.of_headings(reading, roles)):
         named = targets.completed(labels, of_heading, implied, len(sheet))
         pieces.append(times | named | carried | {"observation": read[at].column})
         for target in named[TARGET].cells if TARGET in named else [implied]:
-            headings[target] = roles.values[at].heading if roles.values and roles.spread_over != LOCATION else ""
+            heading = roles.values[at].heading if roles.values and roles.spread_over != LOCATION else ""
+            headings[target] = " ".join([heading, *of_all_rows])
             if below := read[at].suppressed_below:
                 reading.facts.suppressed_below[target] = below
         if roles.values and (is_percent := roles.values[at].where(re.compile(r"\d ?%$").search)).any():

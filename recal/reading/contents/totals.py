@@ -11,6 +11,7 @@ from recal.reading.contents import words
 from recal.situation import sums
 
 _LEAST_DATES = 6  # with cases, in which a sum must hold
+_TINY = 1e-6
 _MOST_SEARCHED = 300  # places, for sums of some of them
 _US_REGION = re.compile(
     r"(hhs )?region (10|[1-9])|new england|(mid(dle)?|south) atlantic|(east|west) (north|south) central|mountain"
@@ -45,6 +46,7 @@ def find(
         subtotals |= {codes[row] for row in exact}
     largest = int(np.nansum(values, axis=1).argmax())
     parts = [row for row, code in enumerate(codes) if row != largest and code not in subtotals]
+    total: str | None
     if named:
         total = named[0]
     elif len(parts) > 1 and _is_sum(values[largest], values[parts]):
@@ -64,10 +66,12 @@ def _is_sum(total: Floats, parts: Floats, slack: float = 0.05) -> bool:
     rest = (total - np.nansum(parts, axis=0))[has_cases]
     if has_cases.sum() < _LEAST_DATES or total[has_cases].sum() < 5 * _LEAST_DATES:
         return False
-    is_exact = np.abs(rest) < 1e-6
-    is_near = (rest > -1e-6) & (rest <= slack * total[has_cases] + 2 * (slack > 0))
+    is_exact, is_over = np.abs(rest) < _TINY, rest > -_TINY
+    if not slack or is_over.mean() < 0.9:
+        return bool(is_exact.mean() > 0.9)
+    is_near = rest <= slack * total[has_cases]
     return bool(
-        is_exact.mean() > 0.9 or (is_near.mean() > 0.9 and (is_exact.mean() > 0.5 or len(rest) >= 2 * _LEAST_DATES))
+        (is_exact.mean() > 0.7 and is_near.mean() > 0.8) or (is_near.mean() > 0.9 and len(rest) >= 2 * _LEAST_DATES)
     )
 
 

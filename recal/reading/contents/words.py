@@ -19,11 +19,15 @@ def folded(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+|%", unicodedata.normalize("NFC", apart).casefold()))
 
 
+def _either(*patterns: str) -> str:
+    return "|".join(" ".join(patterns).split())
+
+
 class Words:
     """Patterns, between spaces. Each is a whole word, but * is any letters and _ a break between words."""
 
     def __init__(self, patterns: str) -> None:
-        either = "|".join(patterns.split()).replace("*", r"\w*").replace("_", " ?")
+        either = _either(patterns).replace("*", r"\w*").replace("_", " ?")
         self._pattern = re.compile(rf"(?<!\w)(?:{either})(?!\w)")
 
     def find(self, text: str) -> str | None:
@@ -47,39 +51,47 @@ WEEK = Words(
 )
 MONTH = Words("month* *monat* mes mois mese maand manad месяц *月*")
 DAY = Words("day tag dia jour giorno dag день *日*")
-EVENT = Words(
-    "onset event* symptom* sintoma* sin_pri inicio debut erkrank* ref* episode specimen sample* collect* diagnos* dx "
-    "admi* death* test* 発症*"
+ONSET = Words("onset event* symptom* sintoma* sin_pri inicio debut erkrank* ref* episode *発症* *發病*")
+EVENT = Words("specimen sample* collect* test* diagnos* dx admi* hospitali* death* obito")
+OUTSIDE_ILLNESS = Words(
+    "infection exposure vaccin* dose outcome discharge* recover* closed encerra* travel* interview*"
 )
 REPORT = Words("report* notif* melde* receiv* enter* entry posted publi* digita* registr* confirm* updated 報告* 公表*")
 BIRTH = Words("birth* dob born nasc* nacim* naissance geburt* geboorte*")
 
 # Numbers
-COUNT = Words(
-    "counts? cases? casos? cas casi number num nb n nombre numero anzahl* *falle fall fallzahl* aantal* gevallen "
-    "antal antall tilfeller tapau* confirmed confirmados notifications? infections? current_week admissions? visits? "
-    "deaths? obitos? muertes? defunciones deces decessi *hospitali* ingresos internacoes ricoveri consultas "
-    "случа* *例* *数* *數* *환자*"
+_THINGS = (
+    "cases? casos? cas casi *fae?lle fall fallzahl* gevallen tilfeller tapau* confirmed confirmados notifications? "
+    "infections? current_week admissions? visits? deaths? obitos? muertes? defunciones deces decessi *hospitali* "
+    "ingresos internacoes ricoveri consultas случа* *例* *患者* *환자* *報告数*"
 )
-SIGNAL = Words("positiv* detections? incidence percent* pct %")  # worth forecasting, but one of several ways to measure
+_HOW_MANY = "counts? number num nb n no nombre numero anzahl aantal antal antall"
+_FILLER = "of de weekly daily new total reported"
+THINGS = Words(_THINGS)  # that are counted
+COUNT = Words(f"(({_either(_FILLER)})_)*({_either(_THINGS, _HOW_MANY)})(_({_either(_THINGS, _HOW_MANY, _FILLER)}))*")
+SIGNAL = Words("positiv* detections? incidence inc percent* pct %")  # worth forecasting, but one measure of several
+DENOMINATOR = Words("tests? tested specimens? spec processed providers? patients tamponi beds?")
 RUNNING = Words("cum cumul* *kumul* acumul* accumul* ytd to_date running *累計* *累计* *누적*")
 ROLLING = Words(
-    "(7|seven|sieben)_(d|days?|tage*|dias|jours?|j|giorni|dagen) rolling moving gleitend* movel movil smoothed"
+    "(7|seven|sieben)_(d|days?|dav|tage*|dias|jours?|j|giorni|dagen) rolling moving gleitend* movel movil smoothed"
 )
 OTHER_SPAN = Words(r"([2-689]|\d\d)_(d|days?|tage*|dias|jours?|weeks?|wochen)")
 MEAN = Words("avg average mean mittel* media promedio moyenne smoothed dav")
 DERIVED = Words(
     "previous prev prior last_year max min median change diff* lower upper ci se sd stderr threshold baseline "
-    "expected trend rank"
+    "expected trend rank low up est"
 )
 RATE = Words(
     "rates? *inzidenz* incidencia incidenza incidentie tasa* taxa* taux tasso (per|pro|por|pour|je)_10* 100_k 100_000"
 )
 SHARE = Words("percent* pct perc % prozent* porcentaje porcentagem pourcentage positivity")
-CODE = Words("id ids code* codigo cod fips geoid zip* postal sort* order index key row geocode ags iso ibge unnamed")
+# A word that a place's name may have too, as Long Beach and Key West do, must be the whole heading.
+CODE = Words(
+    "id ids codes? codigo codice cod fips geoid zip zipcode postcode sort geocode ags ibge unnamed ^(order|index|key|row)$"
+)
 CONTEXT = Words(
-    "*population* pop popul* poblacion bevolkerung einwohner* habitantes inwoners lat latitude lon lng long longitude "
-    "*temperature temp rain* precip* humid* season quarter"
+    "*population* poblacion populacao bevoe?lkerung einwohner* habitantes inwoners latitude longitude *temperature "
+    "rainfall precipitation humidity ^(pop|lat|lon|lng|long|temp|rain|season|quarter)$"
 )
 
 # Labels
@@ -91,9 +103,7 @@ _AREAS = (
     "prefecture *kreis bundesland bezirk kanton gemeinde gemeente departe?a?mento? estado entidad uf comuna commune "
     "distrito pais регион область"
 )
-AREA = Words(
-    f"({'|'.join(_AREAS.split())})(_name|_of_residence)?"
-)  # as a whole heading: large enough to count cases by
+AREA = Words(f"({_either(_AREAS)})(_name|_of_residence)?")  # as a whole heading: large enough to count cases by
 PLACE = Words(
     f"{_AREAS} location* place* states area* city town* geo* nation zone* ward site facility hospital land ort ciudad "
     "cidade *县* *縣* *県* *省*"
@@ -102,10 +112,11 @@ _ILLNESSES = (
     "disease* pathogen* condition illness virus organism syndrome krankheit erreger enfermedad evento doenca agravo "
     "maladie patholog* malattia ziekte sjukdom"
 )
-ILLNESS = Words(f"({'|'.join(_ILLNESSES.split())})(_name)?")  # as a whole heading
+ILLNESS = Words(f"({_either(_ILLNESSES)})(_name)?")  # as a whole heading
 TOPIC = Words(
     f"{_ILLNESSES} label indicator* measure* metric* signal variable outcome_type *疾病* *疾患* *病名* заболев*"
 )
+MEASURE = Words("indicator measure metric signal variable units?")  # as a whole heading
 GROUP = Words(
     "sex sexo sexe sesso gender geschlecht geslacht race raza ethnic* hispanic variant* lineage subtype serotype "
     "status classification vaccin* population_group source setting"

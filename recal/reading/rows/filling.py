@@ -72,9 +72,9 @@ def _zeros(rows: pd.DataFrame, stored: pd.DataFrame, dates: Days, calendar: Cale
     is_absent = ~has_row.any(axis=1, keepdims=True)
     is_zero &= ~is_absent | (dates > stored["day"].to_numpy("datetime64[D]").max(initial=dates[0] - 1))
     if not is_sure:
-        newest = stored.sort_values("day").groupby("location")["value"].last().reindex(places).to_numpy(dtype=float)
-        is_zero &= ~zeros.doubtful(
-            np.column_stack([np.where(is_absent[:, 0], newest, np.nan), values]), daily=calendar.daily
-        )[:, 1:]
+        # A place that the file lacks is judged by its smallest and its newest stored value.
+        past = stored.sort_values("day").groupby("location")["value"].agg(["min", "last"]).reindex(places)
+        with_past = np.column_stack([np.where(is_absent, past.to_numpy(dtype=float), np.nan), values])
+        is_zero &= ~zeros.doubtful(with_past, daily=calendar.daily)[:, 2:]
     place, at = np.nonzero(is_zero)
     return pd.DataFrame({"location": places[place], "day": dates[at].astype("datetime64[s]")})

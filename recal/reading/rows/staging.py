@@ -109,8 +109,8 @@ class Staging:
         if self._condensed:
             return file.name, None
         if self._tidied:
-            line = int(self._tidied[index].lines[record])
-            return file.name, f"row {line}" if file.is_parquet else file.place(line)
+            number = int(self._tidied[index].lines[record])
+            return file.name, f"row {number}" if file.is_parquet else file.place(number)
         if file.is_parquet:
             return file.name, f"row {record + 1}"
         line = (self._rewritten.get(index) or Records(file, self._matcher)).line_of(record)

@@ -83,7 +83,8 @@ def outlook_chart(facts: RoundFacts, code: str, curves: Curves) -> str:
     has_more_keys = (
         units.hide_below or units.suppressed_below or (series["nowcast_upper"] > series["nowcast_lower"]).any()
     )
-    whose = f"The figures are of the area {place['figure_of']}." if isinstance(place["figure_of"], str) else ""
+    area = f"the area {place['figure_of']}" if place["figure_of"] else "its health service area"
+    whose = f"The figures are of {area}." if isinstance(place["figure_of"], str) else ""
     drawing = Drawing(284 + _KEY_LINE * bool(has_more_keys) + _SOURCE_LINE * bool(whose))
     axes = Axes(drawing, curves.weeks, max([most, *nearby]), (50, 42, WIDTH - (6 if np.isnan(cuts[0]) else 54), 212))
     _titles(drawing, facts, place["location_name"])

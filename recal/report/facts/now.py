@@ -48,7 +48,8 @@ def standing_of(connection: sql.Connection, report: Report, settings: Settings, 
 def about_of(connection: sql.Connection, report: Report) -> dict[str, Any]:
     [about] = sql.records(sql.run(connection, "report/about", **report._asdict()))
     file = about["observations_file"]
-    return about | {"observations_file": file and PureWindowsPath(file).name}  # which knows both kinds of slash
+    # Only its name: an address may have a query, and this kind of path knows both slashes.
+    return about | {"observations_file": file and PureWindowsPath(file.partition("?")[0]).name}
 
 
 @dataclass(frozen=True)

@@ -98,7 +98,8 @@ def freshness(facts: RoundFacts) -> str:
 def whose_figures(place: Place) -> str:
     if not isinstance(place["figure_of"], str):
         return ""
-    return f"{place['location_name']} shows the figures of its health service area: {place['figure_of']}."
+    named = f": {place['figure_of']}" if place["figure_of"] else ""
+    return f"{place['location_name']} shows the figures of its health service area{named}."
 
 
 def suppressed(units: Units) -> str:

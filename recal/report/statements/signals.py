@@ -40,7 +40,9 @@ def of_round(facts: NowFacts, *, subtotals: bool = False) -> list[Signal]:
 def name_of(place: Place) -> str:
     """Name a place in a line that stands alone, with the area whose figures it shows."""
     area = place["figure_of"]
-    return f"{place['location_name']} (figures of {area})" if isinstance(area, str) else place["location_name"]
+    if not isinstance(area, str):
+        return str(place["location_name"])
+    return f"{place['location_name']} (figures of {area or 'its health service area'})"
 
 
 def ranked(by_target: list[list[Signal]]) -> list[Signal]:

@@ -1,0 +1,176 @@
+"""A department's own export is read by what its columns hold, and each choice that it leaves is offered."""
+
+import shlex
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from epiweeks import Week
+from hypothesis import given
+from hypothesis import strategies as st
+
+from recal.flows.cli import arguments
+from recal.reading import offers
+from recal.reading.cells.spellings import rough_dates
+from recal.settings import Settings, change
+from support import WEEK, counts
+
+ROWS = counts(60, ("Ash", "Birch"), last="2025-03-01")
+PLAIN = ROWS["count"].tolist()
+WEEKS = [Week.fromdate(day) for day in ROWS.date]
+YEAR, NUMBER = [week.year for week in WEEKS], [week.week for week in WEEKS]
+FIRST_DAYS = ROWS.date - pd.Timedelta(days=6)
+SEASONS = [f"{year - (number < 27)}/{year - (number < 27) - 1999}" for year, number in zip(YEAR, NUMBER, strict=True)]
+
+
+def table(columns):
+    return pd.DataFrame(columns)
+
+
+def with_line(rows, line, at):
+    lines = rows.to_csv(index=False).splitlines()
+    return "\n".join([*lines[:at], line, *lines[at:]])
+
+
+SHAPES = {
+    "plain headings": table({"week_ending": ROWS.date, "district": ROWS.location, "cases": PLAIN}),
+    "unknown headings": with_line(table({"lkm": PLAIN, "alue": ROWS.location, "pvm": ROWS.date}), "Raportti,,", 0),
+    "an unknown year and week": table({"év": YEAR, "hét": NUMBER, "megye": ROWS.location, "eset": PLAIN}),
+    "a season and a week": table({"Season": SEASONS, "Week": NUMBER, "Area": ROWS.location, "Cases": PLAIN}),
+    "first and last days": table({"von": FIRST_DAYS, "bis": ROWS.date, "Kreis": ROWS.location, "Fälle": PLAIN}),
+    "a range": ROWS.assign(date=FIRST_DAYS.astype(str) + "/" + ROWS.date.astype(str)),
+    "Sunday weeks": ROWS.assign(date=[f"{week.year}SunW{week.week}" for week in WEEKS]),
+    "a tag row": with_line(ROWS, "#date,#adm1+name,#affected+infected", 1),
+    "a column a date": ROWS.assign(date=ROWS.date.astype(str))
+    .pivot(index="location", columns="date", values="count")
+    .reset_index(),
+    "other measures": ROWS.rename(columns={"count": "new_cases"}).assign(
+        total_cases=ROWS.groupby("location")["count"].cumsum(),
+        cases_per_100k=ROWS["count"] / 7,
+        population=70_000,
+        rain=0.3,
+    ),
+    "Delphi's V5": ROWS.rename(columns={"date": "reference_time", "location": "geo_value", "count": "value"}).assign(
+        report_time=ROWS.date + WEEK / 7, geo_type="county"
+    ),
+}
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_each_shape_gives_the_plain_tables_values(stored, shape):
+    stored.read(SHAPES[shape])
+    assert stored.values() == PLAIN
+    assert stored.names("location") == ["Ash", "Birch"]
+    assert stored.names("target_end_date") == sorted(set(ROWS.date))
+
+
+@given(st.dates(pd.Timestamp("1995-01-01").date(), pd.Timestamp("2090-01-01").date()))
+def test_a_sunday_week_is_an_mmwr_week(day):
+    week = Week.fromdate(day)
+    assert list(rough_dates([f"{week.year}SunW{week.week}"]).values()) == [week.enddate()]
+
+
+def test_places_may_be_numbered_and_a_county_needs_its_state(stored):
+    stored.read(table({"dato": ROWS.date, "knr": ROWS.location.map({"Ash": 301, "Birch": 302}), "smittet": PLAIN}))
+    assert (stored.names("location"), stored.values()) == (["301", "302"], PLAIN)
+    both = pd.concat(ROWS.rename(columns={"location": "county"}).assign(state=name) for name in ("Iowa", "Ohio"))
+    stored.read(both, "--name", "both")
+    assert stored.values("location = 'Birch, Ohio'") == PLAIN[60:]
+
+
+def test_a_column_of_diseases_gives_targets_and_a_lone_one_a_title(stored):
+    rows = SHAPES["plain headings"]
+    stored.read(pd.concat([rows.assign(disease="mumps"), rows.assign(disease="measles", cases=rows.cases + 1)]))
+    assert stored.values("target = 'mumps'") == PLAIN
+    stored.read(ROWS.assign(disease="Mumps"), "--name", "lone")
+    assert stored.query("select target, description from targets where hub = 'lone'").values.tolist() == [
+        ["incidence", "Mumps"]
+    ]
+
+
+@pytest.mark.parametrize("dates", ["%Y-%m", "%Y-%m-01", "%b %Y", "%m/%Y"])
+def test_monthly_data_are_refused(stored, dates):
+    months = pd.date_range("2021-01", periods=40, freq="MS").strftime(dates)
+    said, commands = stored.stop(table({"date": months, "count": range(40)}))
+    assert "monthly" in said
+    assert "needs weeks" in said
+    assert not commands
+
+
+def test_text_is_never_taken_for_counts_and_no_row_is_blamed(stored):
+    said, _ = stored.stop(ROWS.drop(columns="count"))
+    assert "seems to hold counts" in said
+    assert "remove" not in said
+
+
+def by(column, **parts):
+    return pd.concat(ROWS.assign(**{column: name, "count": ROWS["count"] * factor}) for name, factor in parts.items())
+
+
+TWICE = [2 * value for value in PLAIN]
+NESTED = pd.concat(
+    ROWS[ROWS.location == "Ash"].drop(columns="location").assign(geography=state, county=county, count=values)
+    for state, county, values in [
+        ("Iowa", "All", PLAIN[:60]),
+        ("Iowa", "Polk", 7),
+        ("Ohio", "All", PLAIN[60:]),
+        ("Ohio", "Polk", 9),
+    ]
+)
+FEW = table({"date": [f"2025-{n:02}" for n in range(1, 9)], "count": [5, 9, 4, 8, 3, 9, 2, 7]})
+CHOICES = {  # the rows, any flags, and the values that following each offer gives
+    "a measure": (ROWS.drop(columns="count").assign(tests=TWICE, detections=PLAIN), [], [PLAIN, TWICE]),
+    "a group with a total": (by("sex", F=1, Total=2), [], [TWICE, PLAIN]),
+    "groups without one": (by("sex", F=1, M=2), [], [[3 * value for value in PLAIN], PLAIN, TWICE]),
+    "an unknown label": (by("tauti", a=1, b=2), [], [PLAIN + TWICE, [3 * value for value in PLAIN], PLAIN]),
+    "areas or parts": (NESTED, [], [PLAIN, PLAIN[:60] + [7] * 60]),
+    "a column of text": (ROWS.assign(note=ROWS.location), ["--column", "observation=note"], [PLAIN]),
+    "months or weeks": (FEW, [], [FEW["count"].tolist()] * 2),
+    "the order of a date": ("date,count\n01/02/2024,5\n", [], [[5], [5]]),
+    "a mistyped total": (ROWS, ["--set", "layout.total=Asj"], [PLAIN, PLAIN]),
+}
+
+
+@pytest.mark.parametrize("choice", CHOICES)
+def test_each_offer_can_be_followed(stored, choice):
+    rows, flags, expected = CHOICES[choice]
+    said, commands = stored.stop(rows, *flags, name="it's here.csv")
+    assert len(commands) == len(expected)
+    assert "remove" not in said
+    for at, (command, values) in enumerate(zip(commands, expected, strict=True)):
+        assert stored.follow(f"{command} --name hub{at}").values(f"hub = 'hub{at}'") == values
+    Path("recal.toml").write_text(said.partition("recal.toml:\n")[2])
+    assert stored.follow("recal check --name kept").values("hub = 'kept'") == expected[0]
+
+
+TEXT = st.text(st.characters(categories=("L", "N", "P", "S", "Zs"), exclude_characters="="), min_size=1, max_size=8)
+
+
+@given(TEXT.map(str.strip).filter(bool), TEXT, TEXT)
+def test_an_offer_keeps_any_text_through_a_shell_and_toml(heading, value, total):
+    stated = {
+        "counts": "a b.csv",
+        "columns": {"location": value},
+        "where": {f"x{heading}": [value]},
+        "layout": {"total": total},
+    }
+    settings = change(Settings(), stated)
+    words = shlex.split(offers.command(settings))[1:]
+    assert arguments.settings_from(arguments.parser().parse_args(words)) == settings
+    assert change(Settings(), tomllib.loads(offers.as_toml(settings))) == settings
+
+
+def test_an_answer_is_remembered_by_runs_and_checks_and_a_change_stops(recal, up_to_issuing):
+    rows = counts(8, ("Ash", "Birch")).rename(columns={"count": "detections"}).assign(tests=np.arange(16) % 5 + 900)
+    rows.to_csv("counts.csv", index=False)
+    assert "Try: recal check" in recal("run", "--counts", "counts.csv", fails=True)
+    recal("run", "--counts", "counts.csv", "--column", "observation=tests", "--method", "p")
+    said = recal("check", "--counts", "counts.csv")
+    assert '"tests": new counts' in said
+    assert '"tests": new counts' in recal("sql", "select description from how_read", "--format", "json").replace(
+        '\\"', '"'
+    )
+    rows.drop(columns="tests").to_csv("counts.csv", index=False)
+    assert "--column observation=detections" in recal("check", "--counts", "counts.csv", fails=True)

@@ -1,0 +1,215 @@
+"""What a value is: running totals, rolling sums, rates, zeros that have no row, totals and ages."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from recal.reading.contents import movement, totals
+from support import WEEK, counts, weekly
+
+LAST = pd.Timestamp("2025-03-01")
+RANDOM = np.random.default_rng(0)
+DAYS = pd.Series(RANDOM.poisson(40 + 25 * np.sin(np.arange(217) / 20)), pd.date_range(end=LAST, periods=217))
+WEEKS = DAYS.resample("W-SAT").sum()
+WORKDAYS = DAYS[DAYS.index.day_of_week < 5]
+ROWS = counts(40, ("Ash", "Birch", "Cedar"))
+
+
+def table(series, heading="count"):
+    return series.dropna().rename_axis("date").reset_index(name=heading)
+
+
+SHAPES = {  # the rows, the weeks that they give, and their unit
+    "a weekly running total": (table(WEEKS.cumsum(), "cumulative_cases"), WEEKS[1:], "count"),
+    "a daily one with no such heading": (table(DAYS.cumsum()), WEEKS[1:], "count"),
+    "one that starts again each year": (table(DAYS.groupby(DAYS.index.year).cumsum(), "ytd"), WEEKS[1:], "count"),
+    "one of workdays, less a holiday": (
+        table(WORKDAYS.cumsum().drop("2024-12-25"), "cum"),
+        WORKDAYS.resample("W-SAT").sum()[1:],
+        "count",
+    ),
+    "a rolling sum": (table(DAYS.rolling(7).sum()), WEEKS, "count"),
+    "a rolling mean": (table(DAYS.rolling(7).mean().round(2), "cases_7day_avg"), WEEKS, "count"),
+    "a 7-day incidence": (table(DAYS.rolling(7).sum() / 4, "incidence_7day_per_100k"), WEEKS / 4, "rate"),
+    "a daily share": (table(DAYS / 4, "percent_positive"), WEEKS / 28, "percent"),
+    "workdays only": (table(WORKDAYS), WORKDAYS.resample("W-SAT").sum(), "count"),
+    "a whole-number rate": (table(WEEKS, "Inzidenz"), WEEKS, "rate"),
+}
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_each_kind_of_value_gives_its_weeks(stored, shape):
+    rows, expected, unit = SHAPES[shape]
+    assert stored.read(rows).by_week() == pytest.approx(expected.to_dict())
+    [target] = stored.query("from targets").itertuples()
+    assert target.unit == unit
+    assert "cum" not in target.description
+
+
+def test_a_running_total_survives_a_slip_a_gap_and_a_correction(stored):
+    total = pd.Series([100, 110, 125, 0, 150, 160, np.nan, 190, 186, 200], WEEKS.index[:10])
+    assert stored.read(table(total, "cumulative")).values() == [10, 15, 10, -4, 14]
+
+
+def test_a_doubtful_running_total_is_asked_about_once(stored):
+    rows = table(pd.Series(RANDOM.integers(3000, 6000, 20).cumsum(), WEEKS.index[:20]))
+    _, (running, new) = stored.stop(rows[:-1])
+    assert stored.follow(f"{new} --name new").values("hub = 'new'") == rows["count"][:-1].tolist()
+    stored.follow(running).read(rows[-2:])
+    assert stored.values("hub = 'counts'") == rows["count"].diff()[1:].tolist()
+    assert "layout.values=new" in stored.stop(table(WEEKS))[1][0]
+
+
+def test_a_sum_of_fourteen_days_is_refused(stored):
+    assert "weeks overlap" in stored.stop(table(DAYS.rolling(14).sum(), "cases_14_days"))[0]
+
+
+def measure(values, daily):
+    found = movement.measure_of(np.array([values], float), "", daily=daily, unit="count", averages_rates=True)
+    return found.measure
+
+
+@given(st.floats(1, 5000), st.floats(-0.1, 0.7), st.integers(4, 16), st.integers(0, 99))
+def test_an_outbreak_is_not_taken_for_a_running_total(start, growth, weeks, seed):
+    assert (
+        measure(np.random.default_rng(seed).poisson(start * np.exp(growth * np.arange(weeks))), False) == movement.NEW
+    )
+
+
+@given(st.floats(3, 500), st.integers(0, 99))
+def test_a_year_of_days_is_never_taken_for_another_kind(size, seed):
+    days = pd.Series(np.random.default_rng(seed).poisson(size * np.exp(np.sin(np.arange(365) / 40))))
+    assert measure(days, True) == movement.NEW
+    assert measure(days.rolling(7).sum()[6:], True) == movement.SEVEN_DAYS
+    assert measure(days.cumsum(), True) == movement.RUNNING
+
+
+def test_weeks_that_change_their_last_day_stay_one_series(stored):
+    dates = WEEKS.index + np.where(np.arange(len(WEEKS)) < 20, -1, 1) * pd.Timedelta(days=1)
+    stored.read(table(WEEKS.set_axis(dates)))
+    assert stored.by_week() == WEEKS.set_axis(WEEKS.index + pd.Timedelta(days=1)).to_dict()
+
+
+SPARSE = weekly(
+    Ash=[9, 30, 14, 8, 3, 1, 0, 2, 25, 0], Birch=[0, 1, 0, 0, 1, 0, 2, 7, 19, 41], Cedar=[1, 0, 0, 0, 1, 0, 1, 0, 0, 0]
+)
+
+
+def test_a_week_without_a_row_has_no_case_where_the_file_has_no_zeros(stored):
+    with_cases = SPARSE[SPARSE["count"] > 0]
+    stored.read(with_cases[with_cases.date < LAST])
+    stored.read(with_cases[with_cases.date == LAST])
+    assert stored.values() == SPARSE["count"].tolist()
+    stored.read(with_cases.iloc[[0, 7]])  # two rows that are sent again say nothing of the weeks between them
+    assert stored.values() == SPARSE["count"].tolist()
+    stored.read(with_cases.drop(index=5))  # the whole file does
+    assert stored.by_week("location = 'Ash'")[LAST - 4 * WEEK] == 0
+
+
+@pytest.mark.parametrize(
+    ("rows", "flags"),
+    [
+        (SPARSE.iloc[:-3], []),
+        (SPARSE[SPARSE["count"] > 0], ["--set", "layout.missing=unknown"]),
+        (ROWS.drop(index=[5, 6, 119]), []),
+    ],
+)
+def test_otherwise_it_is_unknown(stored, rows, flags):
+    assert stored.read(rows, *flags).values() == rows["count"].tolist()
+
+
+def test_a_large_place_that_stops_reporting_is_not_given_zeros(stored):
+    stored.read(pd.concat([SPARSE[SPARSE["count"] > 0], weekly(last=LAST - 2 * WEEK, City=[300] * 8)]))
+    assert stored.values("location = 'City'") == [300] * 8
+
+
+def test_a_flagged_dash_is_zero_and_another_flag_is_not(stored):
+    rows = weekly(Ash=[4, None, 6, None, 3]).assign(flag=["-", "-", "", "N", "-"])
+    stored.read(rows.rename(columns={"count": "Current week", "flag": "Current week, flag"}))
+    assert stored.values() == [4, 0, 6, 3]
+
+
+def test_a_suppressed_count_is_small_and_is_marked_so(stored):
+    stored.read(weekly(Ash=["0", "<5", "12", "1-4", "*", "7"]))
+    assert stored.values() == [0, 2, 12, 2, 7]
+    assert stored.query("from targets").suppressed_below.item() == 5
+
+
+def with_sum(rows, name, of=None):
+    parts = rows[rows.location.isin(of or rows.location)]
+    return pd.concat([rows, parts.groupby("date", as_index=False)["count"].sum().assign(location=name)])
+
+
+def marked(stored, flag):
+    return stored.query(f"from locations where {flag} order by location").location.tolist()
+
+
+def test_the_total_and_a_subtotal_are_found_by_their_values_and_stay(stored):
+    rows = with_sum(with_sum(counts(40, ("A", "B", "C", "D")), "Land"), "West", of=["A", "B"])
+    stored.read(rows[rows.date < LAST]).read(rows[rows.date == LAST])
+    assert (marked(stored, "is_total"), marked(stored, "is_subtotal")) == (["Land"], ["West"])
+    assert marked(stored, "scored") == ["A", "B", "C", "D"]
+    assert not marked(stored.read(rows, "--set", "layout.total=none"), "is_total or is_subtotal")
+
+
+def test_a_total_can_be_named_or_added(stored):
+    assert marked(stored.read(ROWS, "--set", "layout.total=birch"), "is_total") == ["Birch"]
+    stored.read(ROWS.drop(index=0), "--set", "layout.total=sum", "--name", "added")
+    assert stored.values("location = 'Total'") == ROWS.groupby("date")["count"].sum()[1:].tolist()
+
+
+def test_a_total_among_its_parts_shows_a_rate(stored):
+    wide = ROWS.pivot(index="date", columns="location", values="count") * [1, 2, 3]
+    stored.read(wide.assign(Land=(wide @ [0.5, 0.3, 0.2]).round()).reset_index())
+    assert (marked(stored, "is_total"), stored.query("from targets").unit.item()) == (["Land"], "rate")
+
+
+@given(st.integers(0, 999), st.floats(1, 3000))
+def test_a_place_as_large_as_the_others_together_is_not_their_total(seed, size):
+    frame = pd.DataFrame(np.random.default_rng(seed).poisson(size * np.array([[2], [1], [1]]), (3, 30)), list("abc"))
+    assert totals.find([frame], {}, by_values=True) == (None, set())
+
+
+def test_a_states_row_all_is_the_state_and_its_counties_name_their_area(stored):
+    rows = ROWS.assign(county=ROWS.location.replace("Ash", "All"), geography="Texas", hsa="Coast").drop(
+        columns="location"
+    )
+    rows = rows.assign(count=(rows["count"] / 100).mask(rows.county == "Cedar"))
+    stored.read(rows.rename(columns={"count": "percent_visits_rsv"}), "--column", "location=county")
+    places = stored.query("select location_name, abbreviation, is_total, figure_of from locations order by location")
+    assert places.fillna("").values.tolist() == [
+        ["Texas", "TX", True, ""],
+        ["Birch", "", False, "Coast"],
+        ["Cedar", "", False, "Coast"],
+    ]
+    assert '"Cedar" has no data' in stored.notes.warnings[0]
+
+
+def test_age_groups_are_series_of_their_own(stored):
+    groups = {"00+": 6, "00-14": 1, "15 to 59 years": 2, "60+": 3, "unknown": 1}
+    stored.read(
+        pd.concat(ROWS.assign(ika=name, count=ROWS["count"] * n) for name, n in groups.items()), "--target", "flu"
+    )
+    assert stored.names("target") == ["flu", "flu, ages 0-14", "flu, ages 15-59", "flu, ages 60+"]
+    assert stored.values("target = 'flu, ages 60+'") == (3 * ROWS["count"]).tolist()
+
+
+def test_headings_may_hold_ages_and_places(stored):
+    ends = ["overall", "0-4", "65+", "North", "South", "East"]
+    stored.read(
+        table(WEEKS)
+        .drop(columns="count")
+        .assign(**{f"Flu visits {end}": WEEKS.to_numpy() + at for at, end in enumerate(ends)})
+    )
+    assert stored.names("target") == ["Flu visits", "Flu visits, ages 0-4", "Flu visits, ages 65+"]
+    assert stored.values("location = 'South'") == (WEEKS + 4).tolist()
+    assert marked(stored, "is_total") == ["all"]
+
+
+def test_a_named_target_is_forecast_with_its_age_groups(recal, up_to_issuing):
+    rows = counts(8, ("Ash",))
+    pd.concat([rows.assign(age="0-17"), rows.assign(age="18+")]).to_csv("counts.csv", index=False)
+    said = recal("run", "--counts", "counts.csv", "--target", "flu", "--method", "p", "--set", "since=2025-03-01")
+    assert all(f"flu, ages {ages}: 1 new round" in said for ages in ("0-17", "18+"))
