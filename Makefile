@@ -4,7 +4,7 @@ MARKED ?= not slow and not backtest
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo run test test-lowest lint bench results settings present briefs prior series train
+.PHONY: demo run test test-lowest lint bench results settings present briefs reading prior series train
 
 demo: .venv/installed
 	@$(BIN)/recal demo $(ARGS)
@@ -32,7 +32,7 @@ lint: .venv/installed-dev
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks.speed "$(DATA)" $(ARGS)
 
-results: series settings present briefs
+results: series settings present briefs reading
 	$(BIN)/python -m benchmarks.hubs "$(DATA)"
 	$(MAKE) test MARKED=backtest
 
@@ -44,6 +44,9 @@ present: .venv/installed-dev
 
 briefs: .venv/installed-dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.briefs "$(DATA)"
+
+reading: .venv/installed-dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.reading "$(DATA)"
 
 prior: .venv/installed-dev
 	$(BIN)/python -m benchmarks.prior "$(DATA)"

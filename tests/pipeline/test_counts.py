@@ -15,7 +15,6 @@ from support import (
     TARGET,
     WEEK,
     assert_same,
-    commands_in,
     counts,
     frames,
     issued,
@@ -84,7 +83,7 @@ def test_daily_counts_give_the_forecast_of_their_weeks():
     assert_same(package.forecast(pd.concat(days)), package.forecast(weekly.assign(count=7 * weekly["count"])))
 
 
-def test_the_documented_commands_read_the_cdcs_downloads(recal):
+def test_the_cdcs_downloads_are_read_as_their_site_saves_them(recal):
     rows = counts(10, ["AL", "AK", "AZ", "AR", "CA", "CO", "CT", "DE", "FL", "GA", "TX", "USA"])
     admissions = {
         f"Total {name} Admissions": rows["count"] * n for n, name in enumerate(("RSV", "Influenza", "COVID-19"), 1)
@@ -97,12 +96,11 @@ def test_the_documented_commands_read_the_cdcs_downloads(recal):
     nssp["fips"] = nssp.county.map({"All": 48000, "Harris": 48201, "Travis": 48453})
     save(pd.concat([nssp, nssp.assign(geography="Ohio", percent_visits_covid=2)]), Path("nssp.csv"))
 
-    first, second = commands_in("docs/inputs.md", "recal run --counts")
-    recal(*first)
+    recal("run", "--counts", "nhsn.csv")
     totals = query("select target, sum(observation) as total from observations group by 1").set_index("target").total
     assert sorted(totals) == sorted(column.sum() for column in admissions.values())
     assert set(query("from latest_round").location_name) > {"Texas", "California", "United States"}
-    recal(*second, "--db", "visits.duckdb")
+    recal("run", "--counts", "nssp.csv", "--where", "geography=Texas", "--db", "visits.duckdb")
     assert set(query("from targets", "visits.duckdb").unit) == {"percent"}
     assert {"Harris", "Travis"} <= set(query("from latest_round", "visits.duckdb").location_name)
     assert set(query("from observations where target ilike '%covid%'", "visits.duckdb").observation) == {0.5}

@@ -1,1 +1,1 @@
-"""Reading, stage 3, for a user's own observations: decide from a table's contents how it is to be read."""
+"""Reading, beside stage 3, for a user's own observations: decide from a table's contents how it is to be read."""

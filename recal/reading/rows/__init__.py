@@ -1,1 +1,1 @@
-"""Reading, stage 4. From typed rows, in the table `staged`, to tidy forecasts and observations."""
+"""Reading, stage 4. From typed rows, in the view `staged`, to tidy forecasts and observations."""

@@ -74,13 +74,18 @@ def drop_repeats(staging: Staging) -> None:
 
 def difference_running_totals(staging: Staging, series: Mapping[str, Measured]) -> None:
     """Make `differenced`."""
-    running = [target for target, each in series.items() if each.measure == movement.RUNNING]
-    sql.run(staging.reading.connection, "read/observations/differenced", running=running)
+    if any(each.measure == movement.RUNNING for each in series.values()):
+        sql.run(staging.reading.connection, "read/observations/differenced")
+    else:
+        staging.reading.connection.execute("create or replace temp view differenced as from single")
 
 
 def add_total(staging: Staging, name: str | None) -> None:
     """Make `totalled`."""
-    sql.run(staging.reading.connection, "read/observations/totalled", total=name)
+    if name:
+        sql.run(staging.reading.connection, "read/observations/totalled", total=name)
+    else:
+        staging.reading.connection.execute("create or replace temp view totalled as from filled")
 
 
 def keep_new_vintages(staging: Staging, through: date | None) -> None:

@@ -1,17 +1,15 @@
--- `single`, with each of the $running totals turned into its weeks' new cases. A total that falls by half or more has
+-- `single`, with each running total turned into its weeks' new cases. A total that falls by half or more has
 -- started again, as at a new year, if it stays down or the month is January; for one date alone, it is a slip. A lesser
 -- fall is a correction, and gives a negative count. A week needs the totals that close it and the week before.
 -- Reads: series, single
--- Leaves: differenced
-set variable running = cast($running as varchar[]);
-
-create or replace temp view differenced as
+-- Leaves: differenced, increases
+create or replace temp table increases as
 with beside as (
     select
         *, lag(observation) over dates as before, lead(observation) over dates as after,
         2 * observation < before and coalesce(after >= before, month(target_end_date) != 1) as is_slip
     from single
-    where len(getvariable('running')) > 0 and list_contains(getvariable('running'), target) and observation is not null
+    where target in (select target from series where measure = 'running-total') and observation is not null
     window dates as (partition by target, location, as_of order by target_end_date)
 ),
 
@@ -44,6 +42,9 @@ weeks as (
     having max(day) >= week_end(week - 6, closing_day) and min(day_before) between week_end(week - 13, closing_day) and week - 7
 )
 
-from weeks select target, location, week as target_end_date, as_of, round(observation, 9) as observation
+select target, location, week as target_end_date, as_of, round(observation, 9) as observation from weeks;
+
+create or replace temp view differenced as
+from increases
 union all
-from single where not list_contains(getvariable('running'), target);
+from single where target not in (select target from series where measure = 'running-total');

@@ -1,27 +1,21 @@
--- `filled`, with the sum of all places as the place $total, if that is not null. A date's sum needs every place that
+-- `filled`, with the sum of all places as the place $total. A date's sum needs every place that
 -- the target has. A vintage may hold only what has changed, so each adds its changes to the one before.
 -- Reads: filled
--- Leaves: totalled
-set variable total = cast($total as varchar);
-
-create or replace temp view totalled as
+-- Leaves: sums, totalled
+create or replace temp table sums as
 with changes as (
     select
         *, observation - lag(observation, 1, 0) over vintages as change, row_number() over vintages = 1 as is_first,
         count(distinct location) over (partition by target) as places
     from filled
-    where getvariable('total') is not null and observation is not null
+    where observation is not null
     window vintages as (partition by target, location, target_end_date order by as_of)
-),
-
-sums as (
-    select target, getvariable('total') as location, target_end_date, as_of, sum(sum(change)) over vintages as observation
-    from changes
-    group by target, target_end_date, as_of
-    window vintages as (partition by target, target_end_date order by as_of)
-    qualify sum(count(*) filter (is_first)) over vintages = max(places)
 )
 
-from filled
-union all
-from sums;
+select target, cast($total as varchar) as location, target_end_date, as_of, sum(sum(change)) over vintages as observation
+from changes
+group by target, target_end_date, as_of
+window vintages as (partition by target, target_end_date order by as_of)
+qualify sum(count(*) filter (is_first)) over vintages = max(places);
+
+create or replace temp view totalled as from filled union all from sums;
