@@ -55,8 +55,9 @@ def movement_rows(series: list[Floats], lengths: tuple[int, ...], *, daily: bool
             for cut in cuts(series, length):
                 values = _KINDS[kind](cut)[None]
                 found = movement.measure_of(values, "", daily=daily, unit="count", averages_rates=False)
-                verdicts["asked" if found.or_else else "right" if found.measure == kind else "wrong"] += 1
-            shares = (f"{verdicts[name] / verdicts.total():.1%}" for name in ("right", "asked", "wrong"))
+                said = "asked" if found.or_else else "warned" if found.suspected else None
+                verdicts[said or ("right" if found.measure == kind else "wrong")] += 1
+            shares = (f"{verdicts[name] / verdicts.total():.1%}" for name in ("right", "asked", "warned", "wrong"))
             yield [f"`{kind}`", f"{length} {'days' if daily else 'weeks'}", verdicts.total(), *shares]
 
 
@@ -91,7 +92,7 @@ def main() -> None:
         *movement_rows(list(daily_series(data)), (42, 90, 365), daily=True),
     ]
     common.publish(
-        "results.md", "movement", common.table(["Values", "Length", "Cuts", "Right", "Asked", "Wrong"], rows)
+        "results.md", "movement", common.table(["Values", "Length", "Cuts", "Right", "Asked", "Warned", "Wrong"], rows)
     )
     with tempfile.TemporaryDirectory() as folder:
         common.publish("results.md", "cases", million_cases(Path(folder)))

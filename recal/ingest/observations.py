@@ -132,4 +132,4 @@ def _remember(reading: Reading, how: Interpretation) -> None:
     reading.memory.note(memory.OBSERVATIONS, "description", [how.text()])
     for said in how.lines():
         if said.is_notable:
-            reading.notes.chose(f"{said.topic}: {said.text}" if said.topic else said.text)
+            reading.notes.chose(f"{said.name}: {said.text}" if said.name else said.text)

@@ -62,6 +62,11 @@ def test_a_doubtful_running_total_is_asked_about_once(stored):
     assert "layout.values=new" in stored.stop(table(WEEKS))[1][0]
 
 
+def test_a_short_series_that_never_falls_is_read_as_it_stands_with_a_warning(stored):
+    assert stored.read(weekly(Ash=[3, 7, 15, 29, 61, 120])).values()[-1] == 120
+    assert "layout.values=running-total" in stored.notes.warnings[0]
+
+
 def test_a_sum_of_fourteen_days_is_refused(stored):
     assert "weeks overlap" in stored.stop(table(DAYS.rolling(14).sum(), "cases_14_days"))[0]
 

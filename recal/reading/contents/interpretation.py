@@ -32,8 +32,8 @@ _UNITS = {
 }
 
 
-class Said(NamedTuple):
-    topic: str
+class Topic(NamedTuple):
+    name: str
     text: str
     is_notable: bool = False  # it is more than any plain table would have
 
@@ -63,38 +63,38 @@ class Interpretation:
     subtotals: Sequence[str]
     missing_is_zero: bool
 
-    def lines(self) -> Iterator[Said]:
+    def lines(self) -> Iterator[Topic]:
         roles = self.roles
-        yield Said("A row", f"{_ROWS[roles.rows]}.", roles.rows != SERIES)
+        yield Topic("A row", f"{_ROWS[roles.rows]}.", roles.rows != SERIES)
         yield self._dates()
         if roles.report is not None:
             what = "the row's vintage" if roles.rows == SERIES else "the day of the report, which gives the vintages"
-            yield Said("Reports", f"{quoted([roles.report])} is {what}.", roles.rows != SERIES)
+            yield Topic("Reports", f"{quoted([roles.report])} is {what}.", roles.rows != SERIES)
         if roles.values:
             yield self._values()
-        yield Said("Places", self._places(), self.total is not None and self.places > 1)
+        yield Topic("Places", self._places(), self.total is not None and self.places > 1)
         if roles.labels.target:
-            yield Said("Targets", f"{quoted(roles.labels.target)}.")
+            yield Topic("Targets", f"{quoted(roles.labels.target)}.")
         if ages := roles.labels.ages:
             one = Setting("where", ages[0].heading, "GROUP")
-            yield Said("Ages", f"each group of {quoted(ages)} is a series of its own. {one} reads just one.", True)
+            yield Topic("Ages", f"each group of {quoted(ages)} is a series of its own. {one} reads just one.", True)
         if self.missing_is_zero and roles.rows == SERIES:
-            yield Said("No row", f"no case on that date. {_layout('missing', 'unknown')} says otherwise.", True)
+            yield Topic("No row", f"no case on that date. {_layout('missing', 'unknown')} says otherwise.", True)
         for remark in dict.fromkeys(self.remarks):
-            yield Said("", remark, True)
+            yield Topic("", remark, True)
         if self.unread:
-            yield Said("Not read", f"{some(list(map(shown, self.unread)), 8)}.")
+            yield Topic("Not read", f"{some(list(map(shown, self.unread)), 8)}.")
 
     def text(self) -> str:
-        return "\n".join(f"{(said.topic or 'Also') + ':':<10} {said.text}" for said in self.lines())
+        return "\n".join(f"{(said.name or 'Also') + ':':<10} {said.text}" for said in self.lines())
 
-    def _dates(self) -> Said:
+    def _dates(self) -> Topic:
         each = [own.calendar for own in self.series.values()]
         columns, kinds = self.roles.date.parts or [self.roles.date], dict.fromkeys(map(_in_words, each))
         is_odd = any(own.moves or own.weekdays != EVERY_DAY for own in each)
-        return Said("Dates", f"{quoted(columns)}: {'; or '.join(kinds)}.", is_odd)
+        return Topic("Dates", f"{quoted(columns)}: {'; or '.join(kinds)}.", is_odd)
 
-    def _values(self) -> Said:
+    def _values(self) -> Topic:
         kinds: dict[str, list[str]] = {}
         for target, each in self.series.items():
             kinds.setdefault(_MEASURES.get(each.measure) or _UNITS[each.unit], []).append(shown(target))
@@ -106,7 +106,7 @@ class Interpretation:
         if any(each.measure != movement.NEW for each in self.series.values()):
             text += f" {_layout('values', movement.NEW)} says otherwise."
         is_plain = not self.roles.spread_over and all(each.is_new_counts for each in self.series.values())
-        return Said("Values", text, not is_plain)
+        return Topic("Values", text, not is_plain)
 
     def _places(self) -> str:
         source = f"{quoted(self.roles.labels.location)}: " if self.roles.labels.location else ""

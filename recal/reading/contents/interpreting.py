@@ -122,12 +122,13 @@ def _measure(reading: Reading, file: HubFile, target: str, heading: str, frame: 
     stated = reading.description.stated.values
     earlier = next(iter(reading.memory.recall(_ROLE, aspect)), None)
     if found.or_else and not (stated or earlier):
-        is_running = found.measure == movement.RUNNING
-        what = "never falls, as a running total" if is_running else "moves as a figure of the last seven days"
         offers = ([Setting("layout", "values", each)] for each in (found.measure, found.or_else))
-        raise FileError.at(file.name, None, f"{shown(target)} {what} does", "Say whether it is one").offering(*offers)
+        raise FileError.at(file.name, None, _likeness(target, found.measure), "Say whether it is one").offering(*offers)
 
     measure = stated or (earlier if earlier and not found.is_clear else found.measure)
+    if (suspected := found.measure if found.or_else else found.suspected) not in (None, measure) and not stated:
+        yes, no = (Setting("layout", "values", str(each)) for each in (suspected, measure))
+        reading.notes.warn(f"{_likeness(target, suspected)}. If it is one, say so with {yes}; if not, with {no}")
     if measure == movement.OTHER_SPAN:
         cause = f"each day of {shown(target)} counts the last {words.OTHER_SPAN.find(heading)}, so its weeks overlap"
         raise FileError.at(file.name, None, cause, "Give the daily or weekly counts, or their running total")
@@ -137,6 +138,12 @@ def _measure(reading: Reading, file: HubFile, target: str, heading: str, frame: 
         return movement.NEW
     reading.memory.hold(_ROLE, aspect, measure, file, Setting("layout", "values", measure), stated=bool(stated))
     return measure
+
+
+def _likeness(target: str, measure: str | None) -> str:
+    if measure == movement.RUNNING:
+        return f"{shown(target)} never falls, like a running total"
+    return f"{shown(target)} is smooth, like a figure of the last seven days"
 
 
 def _missing_is_zero(reading: Reading, counts: Sequence[np.ndarray], tidied: Sequence[Tidied]) -> bool:

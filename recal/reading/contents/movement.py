@@ -1,7 +1,8 @@
 """How a series moves shows what its values are: new cases, a running total, or a figure of the last seven days.
 
 Arrays have shape (places, dates), with NaN for no value. Each test rests on counts having at least a Poisson's noise.
-Its strength is above `SURE` if it leaves no doubt, and above `LIKELY` if the user must be asked.
+Its strength is above `SURE` if it leaves no doubt, above `LIKELY` if the user must be asked, and above `POSSIBLE` if
+they should be warned.
 """
 
 from statistics import NormalDist
@@ -15,7 +16,7 @@ from recal.reading.contents import words
 NEW, RUNNING, SEVEN_DAYS, SEVEN_DAY_MEAN, DAILY_RATE = "new", "running-total", "7-day-total", "7-day-mean", "daily-rate"
 OF_DAYS_ONLY = (SEVEN_DAYS, SEVEN_DAY_MEAN, DAILY_RATE)
 OTHER_SPAN = "other span"  # counts of the last 14 days, say, which no setting can turn into weeks
-SURE, LIKELY = 1.0, 0.6
+SURE, LIKELY, POSSIBLE = 1.0, 0.6, 0.45
 _SURPRISE = 12  # minus the log of a chance: 1 in 160,000
 _LONG_RISE = 24  # weeks, or half as many days again
 _LEAST_RISES = 6
@@ -26,6 +27,7 @@ class Evidence(NamedTuple):
     measure: str
     is_clear: bool = True
     or_else: str | None = None  # what it may as well be, if it is so doubtful that the user must say
+    suspected: str | None = None  # what it is less likely to be, but may
 
 
 def measure_of(values: Floats, heading: str, *, daily: bool, unit: str, averages_rates: bool) -> Evidence:
@@ -52,6 +54,10 @@ def measure_of(values: Floats, heading: str, *, daily: bool, unit: str, averages
         return Evidence(RUNNING) if running > SURE else Evidence(RUNNING, False, plain)
     if echo > LIKELY:
         return Evidence(rolling, False, plain)
+    if not falls and rises >= _LEAST_RISES - 1 and not is_share:
+        return Evidence(plain, False, suspected=RUNNING)
+    if echo > POSSIBLE:
+        return Evidence(plain, False, suspected=rolling)
     return Evidence(plain, is_clear=falls > max(rises / 4, 5) and (not daily or _is_jagged(values)))
 
 
@@ -150,7 +156,8 @@ def _echo_of_a_week(values: Floats, *, are_counts: bool) -> float:
     # Where the weekdays differ and the counts are large, their swing hides the echo. Its absence shows instead.
     has_no_weekdays = are_counts and is_smooth and roughness < 0.15 and correlation < 0.3
     errors_needed = 2.2 if is_smooth else 3.8 if roughness < 0.8 else 6
-    return max(float(errors / errors_needed), (SURE + LIKELY) / 2 * has_no_weekdays)
+    by_smoothness = SURE if has_no_weekdays else LIKELY if are_counts and is_smooth else 0
+    return max(float(errors / errors_needed), by_smoothness)
 
 
 def _is_jagged(values: Floats) -> bool:

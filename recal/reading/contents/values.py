@@ -47,7 +47,7 @@ def candidates(told: Told, taken: list[Column]) -> list[Column]:
         return _is_time(column) or is_age or is_context or is_place or heading in words.CODE
 
     def is_inert(column: Column) -> bool:
-        is_constant = len(column) == 1 and column.cells != ["0"] and profile.rows > 5
+        is_constant = len(column) == 1 and column.cells != ["0"] and profile.rows > 5 and not says_count(column)
         return (is_constant or profile.is_row_number(column)) and not words.COUNT.are_all_of(column.heading)
 
     found = [column for column in profile.of_kind(NUMBER) if column not in taken and not is_auxiliary(column)]
