@@ -87,7 +87,8 @@ RATE = Words(
 SHARE = Words("percent* pct perc % prozent* porcentaje porcentagem pourcentage positivity")
 # A word that a place's name may have too, as Long Beach and Key West do, must be the whole heading.
 CODE = Words(
-    "id ids codes? codigo codice cod fips geoid zip zipcode postcode sort geocode ags ibge unnamed ^(order|index|key|row)$"
+    "id ids codes? codigo codice cod fips geoid zip zipcode postcode sort geocode ags ibge unnamed "
+    "^(order|index|key|row)$"
 )
 CONTEXT = Words(
     "*population* poblacion populacao bevoe?lkerung einwohner* habitantes inwoners latitude longitude *temperature "
