@@ -72,7 +72,7 @@ class Interpretation:
             yield Topic("Reports", f"{quoted([roles.report])} is {what}.", roles.rows != SERIES)
         if roles.values:
             yield self._values()
-        yield Topic("Places", self._places(), self.total is not None and self.places > 1)
+        yield Topic("Places", self._places(), self.places > 1)
         if roles.labels.target:
             yield Topic("Targets", f"{quoted(roles.labels.target)}.")
         if ages := roles.labels.ages:
@@ -121,7 +121,8 @@ class Interpretation:
             return f"{text} Their sum is added, as {shown(self.total)}."
         sums = some(list(map(shown, self.subtotals)), 3)
         others = f", and {sums} {'are sums' if self.subtotals[1:] else 'is a sum'} of some" if sums else ""
-        return f"{text} {shown(self.total)} is the total{others}. {_layout('total', 'none')} says otherwise."
+        name = "The whole area" if self.total.casefold() == "all" else shown(self.total)
+        return f"{text} {name} is the total{others}. {_layout('total', 'none')} says otherwise."
 
 
 def _layout(name: str, value: str) -> Setting:

@@ -40,9 +40,14 @@ def find(
     values, codes = frame.to_numpy(dtype=float), list(frame.index)
     if len(codes) < 3 or not by_values:
         return next(iter(named), None), subtotals
-    if 4 < len(codes) <= _MOST_SEARCHED and not _is_sum_of_the_rest(values, int(np.nansum(values, axis=1).argmax())):
+    are_counts = not np.nan_to_num(values % 1).any()
+    if (
+        are_counts
+        and 4 < len(codes) <= _MOST_SEARCHED
+        and not _is_sum_of_the_rest(values, int(np.nansum(values, axis=1).argmax()))
+    ):
         found = sums.find(values, {}, 5)
-        exact = [row for row, parts in found.items() if _is_sum(values[row], values[parts], slack=0)]
+        exact = [row for row, parts in found.items() if _is_subtotal(values[row], values[parts])]
         subtotals |= {codes[row] for row in exact}
     largest = int(np.nansum(values, axis=1).argmax())
     parts = [row for row, code in enumerate(codes) if row != largest and code not in subtotals]
@@ -54,6 +59,11 @@ def find(
     else:
         total = None if (row := _mean_of_the_rest(values)) is None else codes[row]
     return total, subtotals - {total}
+
+
+def _is_subtotal(total: Floats, parts: Floats) -> bool:
+    """A copy of one place is no sum, even beside others that have next to nothing."""
+    return _is_sum(total, parts, slack=0) and np.nansum(parts, axis=1).max() < 0.99 * np.nansum(total)
 
 
 def _is_sum_of_the_rest(values: Floats, row: int) -> bool:
