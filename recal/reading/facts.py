@@ -14,6 +14,7 @@ class Facts:
     names: dict[str, str] = field(default_factory=dict)  # of places, by code
     figures_of: dict[str, str] = field(default_factory=dict)  # the larger area whose figure a place shows
     total: str | None = None  # a place's code; "" if the user says that there is none
+    adds_total: bool = False  # the files lack it
     subtotals: list[str] = field(default_factory=list)
     titles: dict[str, str] = field(default_factory=dict)  # by target
     units: dict[str, str] = field(default_factory=dict)

@@ -67,7 +67,7 @@ def read_observations(
         observations.drop_repeats(staging)
     observations.difference_running_totals(staging, series)
     filling.fill_zeros(reading, how)
-    observations.add_total(staging, how.total if how and how.adds_total else None)
+    observations.add_total(staging, how)
     observations.keep_new_vintages(staging, through)
     observations.sum_days_into_weeks(staging)
     return staging, how

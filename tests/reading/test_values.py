@@ -161,7 +161,9 @@ def test_the_total_and_a_subtotal_are_found_by_their_values_and_stay(stored):
 
 def test_a_total_can_be_named_or_added(stored):
     assert marked(stored.read(ROWS, "--set", "layout.total=birch"), "is_total") == ["Birch"]
-    stored.read(ROWS.drop(index=0), "--set", "layout.total=sum", "--name", "added")
+    stored.read(ROWS[ROWS.date < LAST].drop(index=0), "--set", "layout.total=sum", "--name", "added")
+    for rows in (ROWS[ROWS.date == LAST], ROWS[-2:]):  # one place's rows are no total
+        stored.read(rows, "--name", "added")
     assert stored.values("location = 'Total'") == ROWS.groupby("date")["count"].sum()[1:].tolist()
 
 

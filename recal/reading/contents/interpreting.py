@@ -48,11 +48,15 @@ def interpret(reading: Reading, tidied: Sequence[Tidied]) -> Interpretation:
         for target, own in dated.items()
     }
 
-    adds_total = reading.description.stated.total == places.SUM
+    adds_total = reading.facts.adds_total
     rates = [target for target, each in series.items() if each.unit != "count"]
     if rates and (adds_total or not is_series):
         cause = f"{shown(rates[0])} is a {series[rates[0]].unit}, so its rows cannot be added up"
-        remedy = "Drop layout.total" if adds_total else "Drop layout.rows, and choose one group with --where"
+        remedy = (
+            f"Add no total, with {Setting('layout', 'total', places.NONE)}"
+            if adds_total
+            else "Drop layout.rows, and choose one group with --where"
+        )
         raise FileError.at(main.file.name, None, cause, remedy)
     total = reading.facts.total if adds_total or reading.facts.total in codes else None
     has_vintages = any(each.roles.report is not None or "as_of" in dict(each.file.defaults) for each in tidied)

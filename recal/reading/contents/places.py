@@ -80,6 +80,7 @@ def note_names(reading: Reading, found: Sequence[PlaceNames], with_values: set[s
 def settle_total(reading: Reading, file: HubFile, frames: Mapping[str, pd.DataFrame], *, by_values: bool) -> None:
     """What is stated holds, and then what an earlier file showed."""
     facts, stated = reading.facts, reading.description.stated.total
+    facts.adds_total = facts.adds_total if stated is None else stated == SUM
     if stated == NONE or (stated is None and facts.total == ""):
         facts.total, facts.subtotals = "", []
         return
@@ -88,10 +89,10 @@ def settle_total(reading: Reading, file: HubFile, frames: Mapping[str, pd.DataFr
     codes = sorted({code for frame in frames.values() for code in frame.index})
     names = {code: reading.locations.describe(code).location_name for code in codes}
     total, subtotals = totals.find(list(frames.values()), names, by_values=by_values)
-    if stated == SUM and total is not None:
+    if facts.adds_total and total is not None:
         cause = f"{shown(names[total])} is the total already, and adding one would count it twice"
         raise FileError.at(file.name, None, cause, "Name it instead").offering([Setting("layout", "total", total)])
-    if stated == SUM:
+    if facts.adds_total:
         total = _ADDED_TOTAL
     elif stated is not None:
         total = _stated_total(reading, file, stated, names, likeliest=total or totals.by_size(frames.values())[0])

@@ -9,7 +9,8 @@ import pyarrow
 from recal import sql
 from recal.errors import shown
 from recal.reading.contents import movement
-from recal.reading.contents.interpretation import Measured
+from recal.reading.contents.interpretation import Interpretation, Measured
+from recal.reading.contents.roles import SERIES
 from recal.reading.rows.staging import Staging
 from recal.sources.limits import MAX_YEARS
 from recal.text import counted
@@ -80,10 +81,11 @@ def difference_running_totals(staging: Staging, series: Mapping[str, Measured]) 
         staging.reading.connection.execute("create or replace temp view differenced as from single")
 
 
-def add_total(staging: Staging, name: str | None) -> None:
-    """Make `totalled`."""
-    if name:
-        sql.run(staging.reading.connection, "read/observations/totalled", total=name)
+def add_total(staging: Staging, how: Interpretation | None) -> None:
+    """Make `totalled`. A list of cases has no row for a place without any, so no stored place is waited for."""
+    if how and how.adds_total:
+        hub = staging.reading.hub if how.roles.rows == SERIES else None
+        sql.run(staging.reading.connection, "read/observations/totalled", total=staging.reading.facts.total, hub=hub)
     else:
         staging.reading.connection.execute("create or replace temp view totalled as from filled")
 

@@ -1,13 +1,26 @@
--- `filled`, with the sum of all places as the place $total. A date's sum needs every place that
--- the target has. A vintage may hold only what has changed, so each adds its changes to the one before.
+-- `filled`, with the sum of all places as the place $total. A date's sum needs every place that the target has, and
+-- any that $hub had in its last four stored weeks. A vintage may hold only what has changed, so each adds its changes.
 -- Reads: filled
 -- Leaves: sums, totalled
 create or replace temp table sums as
-with changes as (
+with recent as (
+    select target, location
+    from recal_store.revisions
+    where hub = $hub and location != $total
+    qualify target_end_date > max(target_end_date) over (partition by target) - 28
+),
+
+sizes as (
+    select target, count(*) as places
+    from (select target, location from filled where observation is not null union from recent)
+    group by target
+),
+
+changes as (
     select
-        *, observation - lag(observation, 1, 0) over vintages as change, row_number() over vintages = 1 as is_first,
-        count(distinct location) over (partition by target) as places
+        *, observation - lag(observation, 1, 0) over vintages as change, row_number() over vintages = 1 as is_first
     from filled
+    join sizes using (target)
     where observation is not null
     window vintages as (partition by target, location, target_end_date order by as_of)
 )
