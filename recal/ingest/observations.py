@@ -73,6 +73,8 @@ def store_observations(reading: Reading, snapshot: Snapshot, stored: dict[str, A
             [None if staging.unreadable else digest, limit, hub],
         )
         reading.notes.files_read += len(files)
+        for keep in filter(None, (each.file.keep for each in tidied if each.may_be_kept)):
+            keep()
     elif not settings.recompute:
         return
     sql.run(

@@ -20,6 +20,7 @@ from recal.notes import Notes
 from recal.reading import memory, offers, steps
 from recal.reading.checks.ceilings import check_ceilings
 from recal.reading.contents import units
+from recal.reading.contents.roles import SERIES
 from recal.reading.facts import Facts
 from recal.reading.given.peeking import week_offset
 from recal.reading.memory import Memory
@@ -76,7 +77,8 @@ def _ingest(connection: sql.Connection, snapshot: Snapshot, settings: Settings, 
         kind = "members changed" if change.startswith("members") else "reading changed"
         sql.run(connection, "store/save_change_of_reading", hub=hub, run_id=run_id, kind=kind, subject=change)
     check_ceilings(connection, snapshot, settings, notes)
-    _record(connection, snapshot, settings, run_id, notes)
+    has_lists = bool(reading.memory.current(memory.OBSERVATIONS, "rows") - {SERIES})
+    _record(connection, snapshot, settings, run_id, notes, has_lists=has_lists)
 
 
 def _reading(
@@ -193,7 +195,9 @@ def _label_simulated(reading: Reading, targets: list[str]) -> None:
         )
 
 
-def _record(connection: sql.Connection, snapshot: Snapshot, settings: Settings, run_id: str, notes: Notes) -> None:
+def _record(
+    connection: sql.Connection, snapshot: Snapshot, settings: Settings, run_id: str, notes: Notes, *, has_lists: bool
+) -> None:
     """Record the run's inputs and what it left out, and warn of that and of what changed."""
     files = list(dict.fromkeys((file.name, file.sha256) for file in snapshot.files()))
     connection.execute(
@@ -216,7 +220,9 @@ def _record(connection: sql.Connection, snapshot: Snapshot, settings: Settings, 
     for kind, count, subject in connection.execute(changes, [run_id]).fetchall():
         if kind != "recomputed" and not settings.recompute:
             more = f" and {count - 1} more" if count > 1 else ""
-            say = notes.chose if kind == "observations revised" else notes.warn  # late reports are no fault
+            # Late reports are no fault, and nor is a list of cases that has been cleaned.
+            is_usual = kind == "observations revised" or (kind == "vintage rewritten" and has_lists)
+            say = notes.chose if is_usual else notes.warn
             say(
                 f"{kind.capitalize()}: {subject}{more}. A round before the newest stays as issued, unless --recompute "
                 'issues it again; see the view "changes".'

@@ -66,7 +66,7 @@ def read_observations(
     else:
         observations.drop_repeats(staging)
     observations.difference_running_totals(staging, series)
-    filling.fill_zeros(reading, how)
+    filling.fill_zeros(reading, how, through)
     observations.add_total(staging, how)
     observations.keep_new_vintages(staging, through)
     observations.sum_days_into_weeks(staging)

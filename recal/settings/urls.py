@@ -12,8 +12,7 @@ from recal.errors import RecalError
 _SCHEME = re.compile(r"([a-z][a-z0-9+]+)://|(https?):/", re.IGNORECASE)  # a Path leaves one slash of the two
 _VARIABLE = re.compile(r"\$\{(RECAL_\w+)\}")
 # Any name could be a token's, so these are the ones that are known not to be.
-_PUBLIC_NAMES = re.compile(r"\$(select|where|order|group|having|limit|offset|q)|format|accessType")
-_HARMLESS = re.compile(r"(?![^=]*(key|token|sig|secret|pass|pw|auth|code|cred|session))[^=]+=.{0,15}", re.IGNORECASE)
+_PUBLIC_NAMES = re.compile(r"\$(select|where|order|group|having|limit|offset|q)|format|accessType|download|output|gid")
 
 
 @dataclass(frozen=True, repr=False)
@@ -35,12 +34,6 @@ class Url:
     def with_secrets_as(self, stand_in: Callable[[str], str]) -> str:
         start, mark, query = self.whole.partition("?")
         return start + mark + "&".join(_masked(field, stand_in) for field in query.split("&"))
-
-    def for_command(self) -> str:
-        """Return the address for a command that is offered. It keeps the short values that are not named as keys."""
-        start, mark, query = self.whole.partition("?")
-        fields = (each if _HARMLESS.fullmatch(each) else _masked(each, lambda _: "...") for each in query.split("&"))
-        return start + mark + "&".join(fields)
 
     def for_request(self) -> str:
         """Return the whole address, with each ``${RECAL_NAME}`` filled in from the environment."""

@@ -13,6 +13,7 @@ from recal.sources.limits import MAX_YEARS
 SATURDAY = 6
 EVERY_DAY = (1, 2, 3, 4, 5, 6, 7)
 FEW_CASES = 3  # if fewer were to be expected in some days, their having none is chance
+_MANY_CASES = 20
 _LEAST_SPAN = 21  # days that show on which of them a source reports
 
 
@@ -63,6 +64,9 @@ def of_target(
 
     of_late = int(np.bincount(weekday_of[-3:]).argmax())
     moves = is_own and is_mixed and not are_events and _are_one_a_week(days, stored_day or forecast_day or of_late)
+    # One last date that comes early may be a week that is not over.
+    is_cut_short = is_mixed and weekday_of[-1] not in weekday_of[-4:-1] and (days[-1] - days[-2]).astype(int) < 7
+    moves = moves and (bool(stated) or not is_cut_short)
     is_spread = is_mixed if are_events else by_weekday.max() < by_weekday.sum() / 2
     daily = not moves and bool(is_spread or (np.bincount(weekday_of).max() == 1 and first["was_daily"]))
     weekday = (stored_day or forecast_day or of_late) if moves else weekday
@@ -105,6 +109,13 @@ def _span(days: Days, rows: Ints) -> dict[str, Any]:
         return {"earliest": None, "latest": None}
     middle, half = days[np.searchsorted(rows.cumsum(), 0.9 * rows.sum())].item(), timedelta(days=365.25 * MAX_YEARS / 2)
     return {"earliest": middle - half, "latest": middle + half}
+
+
+def starts_mid_week(cases: pd.Series, last_day: int) -> bool:
+    """Tell whether the days of the first week that come before a file's first date would have had many cases."""
+    days = cases.index.to_numpy("datetime64[D]")
+    lacking = (days[0] - week_ends(days[0], last_day)).astype(int) + 6
+    return bool(cases[days < days[0] + 7].sum() * lacking / 7 >= _MANY_CASES)
 
 
 def last_whole_week(cases: pd.Series, last_day: int) -> np.datetime64:

@@ -82,10 +82,19 @@ def of_cases(told: Told, date: Column) -> tuple[Column, Column | None]:
     usable = [column for column in usable if not weeks.labels_in(column.cells, column.name)] or usable
     latest = max(usable, key=lambda column: delay(date, column))
     usable = [column for column in usable if len(column) > 1 and delay(column, latest) < _LONGEST_USUAL_DELAY] or [date]
-    filled = {column: float((~np.isnat(days(column))).mean()) for column in usable}
-    usable = sorted((c for c in usable if filled[c] > max(filled.values()) / 2), key=lambda c: delay(date, c))
-
+    filled = {column: int((~np.isnat(days(column))).sum()) for column in usable}
+    fullest = max(usable, key=filled.__getitem__)
     settled = told.settled("target_end_date")
+    for onset in (column for column in usable if column.heading in words.ONSET and not settled):
+        if 0.05 < filled[onset] / max(filled[fullest], 1) < 0.7:
+            cause = (
+                f"it has a row a case, and only {filled[onset]:,} of {told.profile.rows:,} have {shown(onset.heading)}"
+            )
+            alone = [as_rows("cases"), as_column("target_end_date", fullest), Setting("columns", "as_of", "")]
+            remedy = "Count them all by another date, or only those by that one"
+            raise told.ask(cause, alone, [as_rows("cases"), as_column("target_end_date", onset)], remedy=remedy)
+    usable = sorted((c for c in usable if filled[c] >= filled[fullest] / 2), key=lambda c: delay(date, c))
+
     named = (
         [c for c in usable if c.heading in each and not _sounds_like_report(c)] for each in (words.ONSET, words.EVENT)
     )
@@ -114,7 +123,8 @@ def are_additions(profile: Profile, series: list[Column], report: Column, value:
     if pairs.sum() < 5:
         return None
     ratios = values[1:][pairs] / values[:-1][pairs]
-    if (ratios < 0.8).mean() > 0.2:
+    lost = np.maximum(values[:-1] - values[1:], 0)[pairs].sum() / values[:-1][pairs].sum()  # a correction is small
+    if (ratios < 0.8).mean() > 0.2 and lost > 0.2 and (ratios < 0.6).mean() > 0.15:
         return True
     is_listed_again = (np.diff(turn)[pairs] <= 1).mean() > 0.8 and np.median(values[:-1][pairs]) > 1
     return False if (ratios < 0.8).mean() < 0.05 and (is_listed_again or (ratios > 1).mean() > 0.8) else None

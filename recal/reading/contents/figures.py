@@ -4,12 +4,15 @@ import re
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
+from recal.control.arrays import Bools, Ints
 from recal.errors import shown
 from recal.reading.cells import spellings
-from recal.reading.contents import words
+from recal.reading.contents import words, zeros
+from recal.reading.contents.profile import numbers
 from recal.reading.contents.roles import CASES, Roles
-from recal.reading.files.sheets import Column, Sheet, is_blank
+from recal.reading.files.sheets import Column, Sheet, groups, is_blank
 
 _DASHES = ("-", "\u2013", "\u2014")
 
@@ -30,7 +33,8 @@ def read(sheet: Sheet, roles: Roles, *, reads_marks: bool) -> list[Figures]:
     columns = [column.mapped(reader) for column in roles.values]
     seen = {cell.removesuffix(".0") for column in columns for cell in column.cells}
     dash_is_zero = reads_marks and "1" in seen and "0" not in seen and not any(map(_is_fraction, seen))
-    found = [_with_zeros(sheet, column, dash_is_zero=dash_is_zero) for column in columns]
+    series = groups(roles.labels.columns(), len(sheet))
+    found = [_with_zeros(sheet, column, _are_small(column, series) & dash_is_zero) for column in columns]
     return list(map(_with_small_counts, found)) if reads_marks else found
 
 
@@ -38,7 +42,13 @@ def _is_fraction(cell: str) -> bool:
     return re.search(r"\.\d*[1-9]", cell) is not None
 
 
-def _with_zeros(sheet: Sheet, column: Column, *, dash_is_zero: bool) -> Figures:
+def _are_small(column: Column, series: Ints) -> Bools:
+    """Tell the rows of the series that could well have a 0."""
+    least = pd.Series(numbers(column)).groupby(series).transform("min")
+    return np.asarray(~(least > zeros.FEW))
+
+
+def _with_zeros(sheet: Sheet, column: Column, dash_is_zero: Bools) -> Figures:
     """A dash is zero among small counts that have no 0, and in a flag beside a blank, as the CDC's NNDSS has it."""
     flag = next((c for c in sheet.columns if words.folded(c.heading) == f"{words.folded(column.heading)} flag"), None)
     is_zero = column.where(_DASHES.__contains__) & dash_is_zero

@@ -121,27 +121,41 @@ def _measures(
 def _measure(reading: Reading, file: HubFile, target: str, heading: str, frame: pd.DataFrame, *, daily: bool) -> str:
     """What is stated holds. Otherwise an earlier file's measure does, unless this one clearly has another."""
     unit, aspect = units.of(reading, target), f"values of {target}"
+    averages_rates = reading.is_counts and reading.description.units.get(target) != "count"
     largest = frame.to_numpy()[np.argsort(-frame.sum(axis=1).to_numpy())[:_PLACES_TESTED]]
-    found = movement.measure_of(largest, heading, daily=daily, unit=unit, averages_rates=reading.is_counts)
+    found = movement.measure_of(largest, heading, daily=daily, unit=unit, averages_rates=averages_rates)
     stated = reading.description.stated.values
     earlier = next(iter(reading.memory.recall(_ROLE, aspect)), None)
     if found.or_else and not (stated or earlier):
         offers = ([Setting("layout", "values", each)] for each in (found.measure, found.or_else))
         raise FileError.at(file.name, None, _likeness(target, found.measure), "Say whether it is one").offering(*offers)
 
-    measure = stated or (earlier if earlier and not found.is_clear else found.measure)
+    if earlier is None and found.measure == movement.DAILY_RATE and _was_summed(reading, target, heading):
+        earlier = movement.NEW
+    is_alike = any({earlier, found.measure} <= each for each in movement.MOVE_ALIKE)
+    measure = stated or (earlier if earlier and (is_alike or not found.is_clear) else found.measure)
     if (suspected := found.measure if found.or_else else found.suspected) not in (None, measure) and not stated:
         yes, no = (Setting("layout", "values", str(each)) for each in (suspected, measure))
         reading.notes.warn(f"{_likeness(target, suspected)}. If it is one, say so with {yes}; if not, with {no}")
     if measure == movement.OTHER_SPAN:
         cause = f"each day of {shown(target)} counts the last {words.OTHER_SPAN.find(heading)}, so its weeks overlap"
-        raise FileError.at(file.name, None, cause, "Give the daily or weekly counts, or their running total")
+        raise FileError.at(file.name, None, cause, "Give the daily or weekly counts, or say that these are").offering(
+            [Setting("layout", "values", movement.NEW)]
+        )
     if daily and measure == movement.NEW and unit in ("percent", "proportion"):
         measure = movement.DAILY_RATE
     if not daily and measure in movement.OF_DAYS_ONLY:
         return movement.NEW
     reading.memory.hold(_ROLE, aspect, measure, file, Setting("layout", "values", measure), stated=bool(stated))
     return measure
+
+
+def _was_summed(reading: Reading, target: str, heading: str) -> bool:
+    """Tell daily fractions that are stored as their weeks' sums, and that nothing calls a rate."""
+    is_stored = sql.column(
+        reading.connection, "select 1 from recal_store.days where hub = ? and target = ? limit 1", reading.hub, target
+    )
+    return bool(is_stored) and heading not in words.RATE and heading not in words.SHARE
 
 
 def _likeness(target: str, measure: str | None) -> str:

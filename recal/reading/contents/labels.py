@@ -1,5 +1,6 @@
 """What the labels that tell rows apart stand for: places, targets, ages, or groups among which the user must choose."""
 
+import re
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -54,7 +55,7 @@ def known(told: Told) -> Labels:
 def of_cases(told: Told) -> Labels:
     """A case is counted by its place and its disease, where a heading plainly says so. Nothing else of it is used."""
     profile = told.profile
-    usable = [column for column in profile.of_kind(LABEL, NUMBER) if not profile.is_identifier(column)]
+    usable = [column for column in profile.of_kind(LABEL, NUMBER) if not _is_personal(told, column)]
 
     def first(ours: str, headings: words.Words) -> list[Column]:
         if (settled := told.settled(ours)) is not None or told.earlier_rows:
@@ -70,6 +71,13 @@ def of_cases(told: Told) -> Labels:
                 cause = f"it has a row a case, and {shown(column.heading)} may say which disease each is of"
                 raise told.ask(cause, [as_column(TARGET, column)], [Setting("columns", TARGET, "")])
     return found
+
+
+def _is_personal(told: Told, column: Column) -> bool:
+    """A case's "location" may be its address, and its "state" or "condition" how it fares."""
+    cells = set(column.sample)
+    said = sum(cell in words.STATUS or re.match(r"\d+\w?,? +\w+ +\w", cell) is not None for cell in cells)
+    return told.profile.is_identifier(column) or 2 * said > len(cells)
 
 
 def of_series(told: Told, times: list[Column], needed: list[Column], *, are_added: bool, may_add: bool) -> Labels:

@@ -15,6 +15,7 @@ from recal.reading.contents import words
 
 NEW, RUNNING, SEVEN_DAYS, SEVEN_DAY_MEAN, DAILY_RATE = "new", "running-total", "7-day-total", "7-day-mean", "daily-rate"
 OF_DAYS_ONLY = (SEVEN_DAYS, SEVEN_DAY_MEAN, DAILY_RATE)
+MOVE_ALIKE = ({NEW, DAILY_RATE}, {SEVEN_DAYS, SEVEN_DAY_MEAN})
 OTHER_SPAN = "other span"  # counts of the last 14 days, say, which no setting can turn into weeks
 SURE, LIKELY, POSSIBLE = 1.0, 0.6, 0.45
 _SURPRISE = 12  # minus the log of a chance: 1 in 160,000
@@ -34,14 +35,15 @@ def measure_of(values: Floats, heading: str, *, daily: bool, unit: str, averages
     """With ``averages_rates``, a week of daily rates is their mean. One of daily shares always is."""
     are_whole = bool((np.nan_to_num(values) % 1 == 0).all())
     is_share = unit in ("percent", "proportion")
-    is_count = unit == "count" and (are_whole or heading in words.THINGS or heading in words.MEAN)
+    is_count = unit == "count" and (are_whole or heading in words.COUNT or heading in words.MEAN)
     plain = DAILY_RATE if daily and (is_share or (averages_rates and not is_count)) else NEW
     rolling = SEVEN_DAY_MEAN if is_count and (heading in words.MEAN or not are_whole) else SEVEN_DAYS
 
     echo = _echo_of_a_week(values, are_counts=are_whole) if daily else 0.0
-    if daily and heading in words.OTHER_SPAN:
+    is_jagged = daily and _roughness(values, are_counts=are_whole) > 1  # as "deaths within 7 days" is
+    if daily and heading in words.OTHER_SPAN and not is_jagged:
         return Evidence(OTHER_SPAN if is_count and heading not in words.MEAN else rolling)
-    if daily and (heading in words.ROLLING or echo > SURE):
+    if daily and ((heading in words.ROLLING and not is_jagged) or echo > SURE):
         return Evidence(rolling)
 
     rows = [row[~np.isnan(row)] for row in values]
@@ -58,7 +60,7 @@ def measure_of(values: Floats, heading: str, *, daily: bool, unit: str, averages
         return Evidence(plain, False, suspected=RUNNING)
     if echo > POSSIBLE:
         return Evidence(plain, False, suspected=rolling)
-    return Evidence(plain, is_clear=falls > max(rises / 4, 5) and (not daily or _is_jagged(values)))
+    return Evidence(plain, is_clear=falls > max(rises / 4, 5) and (not daily or is_jagged))
 
 
 def _falls(row: Floats) -> int:
@@ -148,8 +150,7 @@ def _echo_of_a_week(values: Floats, *, are_counts: bool) -> float:
     variance = np.nanmean(bends**2)
     clipped = np.clip(bends, *np.nanquantile(bends, [0.03, 0.97]))  # a dump would outweigh all other days
     correlation = np.nanmean(clipped[:, 7:] * clipped[:, :-7]) / (np.nanmean(clipped**2) + _TINY)
-    weekly = np.nanmean((values[:, 8:-1] - values[:, 1:-8]) ** 2 / _noise(values, are_counts=are_counts)[:, 7:] ** 2)
-    roughness = variance / (weekly + _TINY)  # 3 for noise alone, and 2/7 for its sum over seven days
+    roughness = _roughness(values, are_counts=are_counts)
     is_poissons = are_counts and 3 < variance < 12
     is_smooth = roughness < 0.3 and not is_poissons and (variance > 0.2 or not are_counts)
     errors = -correlation / np.sqrt(2 / count) if correlation < -0.25 else 0
@@ -160,8 +161,14 @@ def _echo_of_a_week(values: Floats, *, are_counts: bool) -> float:
     return max(float(errors / errors_needed), by_smoothness)
 
 
-def _is_jagged(values: Floats) -> bool:
-    """Tell days that are clearly no figure of the last seven."""
-    bends = _bends(values, are_counts=True)
-    products = bends[:, 7:] * bends[:, :-7]
-    return bool((~np.isnan(products)).sum() > 30 and np.nanmean(bends**2) > 3 and np.nanmean(products) > 0)
+def _roughness(values: Floats, *, are_counts: bool) -> float:
+    """Return the second differences' variance over that of a week's change; 0 if there are too few to tell.
+
+    It is 3 for noise alone, and 2/7 for its sum over seven days.
+    """
+    if values.shape[1] < 30:
+        return 0.0
+    bends = _bends(values, are_counts=are_counts)[:, 7:]
+    changes = (values[:, 8:-1] - values[:, 1:-8]) / _noise(values, are_counts=are_counts)[:, 7:]
+    both = ~np.isnan(bends + changes)
+    return float((bends[both] ** 2).sum() / ((changes[both] ** 2).sum() + _TINY)) if both.sum() > 20 else 0.0

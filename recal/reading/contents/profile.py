@@ -67,7 +67,8 @@ class Profile:
 
     def is_serial(self, column: Column) -> bool:
         """Tell a case's number, which no two rows share, from a count."""
-        return self.has_identifier and self.rows >= 10 and len(column) == self.rows
+        is_unique = len(column) > 0.95 * self.rows if column.heading in words.SERIAL else len(column) == self.rows
+        return self.has_identifier and self.rows >= 10 and is_unique
 
     def is_row_number(self, column: Column) -> bool:
         if self.kind(column) != NUMBER or self.rows < 10 or not all(cell.isdecimal() for cell in column.sample):
@@ -76,9 +77,9 @@ class Profile:
 
     @cached_property
     def has_identifier(self) -> bool:
-        numbered = (
-            column for column in self.of_kind(NUMBER) if column.heading in words.CODE or self.is_row_number(column)
-        )
+        has_a_row_a_date = max(map(len, self.of_kind(DATE)), default=0) > 0.9 * self.rows
+        numbered = [c for c in self.of_kind(NUMBER) if c.heading in words.CODE or self.is_row_number(c)]
+        numbered += [c for c in self.of_kind(NUMBER) if c.heading in words.SERIAL and not has_a_row_a_date]
         return any(len(column) > 0.9 * self.rows for column in (*self.of_kind(LABEL), *numbered))
 
     def _date_in_parts(self) -> Column | None:
@@ -123,8 +124,10 @@ class Profile:
         if len(rows) > 1 and rows[0] > rows[-1] and len(season) > 1:
             rows.reverse()
         pairs = [(int(row[:4]), int(row.split()[-1])) for row in rows if re.fullmatch(r"\d{4}\S+ \d+", row)]
-        starts = {number for (year, _), (then, number) in pairwise(pairs) if then > year} or {pairs[0][1]}
-        if len(starts) > 1 or (first := min(starts)) < 20:
+        starts = {number for (year, _), (then, number) in pairwise(pairs) if then > year} or {
+            number for _, number in pairs[:1]
+        }
+        if len(starts) != 1 or (first := min(starts)) < 20:
             return None
 
         def dated(of_season: str, number: str) -> str:

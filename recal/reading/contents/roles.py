@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from recal.errors import shown
+from recal.errors import FileError, shown
 from recal.hubs.layout import OBSERVATIONS
 from recal.reading.contents import dates, keys, labels, values, words
 from recal.reading.contents.keys import Key
@@ -70,8 +70,13 @@ def _are_cases(told: Told, date: Column, key: Key) -> bool:
     profile, start = told.profile, [date, *labels.known(told).columns()]
     has_repeats = profile.repeats(start) > 0
     if named := values.named(told):
-        are_ones = len(named) == 1 and bool((numbers(named[0]) == 1).all())
-        return are_ones and (told.earlier_rows == CASES or (has_repeats and not key.is_full))
+        if len(named) == 1 and (numbers(named[0]) == 1).all():
+            return told.earlier_rows == CASES or (has_repeats and not key.is_full)
+        # In a list of cases, "value" is more likely a test's.
+        is_open = profile.has_identifier and not key.is_full and not (told.settled("observation") or told.earlier_rows)
+        if is_open and not values.says_count(named[0]) and (key.report is None or not key.is_of_series):
+            raise _ask_if_cases(told, key, named)
+        return False
     if told.earlier_rows == CASES:
         return True
     found = values.candidates(told, [*start, *key.labels])
@@ -81,33 +86,40 @@ def _are_cases(told: Told, date: Column, key: Key) -> bool:
     counts = values.ranked([c for c in found if values.looks_like_count(c) and not profile.is_serial(c)])
     if any(words.COUNT.are_all_of(column.heading) for column in counts):
         return False
-    is_like_a_list = profile.has_identifier and not key.is_full and not any(map(values.says_count, found))
+    is_like_a_list = profile.has_identifier and not key.is_full and not any(map(values.says_count, counts))
     if key.is_of_series and not is_like_a_list:
         return False
-    if not counts:
-        return profile.has_identifier or _has_uneven_repeats(told, [*start, *key.labels])
-    is_sparse_table = key.is_unique and len(key.labels) <= 2 and len(found) <= 2
-    is_like_a_table = not profile.has_identifier and (is_sparse_table or any(map(values.says_count, counts)))
-    if told.earlier_rows or is_like_a_table:
+    if not counts and (profile.has_identifier or _has_uneven_repeats(told, [*start, *key.labels])):
+        return True
+    is_sparse_table = key.is_unique and len(key.labels) <= (2 if counts else 0) and len(found) <= 2
+    is_counted = any(map(values.says_count, counts or found))
+    if told.earlier_rows or (not profile.has_identifier and (is_sparse_table or is_counted or not has_repeats)):
         return False
+    raise _ask_if_cases(told, key, counts or values.ranked(found))
+
+
+def _ask_if_cases(told: Told, key: Key, counts: list[Column]) -> FileError:
     offers = [[as_rows(SERIES if key.is_unique else TALLIES), as_column("observation", each)] for each in counts[:2]]
     offers.insert(1 if key.is_unique and values.says_count(counts[0]) else 0, [as_rows(CASES)])
-    raise told.ask(f"a row could be one case, or a number of them in {quoted(counts)}", *offers)
+    return told.ask(f"a row could be one case, or a figure in {quoted(counts)}", *offers)
 
 
 def _has_uneven_repeats(told: Told, columns: list[Column]) -> bool:
-    """A file that was added to itself, or mended by adding rows, has each row once or twice."""
+    """A file that was added to itself, or mended by adding rows, has few rows more than twice."""
     times = np.bincount(groups(columns, told.profile.rows))
-    return times.max(initial=0) > 2 and len(set(times.tolist())) > 2 and (times > 1).mean() > 0.1
+    return times.max(initial=0) > 3 and len(set(times.tolist())) > 2 and (times > 1).mean() > 0.15
 
 
 def _series_or_tallies(told: Told, series: list[Column], key: Key, report: Column | None, value: Column) -> str:
     if report is not None:
+        if told.earlier_rows in (SERIES, TALLIES):
+            return told.earlier_rows
         are_additions = dates.are_additions(told.profile, series, report, value)
-        if are_additions is not None:
-            return TALLIES if are_additions else SERIES
-        if told.earlier_rows or report is dates.vintage(told):
-            return TALLIES if told.earlier_rows == TALLIES else SERIES
+        is_vintage = report is dates.vintage(told)  # by its heading, which only the user may overrule
+        if are_additions is False or (is_vintage and not are_additions):
+            return SERIES
+        if are_additions and not is_vintage:
+            return TALLIES
         cause = f"{shown(value.heading)} could be the reports added on each {shown(report.heading)}, or all by then"
         raise told.ask(cause, [as_rows(TALLIES)], [as_rows(SERIES)])
     if told.earlier_rows == TALLIES:

@@ -87,8 +87,6 @@ def _read_one(reading: Reading, sheet: Sheet, settings: Settings) -> Tidied:
     _warn_of_late_cases(reading, sheet, decided)
     if sheet.footnotes:
         reading.notes.chose(f"Passed over {counted(sheet.footnotes, 'line')} of notes in {sheet.file.name}.")
-    if sheet.file.keep and decided.rows == SERIES:
-        sheet.file.keep()
     return tidied
 
 
@@ -113,7 +111,11 @@ def _hold(reading: Reading, sheet: Sheet, decided: Roles, headings: list[str]) -
 
 def _check_header(sheet: Sheet) -> None:
     """A first row that is data is never quoted, as it may be a person's."""
-    if any(spellings.is_date(column.heading) for column in sheet.columns):
+    is_dated = any(spellings.is_date(column.heading) or weeks.is_week(column.heading) for column in sheet.columns)
+    lacks_its_date = any(
+        not c.heading and c.sample and all(map(spellings.is_date, c.sample[:20])) for c in sheet.columns[1:]
+    )
+    if is_dated or lacks_its_date:
         raise FileError.at(sheet.file.name, None, "it has no row of headings", "Add one, such as date,count")
 
 

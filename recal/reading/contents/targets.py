@@ -18,7 +18,7 @@ from recal.settings import Settings
 from recal.situation.subjects import names_a_subject, with_ages
 
 UNNAMED, WHOLE_AREA = "incidence", "all"  # the target and the place of a file that names none
-UNKNOWN_AGES = "unknown"
+UNKNOWN, UNKNOWN_AGES = "Unknown", "unknown"
 _FEWEST_PLACES = 3  # among the headings that begin alike
 _NOT_OF_A_WEEK = re.compile(
     r"(?i)\b((over |in |of )?(the )?(last |past )?(7|seven)[ -]?(d|days?|tages?)|rolling|moving|smoothed|avg|mean"
@@ -87,7 +87,7 @@ def as_weekly(title: str) -> str:
 
 def of_rows(roles: Roles) -> dict[str, Column]:
     """Return the location, target and age_group that the labels give. A case without one is of "Unknown"."""
-    blank = "" if roles.rows == SERIES else "Unknown"
+    blank = "" if roles.rows == SERIES else UNKNOWN
 
     def one(columns: list[Column], between: str) -> Column:
         return joined("", columns, lambda *cells: " ".join(between.join(filter(None, cells)).split()) or blank)

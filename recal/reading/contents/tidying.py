@@ -37,6 +37,7 @@ class Tidied:
     names: list[str]  # of all the file's columns
     unread: list[str]  # the headings of those that play no part
     remarks: list[str]  # for the description
+    may_be_kept: bool  # in the cache: no row can be a person's
 
     def values(self, name: str) -> list[str] | None:
         if name in (constants := dict(self.file.constants)):
@@ -98,6 +99,7 @@ def tidy(reading: Reading, told: Told, roles: Roles, implied: str) -> Tidied:
         [column.name for column in sheet.columns],
         unread,
         remarks,
+        may_be_kept=roles.rows == SERIES and not told.profile.has_identifier,
     )
 
 

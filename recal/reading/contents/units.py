@@ -40,7 +40,9 @@ def settle_by_words(reading: Reading, target: str, heading: str, frame: pd.DataF
         return
     if heading in words.SHARE and frame.max(axis=None) <= 100:
         reading.facts.units[target] = "percent"
-    elif heading in words.RATE or totals.lies_among_its_parts(frame, reading.facts.total or ""):
+    elif heading in words.RATE or (
+        heading not in words.THINGS and totals.lies_among_its_parts(frame, reading.facts.total or "")
+    ):
         reading.facts.units[target] = "rate"
 
 

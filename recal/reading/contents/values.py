@@ -6,13 +6,13 @@ import numpy as np
 
 from recal.errors import shown
 from recal.reading.contents import words
+from recal.reading.contents.labels import LOCATION, TARGET
 from recal.reading.contents.profile import BLANK, DATE, LABEL, NUMBER, numbers
-from recal.reading.contents.told import Told, as_column, quoted
+from recal.reading.contents.told import Told, as_column, as_rows, quoted
 from recal.reading.files.sheets import Column
 from recal.remedies import Setting
 from recal.situation.subjects import names_a_subject, subject_of
 
-LOCATION, TARGET = "location", "target"
 _NEW, _TOTAL = words.Words("new daily neue? nuev[oa]s nov[oa]s nuovi"), words.Words("total* gesamt")
 _MOST_UNASKED = 8  # columns that are each read as a target, beside a column of places
 
@@ -32,38 +32,51 @@ def named(told: Told) -> list[Column]:
 def candidates(told: Told, taken: list[Column]) -> list[Column]:
     """Return the columns of numbers that could be measurements of a disease."""
     profile, stated = told.profile, told.description
-
-    dates_seen = max(map(len, profile.of_kind(DATE)), default=1)
+    free = [
+        c for c in profile.of_kind(NUMBER) if c not in taken and c.name not in ("", *stated.where, *stated.task_ids)
+    ]
+    has_a_row_a_date = max(map(len, profile.of_kind(DATE)), default=0) == profile.rows
+    if len(free) == 1 and not profile.repeats(profile.of_kind(DATE, LABEL)) and free[0].heading in words.COUNT:
+        return free
+    # Where the headings may be places, a word within one says nothing: Cape Cod is no code.
+    may_be_places = has_a_row_a_date and len(free) > 2 and not any(map(_is_a_measure, free))
 
     def is_auxiliary(column: Column) -> bool:
         heading = column.heading
-        if not heading or column.name in (*stated.where, *stated.task_ids):
-            return True
         if words.COUNT.are_all_of(heading) or heading in words.DISEASE:
             return False
+        if may_be_places:
+            return _is_time(column) or any(each.are_all_of(heading) for each in (words.CODE, words.CONTEXT))
         is_age = words.AGE.are_all_of(heading) or (heading in words.AGE and not re.search(r"\d|adj", heading))
         is_context = heading in words.CONTEXT and not (heading in words.RATE or words.is_subject(heading))
-        is_place = words.PLACE.are_all_of(heading) and (dates_seen < profile.rows or len(column) == 1)
+        is_place = words.PLACE.are_all_of(heading) and (not has_a_row_a_date or len(column) == 1)
         return _is_time(column) or is_age or is_context or is_place or heading in words.CODE
 
     def is_inert(column: Column) -> bool:
         is_constant = len(column) == 1 and column.cells != ["0"] and profile.rows > 5 and not says_count(column)
         return (is_constant or profile.is_row_number(column)) and not words.COUNT.are_all_of(column.heading)
 
-    found = [column for column in profile.of_kind(NUMBER) if column not in taken and not is_auxiliary(column)]
+    found = [column for column in free if not is_auxiliary(column)]
     is_alone = len(found) == 1 and not profile.repeats(profile.of_kind(DATE, LABEL))
     return [column for column in found if is_alone or not is_inert(column)]
 
 
 def _is_time(column: Column) -> bool:
-    if any(each.are_all_of(column.heading) for each in (words.YEAR, words.WEEK, words.MONTH, words.DAY)):
-        return not column.name.endswith("ly")
+    """Tell a year, or a number of a month, week or day: one that is named so, and moves as a calendar does."""
     values = numbers(column)
-    if column.heading in words.YEAR:
-        return bool(((values < 1900) | (values > 2099)).sum() == 0)
-    return (
-        column.heading in words.WEEK and not says_count(column) and np.unique(values).tolist()[:52] == [*range(1, 53)]
-    )
+    if column.heading in words.YEAR and not ((values < 1900) | (values > 2099)).any():
+        return True
+    is_named = any(column.heading in each for each in (words.WEEK, words.MONTH, words.DAY)) and not says_count(column)
+    is_in_step = np.isin(np.abs(np.diff(values)), (0, 1, 7)).sum() >= 0.7 * (len(values) - 1)
+    is_of_a_year = np.unique(values).tolist()[:52] == [*range(1, 53)] and not (values > 53).any()
+    return bool(is_named and not (values < 1).any() and (is_in_step or is_of_a_year))
+
+
+def _is_a_measure(column: Column) -> bool:
+    """Tell a heading that no place could have. Lyme and Beds could be places."""
+    heading = column.heading
+    is_counted = words.COUNT.are_all_of(heading) or heading in words.THINGS or names_a_subject(heading)
+    return is_counted or heading in words.SIGNAL or _is_rate(column)
 
 
 def says_count(column: Column) -> bool:
@@ -123,15 +136,16 @@ def choose(told: Told, taken: list[Column], *, has_places: bool) -> tuple[list[C
     if not (told.is_counts or has_places) and (places := _of_forecast_places(told)):
         return places, LOCATION
     if not found:
-        raise told.lacks("observation", "counts")
+        error = told.lacks("observation", "counts")
+        raise error.offering([as_rows("cases")]) if told.profile.has_identifier else error
     if len(found) == 1:
         return found, ""
     counts, plainest = _plainest(list(filter(says_count, found))), _plainest(found)
     if told.is_counts and not has_places:
-        are_measures = any(c.heading in words.SIGNAL or _is_rate(c) or c.heading in words.DENOMINATOR for c in found)
-        if not (counts or are_measures):
+        are_diseases = 2 * sum(column.heading in words.DISEASE for column in found) >= len(found)
+        if not (are_diseases or any(map(_is_a_measure, found))):
             return found, LOCATION
-        if any(names_a_subject(column.heading) or column.heading in words.DISEASE for column in found):
+        if are_diseases or any(names_a_subject(column.heading) for column in found):
             return plainest, TARGET if plainest[1:] else ""
 
     chosen = [column for column in counts if not _is_rate(column)] or counts or (plainest if not plainest[1:] else [])

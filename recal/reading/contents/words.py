@@ -61,7 +61,7 @@ BIRTH = Words("birth* dob born nasc* nacim* naissance geburt* geboorte*")
 
 # Numbers
 _THINGS = (
-    "cases? casos? cas casi *fae?lle fall fallzahl* gevallen tilfeller tapau* confirmed confirmados notifications? "
+    "cases? casos? cas casi *fae?lle fallzahl* gevallen tilfeller tapau* confirmed confirmados notifications? "
     "infections? current_week admissions? visits? deaths? obitos? muertes? defunciones deces decessi *hospitali* "
     "ingresos internacoes ricoveri consultas случа* *例* *患者* *환자* *報告数*"
 )
@@ -91,6 +91,7 @@ CODE = Words(
     "id ids codes? codigo codice cod fips geoid zip zipcode postcode sort geocode ags ibge unnamed "
     "^(order|index|key|row)$"
 )
+SERIAL = Words("(case|record|patient|notification|fall)_(number|num|no|nr)")
 CONTEXT = Words(
     "*population* poblacion populacao bevoe?lkerung einwohner* habitantes inwoners latitude longitude *temperature "
     "rainfall precipitation humidity ^(pop|lat|lon|lng|long|temp|rain|season|quarter)$"
@@ -98,7 +99,7 @@ CONTEXT = Words(
 
 # Labels
 AGE = Words(
-    "age ages aged agegroup agegrp alter* edad* idade* etaria etario eta leeftijd* alder* ika* *年齢* *年齡* возраст*"
+    "age ages aged agegroup agegrp alter alters* edad idade etaria etario eta leeftijd* alder alders* ika *年齢* *年齡* возраст*"
 )
 _AREAS = (
     "state region* count(y|ies) district* provinc* borough municip* jurisdiction* geography country territory parish "
@@ -123,6 +124,7 @@ GROUP = Words(
     "sex sexo sexe sesso gender geschlecht geslacht race raza ethnic* hispanic variant* lineage subtype serotype "
     "status classification vaccin* population_group source setting"
 )
+STATUS = Words("confirmed probable suspect* open closed stable critical deceased dead alive recovered")
 _SEXES = Words("m f w u male female men women mannlich weiblich masculino femenino feminino hommes? femmes? unknown")
 UNKNOWN = Words("unknown unk missing not_(known|stated|reported) unbekannt desconocido ignorado inconnu onbekend")
 DISEASE = Words(
@@ -132,7 +134,7 @@ DISEASE = Words(
     "grippe gripe masern keuchhusten sarampion sarampo rougeole coqueluche"
 )
 _WHOLE = Words(
-    "total* grand_total all alle* overall statewide citywide nationwide nationa?l* nacional nazionale gesamt "
+    "total[est]? grand_total all alle overall statewide citywide nationwide nationaa?le? nacional nazionale gesamt "
     "insgesamt bundesweit totaal totalt riket todos? todas? tous ensemble both_sexes whole_(area|country) "
     "all_(areas|regions|counties|districts|states|ages|age_groups|sexes|races|sites) state_total "
     "総数 合計 全国 全國 전국 всего итого"

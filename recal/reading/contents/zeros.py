@@ -10,7 +10,7 @@ import pandas as pd
 
 from recal.control.arrays import Bools, Floats
 
-_FEW, _MANY = 5, 20  # cases
+FEW, _MANY = 5, 20  # cases
 
 
 def _beside(values: Floats) -> Floats:
@@ -35,7 +35,7 @@ def are_written(each: Sequence[Floats]) -> bool:
 
 def doubtful(values: Floats, *, daily: bool) -> Bools:
     """Tell where even such a source has more likely missed a report: of a place that is never small, or of all."""
-    is_large = np.fmin.reduce(values, axis=1, keepdims=True) > _FEW
+    is_large = np.fmin.reduce(values, axis=1, keepdims=True) > FEW
     is_among_many = is_large & (_beside(values) >= _MANY)
     if daily:  # a few large reports, with nothing between them, are usual
         return np.asarray(is_among_many & (np.isnan(values).mean(axis=1, keepdims=True) < 0.2))

@@ -1,7 +1,6 @@
 """An analyst's own files, described as a hub is: with their models, layout and any column that they leave implied."""
 
 import re
-import tempfile
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -20,6 +19,7 @@ from recal.reading.given import naming, week_dates
 from recal.reading.given.peeking import values_in
 from recal.reading.given.targets import with_targets
 from recal.settings import ALL_MODELS, Settings, Url
+from recal.sources import scratch
 
 HUB, MODEL = "own", "own-model"  # not the file's name, which may change from week to week
 IMPLIED = {"target": "incidence", "location": "all"}  # when neither file has the column
@@ -54,11 +54,11 @@ def _peek(matcher: Matcher) -> naming.Peek:
 def own_snapshot(
     forecasts: Sequence[HubFile], observations: Sequence[HubFile], address: str, settings: Settings, notes: Notes
 ) -> Snapshot:
-    scratch = tempfile.TemporaryDirectory()
+    folder = scratch.folder()
     description = describe(HUBVERSE, settings, {})
     ours, theirs = Matcher(HUBVERSE.forecasts, description), Matcher(OBSERVATIONS, description)
-    forecasts = [unpacking.unpacked(file, Path(scratch.name), ours.fit) for file in forecasts]
-    observations = [unpacking.unpacked(file, Path(scratch.name), theirs.fit) for file in observations]
+    forecasts = [unpacking.unpacked(file, Path(folder.name), ours.fit) for file in forecasts]
+    observations = [unpacking.unpacked(file, Path(folder.name), theirs.fit) for file in observations]
     if any(_LEGACY_TARGET.match(target) for target in values_in(forecasts[0], ours, "target", 1) or []):
         description = describe(LEGACY, settings, {})
 
@@ -101,5 +101,5 @@ def own_snapshot(
     )
     files = {name: models[name] for name in chosen}
     return Snapshot(
-        settings.name or HUB, address, description, files, list(observations), members=members, scratch=scratch
+        settings.name or HUB, address, description, files, list(observations), members=members, scratch=folder
     )

@@ -8,6 +8,7 @@ import pandas as pd
 from recal import sql
 from recal.reading.contents import calendars
 from recal.reading.contents.interpretation import Measured
+from recal.reading.contents.targets import UNKNOWN
 from recal.reading.shared import Reading
 
 _WEEKS_COMPARED = 4
@@ -49,8 +50,10 @@ def tally_vintages(reading: Reading, series: Mapping[str, Measured]) -> None:
     first_week = weeks.min()
     stored_from = "select min(target_end_date) from recal_store.revisions where hub = ? and list_contains(?, target)"
     [stored] = sql.column(reading.connection, stored_from, reading.hub, list(series))
-    if own.daily and stored and stored < first_week.item() and events.min() > first_week - 6:
-        first_week += 7  # a later export may begin in the middle of a week that is stored whole
+    # A later export may begin in the middle of a week that is stored whole.
+    starts_later = stored and stored < first_week.item() and events.min() > first_week - 6
+    if own.daily and (starts_later or calendars.starts_mid_week(rows.groupby("event")["cases"].sum(), own.last_day)):
+        first_week += 7
     days = {
         "first_week": first_week.item(),
         "last_week": last_week.item(),
@@ -62,6 +65,7 @@ def tally_vintages(reading: Reading, series: Mapping[str, Measured]) -> None:
         hub=reading.hub,
         report_day=report_day,
         lag=lag,
+        unknown=UNKNOWN,
         **days,
     )
     reading.notes.skipped["rows of a week that is not over"] += int(rows["rows"][weeks > last_week].sum())

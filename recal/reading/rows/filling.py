@@ -1,5 +1,7 @@
 """Put in the zeros that a source leaves out, without overwriting what its earlier files gave."""
 
+from datetime import date
+
 import numpy as np
 import pandas as pd
 
@@ -9,6 +11,7 @@ from recal.reading.contents import calendars, zeros
 from recal.reading.contents.calendars import Calendar
 from recal.reading.contents.interpretation import Interpretation
 from recal.reading.contents.roles import SERIES
+from recal.reading.contents.targets import UNKNOWN
 from recal.reading.shared import Reading
 
 _NONE = pd.DataFrame(
@@ -16,8 +19,8 @@ _NONE = pd.DataFrame(
 )
 
 
-def fill_zeros(reading: Reading, how: Interpretation | None) -> None:
-    """Make `filled`."""
+def fill_zeros(reading: Reading, how: Interpretation | None, through: date | None) -> None:
+    """Make `filled`. A place whose first row is not before ``through`` was not yet known, and gets no zeros."""
     connection, found = reading.connection, [_NONE]
     if how and how.missing_is_zero:
         counts = {target: each.calendar for target, each in how.series.items() if each.is_new_counts}
@@ -35,9 +38,12 @@ def fill_zeros(reading: Reading, how: Interpretation | None) -> None:
             ]
             cases = rows[rows["target"].isin(alike)].groupby("day")["value"].sum()
             had = stored[stored["target"] == target]
-            found.append(
-                _zeros(own, had, _dates(cases, had, calendar), calendar, is_sure=is_sure).assign(target=target)
-            )
+            added = _zeros(own, had, _dates(cases, had, calendar), calendar, is_sure=is_sure)
+            known = {
+                *had["location"],
+                *own["location"][own["day"].to_numpy("datetime64[D]") < np.datetime64(through or date.max)],
+            }
+            found.append(added[added["location"].isin(known)].assign(target=target))
     connection.register("implied_zeros", pd.concat(found))
     sql.run(connection, "read/observations/filled")
 
@@ -51,6 +57,8 @@ def _dates(cases: pd.Series, stored: pd.DataFrame, calendar: Calendar) -> Days:
     start = calendars.week_ends(first, calendar.last_day) - 6
     if len(days) and days.min() < start + 6:
         start = min(max(start, days.max() + 1), first)
+    elif calendars.starts_mid_week(cases, calendar.last_day):
+        start = first
     is_newest = not (days[stored["is_day"] & (stored["value"] > 0)] > last).any()
     return np.arange(start, max(last, calendars.last_whole_week(cases, calendar.last_day) if is_newest else last) + 1)
 
@@ -68,8 +76,9 @@ def _zeros(rows: pd.DataFrame, stored: pd.DataFrame, dates: Days, calendar: Cale
     before = laid_out(stored, stored["value"])
     # A case can be withdrawn, but only a file that repeats most of what is stored shows it. Others resend a few rows.
     is_whole = 2 * (has_row & (before > 0)).sum() > (before > 0).sum() and (before > 0).any(axis=0).sum() > 1
-    is_zero = ~has_row & (~(before > 0) | (is_whole & has_row.any(axis=1, keepdims=True)))
-    is_absent = ~has_row.any(axis=1, keepdims=True)
+    # A file that lacks a place says nothing of its past, but cases of no known place may since have been given one.
+    is_absent = ~has_row.any(axis=1, keepdims=True) & (places != UNKNOWN)[:, None]
+    is_zero = ~has_row & (~(before > 0) | is_whole)
     is_zero &= ~is_absent | (dates > stored["day"].to_numpy("datetime64[D]").max(initial=dates[0] - 1))
     if not is_sure:
         # A place that the file lacks is judged by its smallest and its newest stored value.

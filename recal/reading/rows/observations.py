@@ -76,7 +76,10 @@ def drop_repeats(staging: Staging) -> None:
 def difference_running_totals(staging: Staging, series: Mapping[str, Measured]) -> None:
     """Make `differenced`."""
     if any(each.measure == movement.RUNNING for each in series.values()):
-        sql.run(staging.reading.connection, "read/observations/differenced")
+        for (target,) in sql.run(staging.reading.connection, "read/observations/differenced").fetchall():
+            staging.reading.notes.warn(
+                f"The running total of {shown(target)} gives no week. Give the total of the week before too."
+            )
     else:
         staging.reading.connection.execute("create or replace temp view differenced as from single")
 

@@ -1,13 +1,19 @@
--- `single`, with each running total turned into its weeks' new cases. A total that falls by half or more has
--- started again, as at a new year, if it stays down or the month is January; for one date alone, it is a slip. A lesser
--- fall is a correction, and gives a negative count. A week needs the totals that close it and the week before.
+-- `single`, with each running total turned into its weeks' new cases. A total that falls to a quarter, or to a half in
+-- January, has started again; but if it is back within four dates, those were slips. A lesser fall is a correction,
+-- and gives a negative count. A week needs the totals that close it and the week before. The result is the targets
+-- that are left with no week.
 -- Reads: series, single
 -- Leaves: differenced, increases
 create or replace temp table increases as
 with beside as (
     select
-        *, lag(observation) over dates as before, lead(observation) over dates as after,
-        2 * observation < before and coalesce(after >= before, month(target_end_date) != 1) as is_slip
+        *, lag(observation) over dates as before,
+        max(observation) over (dates rows between 4 preceding and 1 preceding) as highest,
+        max(observation) over (dates rows between 1 following and 4 following) as after,
+        case
+            when after is null then 2 * observation < before and month(target_end_date) != 1
+            else 2 * observation < highest and after >= highest and highest >= 5
+        end as is_slip
     from single
     where target in (select target from series where measure = 'running-total') and observation is not null
     window dates as (partition by target, location, as_of order by target_end_date)
@@ -18,7 +24,7 @@ totals as (
         target, location, target_end_date as day, as_of, observation, lag(observation) over dates as before,
         lag(target_end_date) over dates as day_before
     from beside
-    where is_slip is not true or (before < 5 and after is not null)
+    where is_slip is not true
     window dates as (partition by target, location, as_of order by target_end_date)
 ),
 
@@ -26,7 +32,9 @@ steps as (
     select
         *,
         -- A small place may pass its last year's total at once, so the places that start again take the rest with them.
-        2 * observation < before or 2 * sum(observation) filter (before is not null) over date < sum(before) over date as starts_again
+        case when month(day) = 1 then 2 else 4 end as fall,
+        fall * observation < before
+        or fall * sum(observation) filter (before is not null) over date < sum(before) over date as starts_again
     from totals
     window date as (partition by target, as_of, day)
 ),
@@ -48,3 +56,5 @@ create or replace temp view differenced as
 from increases
 union all
 from single where target not in (select target from series where measure = 'running-total');
+
+select target from series where measure = 'running-total' and target not in (select target from increases) order by 1;

@@ -22,7 +22,7 @@ with checked as (
             when isodow(target_end_date) != only_weekday then fault(
                 'the date {} is not a ' || dayname(week_end(target_end_date, only_weekday)) || ', as those of the other weeks are',
                 target_end_date,
-                remedy := 'Correct its date'
+                remedy := 'Correct its date, or leave the week out until it is whole'
             )
             when partly_dated and as_of is null then fault('as_of is empty, though other rows of this target have one', '')
             when target_end_date not between earliest and latest
