@@ -117,7 +117,7 @@ def _interrupted_weeks(values: Floats, usual: float) -> Ints:
     jumped = np.append(False, reports[1:] > _JUMP * reports[:-1] + usual / 10)
     is_back = np.append(False, reports[1:] >= _STILL_DOWN * usual) | (jumped & (reports > COLLAPSED * usual))
     low = int(is_back.argmax()) if is_back.any() else len(reports)
-    if low > _LONGEST and not (is_back.any() and jumped[low]):
+    if low > _LONGEST and not (is_back.any() and jumped[low] and reports[low] >= LEAST / 2):  # a few jump by chance
         # Reports that stay next to nothing are still no reports. From the first that is more, they are the new level.
         is_more = reports > _NEXT_TO_NONE * usual
         return weeks[: is_more.argmax()] if is_more.any() else weeks

@@ -40,6 +40,11 @@ def test_a_collapse_and_its_backlog_are_told_from_a_fall_and_a_new_level(weeks, 
     assert interrupted(scaled([300] * 26 + weeks))[0, -len(weeks) :].tolist() == marked
 
 
+@pytest.mark.parametrize(("back", "is_marked"), [(9, False), (14, True)])
+def test_a_few_cases_after_a_long_low_are_no_jump_back(back, is_marked):
+    assert interrupted(scaled([30] * 26 + [2, 3, 2] * 4 + [1, back]))[0, -5] == is_marked
+
+
 @pytest.mark.parametrize(("newest", "is_marked"), [(8, True), (110, False)])
 def test_it_stays_awake_through_a_wave(newest, is_marked):
     assert interrupted(scaled([*WAVE, newest]))[0].tolist() == [False] * len(WAVE) + [is_marked]
