@@ -55,10 +55,10 @@ def compare_with_stored(reading: Reading, file: HubFile, settings: Settings) -> 
 def check_all_cases(reading: Reading, file: HubFile) -> None:
     """A list's counts replace the stored ones, so one of only the newly reported cases would erase the rest."""
     for target, week, stored, given in sql.run(reading.connection, "store/fewer_cases", hub=reading.hub).fetchall():
-        cause = f"it has {given:,.0f} of the {stored:,.0f} stored cases of {shown(target)} in the week ending {week}"
-        remedy = (
-            "Export all the cases of its weeks, not only the new ones; or if the rest are withdrawn, pass --revised"
+        cause = (
+            f"it lacks {stored - given:,.0f} or more of the stored cases of {shown(target)} in the week ending {week}"
         )
+        remedy = "Export all the cases, or those since a date of onset; or if the rest are withdrawn, pass --revised"
         raise FileError.at(file.name, None, cause, remedy)
 
 

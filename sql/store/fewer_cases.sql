@@ -1,5 +1,5 @@
--- One row, if any: the first week of whose stored cases a list has under half, in one vintage. Where they are few, that
--- may be a correction, unless all the list's reports are newer than that vintage.
+-- One row, if any: a week of whose stored cases a list lacks some that were not merely withdrawn. It has under half of
+-- ten or more, in one vintage; or that vintage is older than all its reports, as if it had been cut by their date.
 -- Reads: given, tidy_observations
 with compared as (
     select target, target_end_date, sum(old.observation) as stored, sum(new.observation) as incoming
@@ -10,14 +10,18 @@ with compared as (
     having stored >= 10 and incoming < stored / 2
 ),
 
-only_new as (
-    select target, target_end_date, max(observation) as stored, 0 as incoming
+reports as (
+    select min(as_of) as first_report, count(distinct isodow(as_of)) > 1 as are_daily, min(target_end_date) as first_event from given
+),
+
+older as (
+    select target, target_end_date, sum(observation) as stored, 0 as incoming
     from recal_store.observations
+    cross join reports
     where
-        hub = $hub and observation > 0 and target in (select target from given)
-        and target_end_date >= (select min(target_end_date) from given)
-        and (select min(as_of) from given) >= (select max(as_of) from recal_store.observations where hub = $hub)
-    group by all
+        hub = $hub and observation > 0 and (target, location) in (select (target, location) from given)
+        and target_end_date >= first_event and as_of < first_report + cast(are_daily as integer)
+    group by target, target_end_date, as_of
 )
 
-from (from compared union all from only_new) order by target_end_date, stored desc limit 1;
+from (from compared union all from older) order by target_end_date, stored desc limit 1;

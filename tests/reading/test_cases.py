@@ -40,6 +40,7 @@ def known_on(stored, day):
 SHAPES = {
     "cases": CASES,
     "unknown headings": CASES.rename(columns={"onset": "alkoi", "reported": "ilmoitus", "age": "vuodet"}).iloc[:, ::-1],
+    "a case's number": CASES.assign(case_number=np.maximum(CASES.index, 1) * 3),
     "ones": CASES.assign(count=1),
     "tallies": CASES.groupby(["onset", "reported", "county"]).size().reset_index(name="n"),
 }
@@ -119,6 +120,8 @@ def test_a_later_export_may_withdraw_a_case_or_start_later_but_not_hold_only_the
     ("more", "first"),
     [
         ({"case_id": CASES.index, "doses": np.arange(len(CASES)) % 7 // 5 + 1}, "layout.rows=cases"),
+        ({"case_id": CASES.index, "value": CASES.age / 3}, "layout.rows=cases"),
+        ({"onset": CASES.onset.where(CASES.index % 2 == 0)}, "target_end_date=reported"),
         ({"entered": CASES.reported + 2 * DAY}, "as_of=reported"),
         ({"tauti": np.where(CASES.index % 2, "flu", "measles")}, "target=tauti"),
     ],
@@ -177,3 +180,60 @@ def test_real_cases_give_the_vintages_that_were_published(stored, real_data, giv
         asof join observation_vintages as ours using (target_end_date, as_of)""")
     assert len(pairs) > 4000
     assert pairs.ours.tolist() == pairs.theirs.tolist()
+
+
+@pytest.mark.parametrize("days_in", [1, 3, 6])
+def test_exports_made_in_the_middle_of_a_week_follow_each_other(stored, days_in):
+    rows, days = CASES.drop(columns="county"), LAST - np.array([2, 1]) * WEEK + days_in * DAY
+    for day in days:
+        stored.read(rows[rows.reported <= day])
+    assert not stored.notes.warnings
+    for day in days:
+        whole = rows[(rows.reported <= day) & (week_of(rows.onset) < day)]
+        assert known_on(stored, day + 2 * DAY) == counted(whole)
+
+
+def test_a_place_is_unknown_to_the_vintages_before_its_first_report(stored):
+    late = pd.DataFrame({"onset": [LAST - 3 * DAY], "reported": LAST, "county": "Cedar", "age": 5})
+    stored.read(pd.concat([CASES, late]))
+    assert stored.query(f"from observations_as_of('{LAST:%F}') where location = 'Cedar'").empty
+    assert stored.values("location = 'Cedar'") == [0] * 11 + [1]
+    stored.read(
+        pd.concat([CASES, late]).drop(columns="reported"), "--name", "undated", "--through", (LAST - WEEK).date()
+    )
+    assert not stored.values("location = 'Cedar' and hub = 'undated'")
+
+
+@pytest.mark.parametrize("dropped", [[], ["reported"]])
+def test_cases_that_are_given_a_place_later_count_once_and_an_address_is_no_place(stored, dropped):
+    rows = CASES.drop(columns=dropped)
+    stored.read(rows.assign(county=rows.county.mask(rows.index < 3, "").mask(rows.index == 5, "12 Elm Street")))
+    assert (stored.names("location"), sum(stored.values("location = 'Unknown'"))) == (["Ash", "Birch", "Unknown"], 4)
+    assert sum(stored.read(rows).values()) == len(rows)
+
+
+def test_a_list_that_was_cut_at_a_date_gains_no_weeks_there(stored):
+    rows = cases(6000).drop(columns="county")
+    stored.read(rows[rows.onset.between(LAST - 10 * WEEK - DAY, LAST - 4 * WEEK)])
+    assert stored.by_week() == counted(rows[rows.onset.between(LAST - 10 * WEEK + DAY, LAST - 4 * WEEK)])
+
+
+def test_a_later_list_does_not_shorten_a_stored_week_or_change_into_a_table(stored):
+    rows = CASES[["onset"]].assign(count=1)
+    stored.read(rows).read(rows[rows.onset > LAST - 4 * WEEK - 3 * DAY])
+    assert stored.by_week() == counted(CASES)
+    assert "layout.rows=series" in stored.stop(rows.groupby("onset", as_index=False).sum())[1][0]
+
+
+@pytest.mark.parametrize("heading", ["location", "state", "condition"])
+@pytest.mark.parametrize("cells", [[f"Secret {n}" for n in CASES.index], np.where(CASES.age < 9, "Deceased", "Stable")])
+def test_a_usual_heading_does_not_make_a_persons_details_a_place_or_a_disease(stored, heading, cells):
+    stored.read(CASES.drop(columns="county").assign(**{heading: cells}))
+    assert (stored.names("location"), stored.names("target")) == (["all"], ["cases"])
+
+
+def test_a_column_named_as_the_vintage_is_not_added_up_for_a_few_corrections(stored):
+    weeks = pd.date_range(end=LAST, periods=12, freq="7D")
+    first = pd.DataFrame({"date": weeks, "as_of": weeks + 3 * DAY, "count": np.arange(12) % 3 + 4})
+    stored.read(pd.concat([first, first.assign(as_of=first.as_of + WEEK, count=first["count"] - 1)]))
+    assert stored.values() == (first["count"] - 1).tolist()

@@ -23,6 +23,20 @@ WEEKS = [Week.fromdate(day) for day in ROWS.date]
 YEAR, NUMBER = [week.year for week in WEEKS], [week.week for week in WEEKS]
 FIRST_DAYS = ROWS.date - pd.Timedelta(days=6)
 SEASONS = [f"{year - (number < 27)}/{year - (number < 27) - 1999}" for year, number in zip(YEAR, NUMBER, strict=True)]
+MESES = [
+    "enero",
+    "febrero",
+    "marzo",
+    "abril",
+    "mayo",
+    "junio",
+    "julio",
+    "agosto",
+    "septiembre",
+    "octubre",
+    "noviembre",
+    "diciembre",
+]
 
 
 def table(columns):
@@ -42,6 +56,20 @@ SHAPES = {
     "first and last days": table({"von": FIRST_DAYS, "bis": ROWS.date, "Kreis": ROWS.location, "Fälle": PLAIN}),
     "a range": ROWS.assign(date=FIRST_DAYS.astype(str) + "/" + ROWS.date.astype(str)),
     "Sunday weeks": ROWS.assign(date=[f"{week.year}SunW{week.week}" for week in WEEKS]),
+    "Spanish dates": ROWS.assign(date=[f"{day.day} de {MESES[day.month - 1]} de {day.year}" for day in ROWS.date]),
+    "a column a week": table({"Season": SEASONS, "n": NUMBER, "Area": ROWS.location, "y": PLAIN})
+    .pivot(index=["Season", "Area"], columns="n", values="y")[[*range(27, 53), *range(1, 27)]]
+    .add_prefix("W")
+    .reset_index(),
+    "a column a year": table({"year": YEAR, "Week": NUMBER, "Area": ROWS.location, "y": PLAIN})
+    .pivot(index=["Week", "Area"], columns="year", values="y")
+    .reset_index(),
+    "a code that is sometimes blank": ROWS.rename(columns={"location": "county"}).assign(
+        fips=ROWS.location.map({"Ash": "48001"})
+    ),
+    "cells that could be headings": ROWS.rename(columns={"date": "temporal", "location": "geo"}).assign(
+        of="iso_week", level="country"
+    ),
     "a tag row": with_line(ROWS, "#date,#adm1+name,#affected+infected", 1),
     "a column a date": ROWS.assign(date=ROWS.date.astype(str))
     .pivot(index="location", columns="date", values="count")
@@ -70,6 +98,16 @@ def test_each_shape_gives_the_plain_tables_values(stored, shape):
 def test_a_sunday_week_is_an_mmwr_week(day):
     week = Week.fromdate(day)
     assert list(rough_dates([f"{week.year}SunW{week.week}"]).values()) == [week.enddate()]
+
+
+def test_a_header_of_two_rows_a_total_without_a_date_and_a_japanese_encoding(stored):
+    stored.read("n,Week ending,Flu,,RSV,\n,,Cases,Deaths,Cases,Deaths\n1,2025-03-01,40,1,20,2\nTotal,,40,1,20,2\n")
+    assert (stored.names("target")[1:3], stored.values()) == (["Flu Deaths", "RSV Cases"], [40, 1, 20, 2])
+    rows = table(
+        {"日付": ROWS.date, "都道府県名": ROWS.location.map({"Ash": "北海道", "Birch": "東京都"}), "患者数": PLAIN}
+    )
+    rows.to_csv("japan.csv", index=False, encoding="cp932")
+    assert stored.follow("recal check --counts japan.csv --name japan").values("location = '東京都'") == PLAIN[60:]
 
 
 def test_places_may_be_numbered_and_a_county_needs_its_state(stored):

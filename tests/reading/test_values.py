@@ -49,8 +49,8 @@ def test_each_kind_of_value_gives_its_weeks(stored, shape):
 
 
 def test_a_running_total_survives_a_slip_a_gap_and_a_correction(stored):
-    total = pd.Series([100, 110, 125, 0, 150, 160, np.nan, 190, 186, 200], WEEKS.index[:10])
-    assert stored.read(table(total, "cumulative")).values() == [10, 15, 10, -4, 14]
+    total = pd.Series([100, 110, 125, 0, 0, 150, 160, np.nan, 190, 80, 85, 95, 99, 101], WEEKS.index[:14])
+    assert stored.read(table(total, "cumulative")).values() == [10, 15, 10, -110, 5, 10, 4, 2]
 
 
 def test_a_doubtful_running_total_is_asked_about_once(stored):
@@ -220,3 +220,59 @@ def test_a_named_target_is_forecast_with_its_age_groups(recal, up_to_issuing):
     pd.concat([rows.assign(age="0-17"), rows.assign(age="18+")]).to_csv("counts.csv", index=False)
     said = recal("run", "--counts", "counts.csv", "--target", "flu", "--method", "p", "--set", "since=2025-03-01")
     assert all(f"flu, ages {ages}: 1 new round" in said for ages in ("0-17", "18+"))
+
+
+@pytest.mark.parametrize("headings", ["Allen|Jay|Wells", "Cape Cod|Day|Fall River|Long Beach", "Beds|Lyme|York"])
+def test_a_place_is_not_mistaken_for_a_word_in_its_name(stored, headings):
+    wide = counts(30, headings.split("|")).pivot(index="date", columns="location", values="count")
+    stored.read(wide.reset_index())
+    assert (stored.names("location"), marked(stored, "is_total")) == (list(wide), [])
+
+
+def test_running_totals_that_start_alike_have_no_total():
+    frame = pd.DataFrame(1000 + RANDOM.poisson([[2], [10], [0.3]], (3, 200)).cumsum(axis=1), list("abc"))
+    assert totals.find([frame], {}, by_values=True) == (None, set())
+
+
+def test_a_dash_among_large_counts_is_not_zero(stored):
+    stored.read(weekly(City=["330", "310", "-"], Village=["1", "-", "2"]))
+    assert stored.values() == [330, 310, 1, 0, 2]
+
+
+def test_blanks_are_no_sign_of_zeros_and_zeros_end_the_habit(stored):
+    stored.read(SPARSE.assign(count=SPARSE["count"].replace(0, None)).drop(index=2), "--name", "blanks")
+    assert 0 not in stored.values("hub = 'blanks'")
+    stored.read(SPARSE[SPARSE["count"] > 0]).read(weekly(last=LAST + 2 * WEEK, Ash=[0, 1], Birch=[30]))
+    assert LAST + WEEK not in stored.by_week("hub = 'counts' and location = 'Birch'")
+
+
+def test_one_places_file_leaves_the_others_past_alone(stored):
+    with_cases = SPARSE[SPARSE["count"] > 0]
+    stored.read(with_cases).read(with_cases[with_cases.location != "Cedar"])
+    assert stored.values() == SPARSE["count"].tolist()
+
+
+def test_rates_are_not_added_up(stored):
+    assert "cannot be added up" in stored.stop(ROWS.assign(target="flu rate"), "--set", "layout.total=sum")[0]
+
+
+def test_daily_fractions_of_cases_are_summed_in_every_file(stored):
+    rows = table(DAYS + 0.5, "cases")
+    assert stored.read(rows[:-7]).read(rows).by_week() == (WEEKS + 3.5).to_dict()
+
+
+def test_a_last_date_that_comes_early_is_no_whole_week(stored):
+    rows = table(WEEKS)
+    rows.loc[len(rows) - 1, "date"] -= pd.Timedelta(days=3)
+    assert "is not a Saturday" in stored.stop(rows)[0]
+
+
+def test_a_newest_week_that_lacks_a_day_is_named(stored):
+    stored.read(table(WORKDAYS.drop("2025-02-27")))
+    assert "lacks a day of its newest week, to 2025-03-01" in stored.notes.warnings[0]
+
+
+def test_tallies_by_age_give_all_ages_too(stored):
+    rows = pd.concat(ROWS.assign(age=ages, sex=sex) for ages in ("0-17", "18+") for sex in "FM")
+    stored.read(rows, "--set", "layout.rows=tallies")
+    assert stored.values("target = 'incidence'") == (4 * ROWS["count"]).tolist()

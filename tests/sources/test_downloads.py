@@ -198,3 +198,13 @@ def test_a_schedule_stores_no_token_and_its_runs_still_send_it():
 
 def test_a_mistyped_address_stops_a_schedule_at_once(recal, site):
     assert "not found" in recal("schedule", "--counts", f"{site.url}/typo.csv", fails=True)
+
+
+def test_a_run_caches_a_table_but_no_list_of_cases_or_table_with_names(site):
+    rows = counts(weeks=8, places=("North",)).assign(count=[31, 42, 28, 39, 44, 30, 47, 33])
+    cases = rows.loc[rows.index.repeat(rows["count"] % 5 + 1), ["date"]].assign(sex="Secret")
+    named = rows.assign(name=[f"Secret {n}" for n in rows.index])
+    for name, table in {"table": rows, "cases": cases, "named": named}.items():
+        site.files[f"/{name}"] = table.to_csv(index=False).encode(), {"ETag": '"1"'}
+        library.nowcast(f"{site.url}/{name}", settings={"cache": "cache", "since": "2025-03-01"})
+    assert (len(files_with(b"North", "cache")), files_with(b"Secret", "cache")) == (1, [])

@@ -156,7 +156,7 @@ class Records:
 
 
 def guessed_encoding(file: HubFile) -> str:
-    return f"{file.name} is not all UTF-8, and the rest was read as Windows-1252. If a name looks wrong, that is why."
+    return f"{file.name} is not all UTF-8, so its encoding was guessed. If a name looks wrong, save it as UTF-8."
 
 
 def _spelt_levels(cells: list[str]) -> dict[str, str]:

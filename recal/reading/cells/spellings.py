@@ -7,6 +7,7 @@ checks in `sql/read/` to name. Only a true ambiguity is raised here.
 import calendar
 import math
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
@@ -27,8 +28,30 @@ _NUMBERS = {  # by decimal mark
 }
 _TIME = re.compile(r"[T ,]+\d{1,2}:\d\d(:\d\d(\.\d+)?)?\s*([AP]M)?\s*(Z|UTC|[-+]\d\d:?\d\d)?$", re.IGNORECASE)
 _MONTHS = {name.lower(): n for names in (calendar.month_name, calendar.month_abbr) for n, name in enumerate(names)}
-_MONTHS["sept"] = 9
-_FILLER = {name.lower() for name in (*calendar.day_name, *calendar.day_abbr)} | {"st", "nd", "rd", "th", "of"}
+_OTHER_MONTHS = (  # in Spanish, Portuguese, French, Italian, German and Dutch, without accents
+    "enero ene janeiro janvier janv gennaio gen januar januari",
+    "febrero fevereiro fev fevrier fevr febbraio februar februari",
+    "marzo marco mars marz mrz maart mrt",
+    "abril abr avril avr aprile",
+    "mayo maio mai maggio mag mei",
+    "junio junho juin giugno giu juni",
+    "julio julho juillet juil luglio lug juli",
+    "agosto ago aout augustus",
+    "sept septiembre setembro set septembre settembre",
+    "octubre outubro out octobre ottobre ott oktober okt",
+    "noviembre novembro novembre",
+    "diciembre dic dezembro dez decembre dicembre dezember",
+)
+_MONTHS |= {name: number for number, names in enumerate(_OTHER_MONTHS, start=1) for name in names.split()}
+_FILLER = {name.lower() for name in (*calendar.day_name, *calendar.day_abbr)} | {
+    "st",
+    "nd",
+    "rd",
+    "th",
+    "of",
+    "de",
+    "er",
+}
 _ORDERS = ("mdy", "dmy", "ymd")
 _EXCEL_EPOCH = date(1899, 12, 30)
 _SATURDAY = 5
@@ -38,6 +61,7 @@ _SMALL = re.compile(
 _WITHHELD = re.compile(r"\*+|-+|[.\u2013\u2014]|s|supp?r\w*|masked", re.IGNORECASE)
 _PARTING = re.compile(r"[/\u2013-]| to ")
 _SPANS = (6, 27, 28, 29, 30)  # days from the first to the last, of a week or a month
+_LARGEST = 1e15
 _LONGEST = 80  # letters
 _FIRST_DAY_WEEK = re.compile(r"((?:19|20)\d\d)(Sun|Sat|Wed|Thu|Fri)W(\d\d?)")  # as DHIS2 writes them
 _MONTH = re.compile(r"([^\W\d_]{3,9})\.?[ /-]+(\d\d|\d{4})|\d{4}[ /-]+([^\W\d_]{3,9})|\d{4}-?M\d\d")
@@ -104,7 +128,7 @@ def rough_number(cell: str) -> float:
     """Read one cell by itself, with a point for its decimal mark if it can be; NaN if it is no number."""
     for mark in _NUMBERS:
         with suppress(ValueError):
-            return float(_read_number(cell, mark))
+            return number if abs(number := float(_read_number(cell, mark))) < _LARGEST else math.nan
     return math.nan
 
 
@@ -211,7 +235,8 @@ def _end_of_week(year: int, first_weekday: int, number: int) -> date | None:
 
 
 def _parse_day(cell: str, order: str) -> date | None:
-    parts = [part for part in re.findall(r"[a-z]+|[0-9]+", _TIME.sub("", cell).lower()) if part not in _FILLER]
+    text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", _TIME.sub("", cell).lower()))
+    parts = [part for part in re.findall(r"[a-z]+|[0-9]+", text) if part not in _FILLER]
     if len(parts) == 1 and parts[0].isdecimal():
         if len(parts[0]) == 5:
             return _EXCEL_EPOCH + timedelta(days=int(parts[0]))
@@ -225,7 +250,7 @@ def _parse_day(cell: str, order: str) -> date | None:
     elif parts[1] in _MONTHS:
         order = "dmy"
     year, month, day = (parts[order.index(letter)] for letter in "ymd")
-    if len(year) not in (2, 4) or len(day) > 2 or len(month) > 9:
+    if len(year) not in (2, 4) or len(day) > 2 or len(month) > 10:
         return None
     try:
         return date(int(year) + (2000 if len(year) == 2 else 0), _MONTHS.get(month) or int(month), int(day))

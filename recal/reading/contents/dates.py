@@ -44,6 +44,8 @@ def vintage(told: Told) -> Column | None:
 
 def _likeliest(columns: list[Column]) -> Column:
     """Take the earliest of those that change from row to row, or the last day of a week whose first that is."""
+    latest = max(columns, key=lambda column: (len(column) > 5, delay(columns[0], column)))
+    columns = [column for column in columns if delay(column, latest) < 10 * _LONGEST_USUAL_DELAY]
     varied = [column for column in columns if 2 * len(column) >= max(map(len, columns))]
     first = min(varied, key=lambda column: (_sounds_like_report(column), delay(varied[0], column)))
     return next((column for column in varied if _is_six_days_after(column, first)), first)

@@ -14,6 +14,7 @@ from recal.reading.contents.profile import numbers
 from recal.reading.contents.roles import CASES, Roles
 from recal.reading.files.sheets import Column, Sheet, groups, is_blank
 
+_WITHHELD = re.compile(r"-9{3,}(\.0)?")  # stands for a count that is not given
 _DASHES = ("-", "\u2013", "\u2014")
 
 
@@ -31,6 +32,8 @@ def read(sheet: Sheet, roles: Roles, *, reads_marks: bool) -> list[Figures]:
     cells = [(line, cell) for column in roles.values for cell, line in sheet.first_lines(column).items()]
     reader = spellings.number_reader(sheet.file.name, {"observation": cells}, sheet.delimiter)["observation"]
     columns = [column.mapped(reader) for column in roles.values]
+    if reads_marks:
+        columns = [column.mapped(lambda cell: "*" if _WITHHELD.fullmatch(cell) else cell) for column in columns]
     seen = {cell.removesuffix(".0") for column in columns for cell in column.cells}
     dash_is_zero = reads_marks and "1" in seen and "0" not in seen and not any(map(_is_fraction, seen))
     series = groups(roles.labels.columns(), len(sheet))

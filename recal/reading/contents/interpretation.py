@@ -111,6 +111,8 @@ class Interpretation:
     def _places(self) -> str:
         source = f"{quoted(self.roles.labels.location)}: " if self.roles.labels.location else ""
         text = f"{source}{counted(self.places, 'place')}."
+        if self.roles.rows != SERIES and not source and self.unread:
+            return f"{text} {Setting('columns', 'location', 'NAME')} counts by the places in a column."
         if self.places < 2:
             return text
         if self.total is None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recal.reading.contents import dates, labels, values, words
-from recal.reading.contents.profile import FEW_REPEATS, LABEL, NUMBER, days
+from recal.reading.contents.profile import FEW_REPEATS, LABEL, NUMBER, days, has_digits
 from recal.reading.contents.told import Told
 from recal.reading.files.sheets import Column
 
@@ -37,13 +37,15 @@ def find(told: Told, date: Column) -> Key:
     measurements = values.candidates(told, [*start, *figures])
 
     codes = [c for c in free if profile.kind(c) == NUMBER and c not in measurements and _is_code(c)]
-    texts = [column for column in free if profile.kind(column) == LABEL]
+    texts = sorted((c for c in free if profile.kind(c) == LABEL), key=has_digits)  # names before ids
     usable = [column for column in (*texts, *codes) if not profile.is_identifier(column) or len(date) < 3]
     meant = [column for column in usable if labels.meaning(told, column)]
     may_have_report = vintage is None and told.stated("as_of") is None
     reports = [c for c in dates.candidates(told) if c in free and may_have_report and dates.may_be_report(date, c)]
 
     needed = [column for column in texts if column in usable and column.name in told.description.task_ids]
+    if told.is_counts and not labels.known(told).location and profile.repeats(start) > FEW_REPEATS:
+        needed += [c for c in texts if c in usable and words.AREA.are_all_of(c.heading)][:1]  # even if towns imply it
     needed += profile.key([*start, *needed], list(dict.fromkeys([*meant, *usable, *reports])))
 
     def repeats_with(*more: Column) -> float:

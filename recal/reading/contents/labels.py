@@ -1,6 +1,5 @@
 """What the labels that tell rows apart stand for: places, targets, ages, or groups among which the user must choose."""
 
-import re
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -49,7 +48,10 @@ def meaning(told: Told, column: Column) -> str | None:
 
 
 def known(told: Told) -> Labels:
-    return Labels(told.known(LOCATION), told.known(TARGET), told.settled(AGES) or [])
+    location = told.known(LOCATION)
+    if told.settled(LOCATION) is None:  # a code may be blank where the name is "Unknown"
+        location = [column for column in told.usual(LOCATION) if "" not in column.cells][:1] or location
+    return Labels(location, told.known(TARGET), told.settled(AGES) or [])
 
 
 def of_cases(told: Told) -> Labels:
@@ -76,7 +78,7 @@ def of_cases(told: Told) -> Labels:
 def _is_personal(told: Told, column: Column) -> bool:
     """A case's "location" may be its address, and its "state" or "condition" how it fares."""
     cells = set(column.sample)
-    said = sum(cell in words.STATUS or re.match(r"\d+\w?,? +\w+ +\w", cell) is not None for cell in cells)
+    said = sum(cell in words.STATUS or words.is_address(cell) for cell in cells)
     return told.profile.is_identifier(column) or 2 * said > len(cells)
 
 
@@ -157,7 +159,7 @@ def _ask_among_groups(
     if any(wholes.values()):
         offers.append([Setting("where", column.heading, whole) for column, whole in wholes.items() if whole])
     elif may_add:
-        offers.append([as_rows("tallies")])
+        offers.insert(0 if left[2:] else len(offers), [as_rows("tallies")])  # many groups are a case's traits
     first = left[0]
     offers += [[Setting("where", first.heading, cell)] for cell in first.cells if cell and cell != wholes[first]]
     cause = f"{quoted([first])} takes several values, {some(list(map(shown, first.cells)), 8)}"

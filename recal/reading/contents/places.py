@@ -9,7 +9,7 @@ import pandas as pd
 from recal.errors import FileError, shown
 from recal.hubs.files import HubFile
 from recal.reading.contents import totals, words
-from recal.reading.contents.profile import LABEL, NUMBER, Profile
+from recal.reading.contents.profile import LABEL, NUMBER, Profile, has_digits
 from recal.reading.contents.roles import Roles
 from recal.reading.files.sheets import Column
 from recal.reading.shared import Reading
@@ -36,8 +36,9 @@ def named_in(profile: Profile, roles: Roles) -> PlaceNames:
     [place] = roles.labels.location
     beside = [c for c in profile.of_kind(LABEL) if c is not place and profile.follows_from(c, [place])]
     areas = [column for column in beside if column.heading in words.PLACE or "name" in words.folded(column.heading)]
+    words_only = [column for column in beside if not has_digits(column) and len(place) > 1]
     is_coded = profile.kind(place) == NUMBER or place.heading in words.CODE
-    naming = [column for column in areas if is_coded and len(column) == len(place)][:1]
+    naming = [column for column in (*areas, *words_only) if is_coded and len(column) == len(place)][:1]
     names = _by_place(place, naming[0]) if naming else {}
 
     # The row "All" of one state's counties is that state.

@@ -1,7 +1,7 @@
 """What a table holds, whatever its headings: which columns are dates, numbers or labels, and which identify a row."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
 from itertools import pairwise
 
@@ -10,8 +10,7 @@ import numpy as np
 from recal.control.arrays import Days, Floats
 from recal.reading.cells import spellings, weeks
 from recal.reading.contents import words
-from recal.reading.files.delimited import FEWEST_DATED_HEADINGS
-from recal.reading.files.sheets import Column, Sheet, groups, is_blank, joined, stacked
+from recal.reading.files.sheets import Column, Sheet, groups, is_blank, joined
 
 DATE, MONTH, NUMBER, LABEL, BLANK = "date", "month", "number", "label", "blank"
 FEW_REPEATS = 0.02  # of the rows: so many may repeat another's key by mistake
@@ -80,7 +79,8 @@ class Profile:
         has_a_row_a_date = max(map(len, self.of_kind(DATE)), default=0) > 0.9 * self.rows
         numbered = [c for c in self.of_kind(NUMBER) if c.heading in words.CODE or self.is_row_number(c)]
         numbered += [c for c in self.of_kind(NUMBER) if c.heading in words.SERIAL and not has_a_row_a_date]
-        return any(len(column) > 0.9 * self.rows for column in (*self.of_kind(LABEL), *numbered))
+        has_births = any(column.heading in words.BIRTH for column in self.of_kind(DATE))
+        return has_births or any(len(column) > 0.9 * self.rows for column in (*self.of_kind(LABEL), *numbered))
 
     def _date_in_parts(self) -> Column | None:
         """Join a year to its week, or to its month and day. With no heading to go by, they must look the part."""
@@ -114,7 +114,7 @@ class Profile:
 
     def _week_of_season(self) -> Column | None:
         """Join "2025/26" to its week. The rows' order shows in which week a season begins."""
-        season = next((column for column in self.columns if _are_seasons(column)), None)
+        season = next((column for column in self.columns if are_seasons(column.sample)), None)
         week = next(
             (c for c in self.columns if c.heading in words.WEEK and max(_whole_numbers(c), default=99) <= 53), None
         )
@@ -123,7 +123,7 @@ class Profile:
         rows = joined("", [season, week], lambda *cells: " ".join(map(_bare, cells))).cells
         if len(rows) > 1 and rows[0] > rows[-1] and len(season) > 1:
             rows.reverse()
-        pairs = [(int(row[:4]), int(row.split()[-1])) for row in rows if re.fullmatch(r"\d{4}\S+ \d+", row)]
+        pairs = [(int(row[:4]), int(row.split()[-1])) for row in rows if re.fullmatch(r"\d{4}.+ \d+", row)]
         starts = {number for (year, _), (then, number) in pairwise(pairs) if then > year} or {
             number for _, number in pairs[:1]
         }
@@ -138,8 +138,8 @@ class Profile:
         return joined(week.heading, [season, week], dated)
 
 
-def _are_seasons(column: Column) -> bool:
-    found = [re.fullmatch(r"(\d{4})[-/_](\d\d)?(\d\d)", cell) for cell in set(column.sample)]
+def are_seasons(cells: Collection[str]) -> bool:
+    found = [re.fullmatch(r"(\d{4})[-/_](\d\d)?(\d\d)\D*", cell) for cell in set(cells)]
     return bool(found) and all(match and (int(match[1]) + 1) % 100 == int(match[3]) for match in found)
 
 
@@ -148,22 +148,15 @@ def numbers(column: Column) -> Floats:
     return np.array([spellings.rough_number(cell) for cell in column.cells], dtype=float)[column.codes]
 
 
+def has_digits(column: Column) -> bool:
+    return all(re.search(r"\d", cell) for cell in column.sample)
+
+
 def days(column: Column) -> Days:
     """Return each row's date, in the order of day and month that fits the most; NaT where there is none."""
     labels = weeks.labels_in(column.cells, column.name)
     found = weeks.last_days(labels, "mmwr", None) if labels else spellings.rough_dates(column.cells)
     return np.array([found.get(cell) for cell in column.cells], dtype="datetime64[D]")[column.codes]
-
-
-def with_a_row_a_date(sheet: Sheet) -> Sheet:
-    """Turn a table with a column a date into one with the columns date and count."""
-    dated = [column for column in sheet.columns if spellings.is_date(column.heading) or weeks.is_week(column.heading)]
-    if len(dated) < FEWEST_DATED_HEADINGS or not len(sheet):
-        return sheet
-    rest = [stacked(column.heading, [column] * len(dated)) for column in sheet.columns if column not in dated]
-    dates = Column.of("date", [column.heading for column in dated], np.arange(len(dated)).repeat(len(sheet)))
-    columns = [dates, *rest, stacked("count", dated)]
-    return Sheet(sheet.file, columns, np.tile(sheet.lines, len(dated)), sheet.header_line, sheet.delimiter)
 
 
 def _kind(column: Column) -> str:
@@ -178,7 +171,7 @@ def _kind(column: Column) -> str:
         return sum(cell in passing for cell in cells) / len(cells)
 
     if (
-        _are_seasons(column)
+        are_seasons(column.sample)
         or share(words.is_ages) > 0.3
         or (len(cells) < len(column.sample) / 2 and column.heading in words.AGE)
     ):

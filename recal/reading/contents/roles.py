@@ -54,7 +54,7 @@ def decide(told: Told) -> Roles:
     times, known = [date, *([] if report is None else [report])], labels.known(told)
     taken = [*times, *known.columns(), *key.labels]
     has_places = any(labels.meaning(told, column) in (labels.LOCATION, None) for column in key.labels)
-    has_places |= bool(known.location)
+    has_places |= bool(known.location) or (_has_uneven_repeats(told, times) and not key.is_of_series)
     columns, spread_over = values.choose(told, taken, has_places=has_places)
     rows = stated or _series_or_tallies(told, [date, *known.columns(), *key.labels], key, report, columns[0])
     if rows == TALLIES and not key.is_of_series and told.profile.has_identifier:
@@ -121,7 +121,7 @@ def _series_or_tallies(told: Told, series: list[Column], key: Key, report: Colum
         if are_additions and not is_vintage:
             return TALLIES
         cause = f"{shown(value.heading)} could be the reports added on each {shown(report.heading)}, or all by then"
-        raise told.ask(cause, [as_rows(TALLIES)], [as_rows(SERIES)])
+        raise told.ask(cause, *([as_rows(kind)] for kind in (TALLIES, SERIES, CASES)))
     if told.earlier_rows == TALLIES:
         return TALLIES
     is_copied = told.profile.follows_from(value, series)

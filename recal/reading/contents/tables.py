@@ -14,7 +14,8 @@ from recal.reading.cells import spellings, weeks
 from recal.reading.cells.columns import Matcher, listed_in
 from recal.reading.cells.rewriting import guessed_encoding
 from recal.reading.contents import roles, targets, tidying, words
-from recal.reading.contents.profile import Profile, with_a_row_a_date
+from recal.reading.contents.melting import with_a_row_a_date
+from recal.reading.contents.profile import Profile
 from recal.reading.contents.roles import SERIES, Roles
 from recal.reading.contents.tidying import Tidied
 from recal.reading.contents.told import Told, as_column, as_rows
@@ -74,7 +75,9 @@ def _read_one(reading: Reading, sheet: Sheet, settings: Settings) -> Tidied:
             raise FileError.at(sheet.file.name, None, "there is no column target", remedy)
         reading.memory.note(_ROLE, "target", [implied])
         if told.is_counts and (title := targets.title(told, decided, implied)):
-            reading.facts.titles |= {target: target.replace(implied, title, 1) for target in tidied.headings}
+            reading.facts.titles |= {
+                target: target.replace(implied, title, 1) for target in tidied.values("target") or [implied]
+            }
     if told.is_counts and decided.spread_over == "target":
         reading.facts.titles |= {target: target.replace("_", " ") for target in tidied.headings if "_" in target}
     if tidied.values("location") is None and "location" not in dict(tidied.file.defaults):

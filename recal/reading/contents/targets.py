@@ -1,6 +1,7 @@
 """The names of a table's targets, and of its places where they are headings."""
 
 import re
+from functools import partial
 
 import numpy as np
 
@@ -54,11 +55,14 @@ def lone_topic(told: Told, roles: Roles) -> Column | None:
     """Return a column that gives one disease for every row."""
     if roles.is_private or told.stated(TARGET) == []:
         return None
-    lone = (column for column in told.profile.of_kind(LABEL) if len(column) == 1)
-    return next(
-        (c for c in lone if c.name == "label" or words.ILLNESS.are_all_of(c.heading) or c.cells[0] in words.DISEASE),
-        None,
-    )
+    if any(column.heading in words.DISEASE for column in roles.values):
+        return None
+    for column in (column for column in told.profile.of_kind(LABEL) if len(column) == 1):
+        [cell], heading = column.cells, column.heading
+        is_named = words.ILLNESS.are_all_of(heading) or column.name == "label"
+        if is_named or words.DISEASE.are_all_of(cell) or (cell in words.DISEASE and heading in words.TOPIC):
+            return column
+    return None
 
 
 def title(told: Told, roles: Roles, target: str) -> str | None:
@@ -86,11 +90,17 @@ def as_weekly(title: str) -> str:
 
 
 def of_rows(roles: Roles) -> dict[str, Column]:
-    """Return the location, target and age_group that the labels give. A case without one is of "Unknown"."""
-    blank = "" if roles.rows == SERIES else UNKNOWN
+    """Return the location, target and age_group that the labels give.
+
+    A case is of "Unknown" if it has none, or if an address was typed in its place.
+    """
+
+    def name(between: str, *cells: str) -> str:
+        text = " ".join(between.join(filter(None, cells)).split())
+        return UNKNOWN if roles.rows != SERIES and (not text or (roles.is_private and words.is_address(text))) else text
 
     def one(columns: list[Column], between: str) -> Column:
-        return joined("", columns, lambda *cells: " ".join(between.join(filter(None, cells)).split()) or blank)
+        return joined("", columns, partial(name, between))
 
     location, target, ages = roles.labels
     found = {LOCATION: (location, ", "), TARGET: (target, " "), AGES: (ages, " ")}

@@ -12,13 +12,13 @@ from recal.hubs.files import HubFile, base_name, date_in
 from recal.reading import memory
 from recal.reading.cells import spellings
 from recal.reading.contents import dates, figures, places, slips, targets, words
-from recal.reading.contents.labels import LOCATION, TARGET
+from recal.reading.contents.labels import AGES, LOCATION, TARGET
 from recal.reading.contents.places import PlaceNames
 from recal.reading.contents.profile import LABEL
 from recal.reading.contents.roles import SERIES, Roles
 from recal.reading.contents.told import Told
 from recal.reading.files.delimited import wrong_width
-from recal.reading.files.sheets import Column, Sheet, stacked
+from recal.reading.files.sheets import Column, Sheet, is_blank, stacked
 from recal.reading.shared import Reading
 from recal.situation.subjects import at_any_age, with_ages
 from recal.text import counted
@@ -69,6 +69,9 @@ def tidy(reading: Reading, told: Told, roles: Roles, implied: str) -> Tidied:
     for at, of_heading in enumerate(targets.of_headings(reading, roles)):
         named = targets.completed(labels, of_heading, implied, len(sheet))
         pieces.append(times | named | carried | {"observation": read[at].column})
+        if roles.rows != SERIES and AGES in labels and not any(map(words.is_all_ages, labels[AGES].cells)):
+            of_all_ages = labels | {AGES: labels[AGES].mapped(lambda _: "all")}  # rows that add up give that series too
+            pieces.append(pieces[-1] | targets.completed(of_all_ages, of_heading, implied, len(sheet)))
         for target in named[TARGET].cells if TARGET in named else [implied]:
             heading = roles.values[at].heading if roles.values and roles.spread_over != LOCATION else ""
             headings[target] = " ".join([heading, *of_all_rows])
@@ -77,7 +80,7 @@ def tidy(reading: Reading, told: Told, roles: Roles, implied: str) -> Tidied:
         if roles.values and (is_percent := roles.values[at].where(re.compile(r"\d ?%$").search)).any():
             reading.percent_targets.update(named[TARGET].only(is_percent).cells if TARGET in named else [implied])
 
-    is_kept = ~roles.date.where(lambda cell: words.is_whole(cell.partition(" week ")[0]))  # the sum of all weeks
+    is_kept = ~_is_sum_of_weeks(told, roles.date)
     if roles.rows != SERIES:
         is_kept &= _without_slips(reading, sheet.file, times, is_kept, remarks)
     columns = {name: stacked(name, [piece[name] for piece in pieces]) for name in pieces[0]}
@@ -101,6 +104,14 @@ def tidy(reading: Reading, told: Told, roles: Roles, implied: str) -> Tidied:
         remarks,
         may_be_kept=roles.rows == SERIES and not told.profile.has_identifier,
     )
+
+
+def _is_sum_of_weeks(told: Told, date: Column) -> Bools:
+    """Tell a row that says "Total" in place of its date, or beside a blank one."""
+    is_sum, is_undated = date.where(lambda cell: words.is_whole(cell.partition(" week ")[0])), date.where(is_blank)
+    for column in told.profile.sheet.columns[:3] if is_undated.any() else ():
+        is_sum[is_undated] |= column.only(is_undated).where(lambda cell: cell.casefold().startswith("total"))
+    return is_sum
 
 
 def _check_shape(sheet: Sheet, roles: Roles) -> None:

@@ -57,7 +57,9 @@ class Told:
     def lacks(self, ours: str, what: str) -> FileError:
         headings = some([shown(column.heading, 30) for column in self.profile.sheet.columns if column.heading], 12)
         remedy = f"If one does hold {what}, name it with {Setting('columns', ours, 'NAME')}"
-        return self.ask(f"there is no column {ours}: none of {headings} seems to hold {what}", remedy=remedy)
+        return self.ask(
+            f"there is no column {ours}: none of {headings or 'its columns'} seems to hold {what}", remedy=remedy
+        )
 
 
 def as_column(ours: str, *columns: Column) -> Setting:

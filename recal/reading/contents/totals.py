@@ -90,7 +90,7 @@ def _mean_of_the_rest(values: Floats) -> int | None:
 
     The rows then have just one linear relation, in which that row's weight is minus the sum of the others'.
     """
-    whole = values[:, ~np.isnan(values).any(axis=0)]
+    whole = np.diff(values[:, ~np.isnan(values).any(axis=0)])  # any smooth series are nearly means of each other
     if len(values) > _MOST_SEARCHED or whole.shape[1] < 2 * len(values) + _LEAST_DATES:
         return None
     relations, sizes, _ = np.linalg.svd(whole, full_matrices=False)

@@ -54,6 +54,7 @@ def candidates(told: Told, taken: list[Column]) -> list[Column]:
 
     def is_inert(column: Column) -> bool:
         is_constant = len(column) == 1 and column.cells != ["0"] and profile.rows > 5 and not says_count(column)
+        is_constant &= not has_a_row_a_date or any(map(_is_a_measure, free))
         return (is_constant or profile.is_row_number(column)) and not words.COUNT.are_all_of(column.heading)
 
     found = [column for column in free if not is_auxiliary(column)]
@@ -148,6 +149,8 @@ def choose(told: Told, taken: list[Column], *, has_places: bool) -> tuple[list[C
         if are_diseases or any(names_a_subject(column.heading) for column in found):
             return plainest, TARGET if plainest[1:] else ""
 
+    if counts and all(words.DISEASE.are_all_of(column.heading) for column in counts) and told.is_counts:
+        counts = [column for column in plainest if column.heading not in words.DENOMINATOR]  # its neighbours are too
     chosen = [column for column in counts if not _is_rate(column)] or counts or (plainest if not plainest[1:] else [])
     if len(chosen) > _MOST_UNASKED:
         chosen = [column for column in chosen if _is_whole_subject(column)]

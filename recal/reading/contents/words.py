@@ -61,7 +61,8 @@ BIRTH = Words("birth* dob born nasc* nacim* naissance geburt* geboorte*")
 
 # Numbers
 _THINGS = (
-    "cases? casos? cas casi *fae?lle fallzahl* gevallen tilfeller tapau* confirmed confirmados notifications? "
+    "cases? casos? cas casi *fae?lle fallzahl* anzahl_fall "
+    "gevallen tilfeller tapau* confirmed confirmados notifications? "
     "infections? current_week admissions? visits? deaths? obitos? muertes? defunciones deces decessi *hospitali* "
     "ingresos internacoes ricoveri consultas случа* *例* *患者* *환자* *報告数*"
 )
@@ -99,12 +100,13 @@ CONTEXT = Words(
 
 # Labels
 AGE = Words(
-    "age ages aged agegroup agegrp alter alters* edad idade etaria etario eta leeftijd* alder alders* ika *年齢* *年齡* возраст*"
+    "age ages aged agegroup agegrp alter alters* edad idade etaria etario eta leeftijd* alder alders* ika "
+    "*年齢* *年齡* возраст*"
 )
 _AREAS = (
     "state region* count(y|ies) district* provinc* borough municip* jurisdiction* geography country territory parish "
     "prefecture *kreis bundesland bezirk kanton gemeinde gemeente departe?a?mento? estado entidad uf comuna commune "
-    "distrito pais регион область"
+    "distrito pais регион область 縣市 都道府県名?"
 )
 AREA = Words(f"({_either(_AREAS)})(_name|_of_residence)?")  # as a whole heading: large enough to count cases by
 PLACE = Words(
@@ -163,6 +165,11 @@ def is_ages(label: str) -> bool:
 
 def is_us_state(label: str) -> bool:
     return label.casefold() in _US_NAMES
+
+
+def is_address(label: str) -> bool:
+    """Tell a street and its number, in either order, or an e-mail address."""
+    return re.search(r"^\d+\w?,? +[^\W\d]\w* +\w|(stra(ss|ß)e|str\.|weg|straat|gata\w?) \d|\w@\w", label) is not None
 
 
 def is_sex(label: str) -> bool:

@@ -6,18 +6,19 @@ import io
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from itertools import islice
+from itertools import islice, zip_longest
 
 from recal.errors import FileError
 from recal.hubs.files import HubFile
 from recal.hubs.layout import OBSERVATIONS
 from recal.reading.cells.columns import Matcher
-from recal.reading.cells.spellings import is_date
+from recal.reading.cells.spellings import is_date, is_number
 from recal.reading.cells.weeks import is_week
 from recal.reading.files.unpacking import HEADER_WITHIN
 
 FEWEST_DATED_HEADINGS = 6  # in a table with a column a date
 _MANY_CELLS = 40
+_OTHER_SCRIPTS = ("cp932", "cp949", "cp950", "gb18030", "cp1251")  # Japanese, Korean, Chinese and Cyrillic
 _DELIMITERS = ",;\t|"
 _NOTE = re.compile(r"[*†‡§#]+ ?[^\W\d]+ \w|(foot)?notes?:|(data )?sources?:|data (as of|are|is) ", re.IGNORECASE)
 _MARKS = (
@@ -66,6 +67,20 @@ class Delimited:
             if delimiter in text or delimiter == _DELIMITERS[0]  # any other would give one more single cell
         ]
         self.header_line, self.delimiter, self.header = max(candidates, key=lambda each: _merit(each[2], matcher))
+        if matcher.table is OBSERVATIONS:
+            self._join_header({line: cells for line, delimiter, cells in candidates if delimiter == self.delimiter})
+
+    def _join_header(self, top: dict[int, list[str]]) -> None:
+        """A header may have two rows, with each cell of the upper spanning those below it."""
+        for line in (self.header_line + 1, self.header_line):
+            upper, lower = ([cell.strip() for cell in top.get(at, [])] for at in (line - 1, line))
+            are_words = not any(is_number(cell) or is_date(cell) or cell.startswith("#") for cell in (*upper, *lower))
+            if are_words and min(sum(map(bool, row)) for row in (upper, lower)) > 1 and upper[0] and not lower[0]:
+                self.header_line, self.header, span = line, [], ""
+                for above, below in zip_longest(upper, lower, fillvalue=""):
+                    span = above or span
+                    self.header.append(f"{span} {below}".strip())
+                return
 
     def rows(
         self, positions: Sequence[int], ragged: Callable[[FileError], object] | None = None
@@ -122,7 +137,7 @@ def _merit(cells: list[str], matcher: Matcher) -> tuple[int, ...]:
     if matcher.table is not OBSERVATIONS:
         return known, len(cells) > 1
     dates = sum(is_date(cell) or is_week(cell) for cell in filled[:_MANY_CELLS])
-    is_row = 0 < dates < FEWEST_DATED_HEADINGS and known < 2
+    is_row = 0 < dates < FEWEST_DATED_HEADINGS and (known < 2 or any(map(is_number, filled[:_MANY_CELLS])))
     is_tags = all(cell.startswith("#") for cell in filled)
     return len(filled) > 1 and not (is_row or is_tags), known if len(filled) > 1 else 0, len(filled) * (not is_row)
 
@@ -149,8 +164,19 @@ def _encoding(file: HubFile) -> tuple[str, bool]:
         if block[:200].count(0) > len(block[:200]) // 4:
             return "utf-16-be" if block[0] == 0 else "utf-16-le", False
         decoder = codecs.getincrementaldecoder("utf-8")()
+        start = block
         with suppress(UnicodeError):
             while block:
                 decoder.decode(block)
                 block = stream.read(1 << 20)
+    # In a Western language, bytes beyond ASCII seldom come four in a row.
+    if block and re.search(rb"([\x80-\xff].?){4}", start.partition(b"\n")[0]) and (found := _of_another_script(start)):
+        return found, True
     return "utf-8-sig", bool(block)
+
+
+def _of_another_script(start: bytes) -> str | None:
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(start[: 1 << 16].rpartition(b"\n")[0], cp_isolation=["utf_8", "cp1252", *_OTHER_SCRIPTS]).best()
+    return best.encoding if best and best.encoding in _OTHER_SCRIPTS else None

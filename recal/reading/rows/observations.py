@@ -106,10 +106,15 @@ def sum_days_into_weeks(staging: Staging) -> None:
     """Make `tidy_observations`."""
     connection, notes = staging.reading.connection, staging.reading.notes
     weeks = sql.run(connection, "read/observations/weekly_observations", hub=staging.reading.hub).fetchall()
-    for target, whole, broken, days, places, goes_on in weeks:
+    for target, whole, broken, days, places, goes_on, lacks_a_day, newest in weeks:
         notes.skipped["days of incomplete weeks"] += days
         if broken > max(whole, 2 * places) or not (whole or goes_on):
             notes.warn(
                 f"The observations of {shown(target)} are daily, and {counted(broken, 'week')} of {whole + broken:,} "
                 "are incomplete: a week counts only with all seven days. Give the missing days, or weekly totals."
+            )
+        elif lacks_a_day and staging.files[0].own:
+            notes.warn(
+                f"{shown(target)} lacks a day of its newest week, to {newest}, which is left out. If that day was a "
+                "holiday whose cases came later, give it a row of 0."
             )

@@ -1,7 +1,8 @@
 -- One row of tidy_observations is a week in a vintage. Days are summed into weeks, or averaged if they are rates, and
 -- a week needs all the days that its source reports on, which may have come in earlier files. A figure of the last
 -- seven days needs only the closing day's. The result has each daily target's whole weeks, broken weeks, days left
--- over and places, and whether it has earlier days.
+-- over and places, whether it has earlier days, and whether its newest week is over
+-- and lacks a day, and that week.
 -- Reads: kept_observations, series
 -- Leaves: summed, tidy_observations
 create or replace temp table summed as
@@ -46,6 +47,9 @@ union all
 select target, location, target_end_date, as_of, of_week from summed where is_whole;
 
 select target, count(*) filter (is_whole), count(*) filter (not is_whole), cast(coalesce(sum(days) filter (not is_whole), 0) as bigint),
-    count(distinct location), target in (select target from recal_store.days where hub = $hub)
+    count(distinct location), target in (select target from recal_store.days where hub = $hub),
+    max(target_end_date) filter (not is_whole and closing is not null and target_end_date > (select min(target_end_date) from summed))
+        = max(target_end_date),
+    max(target_end_date)
 from summed
 group by target;

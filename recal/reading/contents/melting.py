@@ -1,0 +1,40 @@
+"""Turn a table that has its dates, weeks or years as headings into one with a row for each."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from recal.reading.cells import spellings, weeks
+from recal.reading.contents.profile import are_seasons
+from recal.reading.files.delimited import FEWEST_DATED_HEADINGS
+from recal.reading.files.sheets import Column, Sheet, is_blank, stacked
+
+_FEWEST_WEEKS = 20
+
+
+def with_a_row_a_date(sheet: Sheet) -> Sheet:
+    dates = {c: c.heading for c in sheet.columns if spellings.is_date(c.heading) or weeks.is_week(c.heading)}
+    if len(dates) >= FEWEST_DATED_HEADINGS:
+        return _melted(sheet, "date", dates)
+    first_cells = [cell for column in sheet.columns[:3] for cell in column.sample[:1] if not are_seasons([cell])]
+    if any(spellings.is_date(cell) or weeks.is_week(cell) for cell in first_cells):
+        return sheet  # then numbered headings are places
+    numbers = {c: match[1] for c in sheet.columns if (match := re.fullmatch(r"\D{0,8}(\d\d?)\D{0,2}", c.heading))}
+    if len(set(numbers.values())) == len(numbers) >= _FEWEST_WEEKS and max(map(int, numbers.values())) <= 53:
+        return _melted(sheet, "week", numbers)
+    years = {c: c.heading for c in sheet.columns if re.fullmatch(r"(19|20)\d\d", c.heading) or are_seasons([c.heading])}
+    return _melted(sheet, "year", years, by_column=True) if len(years) > 1 else sheet
+
+
+def _melted(sheet: Sheet, name: str, cells: Mapping[Column, str], *, by_column: bool = False) -> Sheet:
+    """Keep the rows in the order of time. A blank is a week that the year lacks, or that is still to come."""
+    if not len(sheet):
+        return sheet
+    rest = [stacked(column.heading, [column] * len(cells)) for column in sheet.columns if column not in cells]
+    when = Column.of(name, list(cells.values()), np.arange(len(cells)).repeat(len(sheet)))
+    counts, lines = stacked("count", list(cells)), np.tile(sheet.lines, len(cells))
+    order = np.arange(len(lines)) if by_column else np.argsort(lines, kind="stable")
+    whole = replace(sheet, columns=[when, *rest, counts], lines=lines, widths={})
+    return whole.only(order if name == "date" else order[~counts.where(is_blank)[order]])
