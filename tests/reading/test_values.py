@@ -83,6 +83,14 @@ def test_an_outbreak_is_not_taken_for_a_running_total(start, growth, weeks, seed
     )
 
 
+@pytest.mark.parametrize("places", [3, 20])
+def test_long_steady_growth_in_many_places_is_not_asked_about(places):
+    means = 3000 * 1.12 ** np.arange(-29.0, 1)
+    draws = (np.random.default_rng(seed).poisson(means, (places, 30)).astype(float) for seed in range(40))
+    found = [movement.measure_of(each, "count", daily=False, unit="count", averages_rates=False) for each in draws]
+    assert sum(each.measure != movement.NEW for each in found) <= 1
+
+
 @given(st.floats(3, 500), st.integers(0, 99))
 def test_a_year_of_days_is_never_taken_for_another_kind(size, seed):
     days = pd.Series(np.random.default_rng(seed).poisson(size * np.exp(np.sin(np.arange(365) / 40))))

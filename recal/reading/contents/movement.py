@@ -79,7 +79,9 @@ def _never_falling(rows: list[Floats], long_rise: float, *, are_counts: bool) ->
     spells = [row[at[0] : at[-1] + 2] for row, at in zip(rows, rises, strict=True) if len(at) > 2]
     spells = [row for row in spells if _is_uneven(row)]
     surprise = sum(map(_surprise, spells)) if are_counts else 0.0
-    longest = max(map(_length_of_rise, spells), default=0)
+    if 2 * sum(map(_grows_as_new_counts, spells)) >= len(spells):
+        return min(surprise / (2 * _SURPRISE), SURE)
+    longest = max(map(_length_of_rise, spells))
     by_length = min(longest / long_rise, SURE) if longest < 2 * long_rise else 2 * SURE
     return max(surprise / _SURPRISE, by_length)
 
@@ -107,15 +109,16 @@ def _surprise(row: Floats) -> float:
     return float(-np.log(chances).sum() - 3 * dips.sum())
 
 
-def _length_of_rise(row: Floats) -> float:
-    """Count the rises: half if they speed up, as an outbreak's do, and none if they are a large count's steady growth.
-
-    The second differences of such a count have 6 times its level as their variance, and it starts far above its steps.
-    """
+def _grows_as_new_counts(row: Floats) -> bool:
+    """A large count starts far above its steps, and its second differences have 6 times its level as their variance."""
     steps, quarter = np.diff(row), max(len(row) // 4, 1)
     noise = np.median(np.diff(steps) ** 2 / (np.abs(row[1:-1]) + 1)) / 0.45  # the median of a squared normal
-    if row[0] > 4 * np.median(steps[:quarter]) and 2 < noise < 18:
-        return 0
+    return bool(row[0] > 3 * np.median(steps[:quarter]) and 2 < noise < 18)
+
+
+def _length_of_rise(row: Floats) -> float:
+    """Count the rises, or half of them if they speed up as an outbreak's do."""
+    steps, quarter = np.diff(row), max(len(row) // 4, 1)
     is_speeding_up = steps[-quarter:].mean() > 3 * np.median(steps)
     return float((steps > 0).sum() / (2 if is_speeding_up else 1))
 
