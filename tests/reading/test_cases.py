@@ -237,3 +237,10 @@ def test_a_column_named_as_the_vintage_is_not_added_up_for_a_few_corrections(sto
     first = pd.DataFrame({"date": weeks, "as_of": weeks + 3 * DAY, "count": np.arange(12) % 3 + 4})
     stored.read(pd.concat([first, first.assign(as_of=first.as_of + WEEK, count=first["count"] - 1)]))
     assert stored.values() == (first["count"] - 1).tolist()
+
+
+def test_rows_that_lost_their_places_are_asked_about_and_not_taken_for_corrections(stored):
+    weeks = pd.date_range(end=LAST, periods=12, freq="7D")
+    small = np.arange(12) % 3 + 20
+    _, offers = stored.stop(pd.DataFrame({"date": weeks.repeat(2), "count": np.c_[5 * small, small].ravel()}))
+    assert stored.follow(offers[0]).values() == (6 * small).tolist()

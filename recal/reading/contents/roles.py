@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 
 from recal.errors import FileError, shown
 from recal.hubs.layout import OBSERVATIONS
@@ -110,6 +111,12 @@ def _has_uneven_repeats(told: Told, columns: list[Column]) -> bool:
     return times.max(initial=0) > 3 and len(set(times.tolist())) > 2 and (times > 1).mean() > 0.15
 
 
+def _has_unlike_repeats(told: Told, columns: list[Column], value: Column) -> bool:
+    """A mended figure is near the first. Most are far apart if the file lacks the column that tells its rows apart."""
+    repeats = pd.Series(numbers(value)).groupby(groups(columns, told.profile.rows))
+    return repeats.ngroups > 5 and (repeats.max() > 1.5 * repeats.min()).mean() > 0.5
+
+
 def _series_or_tallies(told: Told, series: list[Column], key: Key, report: Column | None, value: Column) -> str:
     if report is not None:
         if told.earlier_rows in (SERIES, TALLIES):
@@ -125,7 +132,11 @@ def _series_or_tallies(told: Told, series: list[Column], key: Key, report: Colum
     if told.earlier_rows == TALLIES:
         return TALLIES
     is_copied = told.profile.follows_from(value, series)
-    if key.is_unique or is_copied or not _has_uneven_repeats(told, series):
+    if (
+        key.is_unique
+        or is_copied
+        or not (_has_uneven_repeats(told, series) or _has_unlike_repeats(told, series, value))
+    ):
         return SERIES
     cause = f"many of its rows share a date and differ in {shown(value.heading)}"
     remedy = "Say whether they are tallies to add up, cases to count, or a series in which the last row holds"
