@@ -47,8 +47,8 @@ def empty_database(tmp_path_factory):
     return path
 
 
-@pytest.fixture(autouse=True)
-def head_start(empty_database, monkeypatch):
+@pytest.fixture(scope="session", autouse=True)
+def head_start(empty_database):
     """Start each new draft from a database that was migrated once, which saves a third of a small run."""
     connect = sql.connect
 
@@ -57,7 +57,8 @@ def head_start(empty_database, monkeypatch):
             shutil.copy(empty_database, path)
         return connect(path, **options)
 
-    monkeypatch.setattr(sql, "connect", from_the_empty_one)
+    with patch.object(sql, "connect", from_the_empty_one):
+        yield
 
 
 @pytest.fixture(autouse=True)

@@ -30,11 +30,13 @@ class Memory:
         return cls(label, afresh, {(source, aspect): choices for source, aspect, choices in rows.fetchall()})
 
     def save(self, connection: sql.Connection, hub: str) -> None:
-        for key, choices in self.seen.items():
-            if sorted(choices) != self.stored.get(key):
-                sql.run(
-                    connection, "store/save_reading", hub=hub, source=key[0], aspect=key[1], choices=sorted(choices)
-                )
+        changed = [
+            {"source": source, "aspect": aspect, "choices": sorted(choices)}
+            for (source, aspect), choices in self.seen.items()
+            if sorted(choices) != self.stored.get((source, aspect))
+        ]
+        if changed:
+            sql.run(connection, "store/save_readings", hub=hub, readings=changed)
 
     def _key(self, role: str, aspect: str) -> Key:
         return role if role in (HUB, MEMBERS) else f"{role} {self.label}".strip(), aspect

@@ -13,7 +13,7 @@ from support import DB, frames, query, write_hubverse
 @pytest.mark.parametrize(
     ("observed", "parts"), [(50, (8 / 3, 0, 10)), (12, (8 / 3, 8 / 3, 0)), (1, (8 / 3, 37 / 3, 0))]
 )
-def test_wis_by_hand(recal, observed, parts):
+def test_wis_by_hand(recal, observed, parts, up_to_issuing):
     """For 10, 20 and 50 at levels 0.1, 0.5 and 0.9: (|y - 20| / 2 + 0.1 * interval score) / 1.5."""
     forecasts, observations = frames(1, locations=("06",), horizons=(0,), levels=(0.1, 0.5, 0.9))
     hub = write_hubverse(Path("hub"), forecasts.assign(value=[10, 20, 50]), observations.assign(observation=observed))
@@ -38,7 +38,7 @@ def test_compare_breaks_down_and_saves(recal, finished):
     assert '"pid"' in recal("compare", *db, "--method", "paper", fails=True)
 
 
-def test_compare_backtests_a_hub(recal, hub):
+def test_compare_backtests_a_hub(recal, hub, up_to_issuing):
     said = recal("compare", "--hub", hub, "--workers", 1)
     assert all(f"\n{method} " in said for method in ("base", "pid", "pi", "p", "aci", "multiqt"))
 

@@ -25,7 +25,7 @@ def test_hubdata_and_recal_read_an_export_back(recal, hub, legacy):
     assert back.target_end_date.equals(ours.target_end_date)
 
 
-def test_the_hubs_rules_are_applied_and_its_clone_is_not_overwritten(recal, hub):
+def test_the_hubs_rules_are_applied_and_its_clone_is_not_overwritten(recal, hub, up_to_issuing):
     task = {
         "task_ids": {"location": {"optional": ["01", "06", "36", "48"]}, "horizon": {"optional": [1]}},
         "output_type": {"quantile": {"output_type_id": {"required": [0.25, 0.75]}, "value": {"type": "integer"}}},

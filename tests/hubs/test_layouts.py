@@ -36,7 +36,7 @@ def run(recal, name, forecasts, observations, *flags):
         (("DE", "MT"), "data-truth/JHU/truth_JHU-Incident Deaths.csv"),
     ],
 )
-def test_a_legacy_hub_with_daily_truth_gives_the_same_values(recal, locations, truth):
+def test_a_legacy_hub_with_daily_truth_gives_the_same_values(recal, locations, truth, up_to_issuing):
     forecasts, observations = frames(locations=locations)
     recal("run", "--hub", write_legacy(Path("old"), forecasts, observations, truth))
     recal(
@@ -75,7 +75,7 @@ def test_legacy_rounds_follow_the_submission_week_and_other_rows_are_counted(rec
     assert "06001" in set(issued("counties.duckdb").location)
 
 
-def test_parquet_partitions_and_other_output_types(recal, hub):
+def test_parquet_partitions_and_other_output_types(recal, hub, up_to_issuing):
     recal("run", "--hub", hub, "--db", "plain.duckdb")
     path = forecast_file(hub)
     rows = pd.read_csv(path, dtype=str)
@@ -102,7 +102,7 @@ def test_missing_deciles_are_interpolated_but_never_extrapolated(recal):
     assert added.base_value.tolist() == pytest.approx([87.1845] * 16, abs=1e-4)
 
 
-def test_lost_zeros_noisy_levels_and_the_old_date_column_change_nothing(recal):
+def test_lost_zeros_noisy_levels_and_the_old_date_column_change_nothing(recal, up_to_issuing):
     forecasts, observations = frames()
     noisy = forecasts.assign(location=forecasts.location.astype(int), output_type_id=forecasts.output_type_id + 3e-16)
     renamed = observations.rename(columns={"target_end_date": "date"}).assign(
@@ -113,7 +113,7 @@ def test_lost_zeros_noisy_levels_and_the_old_date_column_change_nothing(recal):
 
 
 @pytest.mark.parametrize(("drop", "warned"), [(1e-13, False), (20, True)])
-def test_crossings_are_repaired_and_only_real_ones_warned_of(recal, drop, warned):
+def test_crossings_are_repaired_and_only_real_ones_warned_of(recal, drop, warned, up_to_issuing):
     forecasts, observations = frames(2)
     forecasts.loc[4, "value"] = forecasts.value[3] - drop
     rows, said = run(recal, "hub", forecasts, observations)
@@ -121,7 +121,7 @@ def test_crossings_are_repaired_and_only_real_ones_warned_of(recal, drop, warned
     assert rows.base_value[:7].tolist() == sorted(forecasts.value[:7])
 
 
-def test_the_later_of_conflicting_duplicates_wins(recal):
+def test_the_later_of_conflicting_duplicates_wins(recal, up_to_issuing):
     forecasts, observations = frames(2)
     doubled = (
         pd.concat([forecasts, forecasts[:1].assign(value=3)]),
@@ -162,7 +162,7 @@ def test_a_feed_that_stops_is_called_stale(recal):
     )
 
 
-def test_a_folder_name_is_not_a_pattern_or_a_partition(recal):
+def test_a_folder_name_is_not_a_pattern_or_a_partition(recal, up_to_issuing):
     hub = write_hubverse(Path("it's [a] *hub/location=99"), *frames(2))
     save(frames(2)[1], Path("it's a hub/location=99/target-data/time-series.csv"))
     recal("run", "--hub", hub)

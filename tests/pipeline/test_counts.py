@@ -53,7 +53,7 @@ def test_a_round_is_the_same_whatever_comes_after_it():
     assert (ours.value != other.value)[~earlier].mean() > 0.9
 
 
-def test_it_follows_a_wave_better_than_a_flat_forecast(recal):
+def test_it_follows_a_wave_better_than_a_flat_forecast(recal, up_to_issuing):
     run(recal, counts(70))
     recal("compare", "--csv", "scores.csv")
     scores = pd.read_csv("scores.csv").set_index("method")

@@ -45,7 +45,7 @@ def test_a_change_to_the_newest_round_gives_what_a_first_run_would(recal, change
     ).read_text()
 
 
-def test_an_earlier_round_is_not_reopened(recal):
+def test_an_earlier_round_is_not_reopened(recal, up_to_issuing):
     hub = write_hubverse(Path("hub"), *frames(5))
     recal("run", "--hub", hub)
     before = issued()

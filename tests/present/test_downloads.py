@@ -61,7 +61,7 @@ def test_a_correction_issues_the_newest_round_again_as_a_first_run_would(recal, 
     assert "issued again" not in run(recal, ROWS)
 
 
-def test_an_older_download_given_by_mistake_is_named(recal):
+def test_an_older_download_given_by_mistake_is_named(recal, up_to_issuing):
     assert "older download" not in run(recal, download(ROWS, LAST, SHARES))
     stored = [query(f"from {table} order by all") for table in ("recal_store.downloads", "nowcasts")]
     assert "older download" not in run(recal, download(ROWS, LAST, SHARES).query("date < @LAST"))
@@ -71,7 +71,7 @@ def test_an_older_download_given_by_mistake_is_named(recal):
     assert_same(query("from nowcasts order by all"), stored[1])
 
 
-def test_undo_keeps_a_download_that_through_cut_short(recal):
+def test_undo_keeps_a_download_that_through_cut_short(recal, up_to_issuing):
     through = ("--through", f"{LAST - WEEK:%Y-%m-%d}")
     run(recal, ROWS, *through)
     stored = query("from recal_store.downloads order by all")
@@ -88,7 +88,7 @@ def test_a_correction_may_leave_the_newest_week_blank_and_the_oldest_out(recal, 
     assert set(query("from recal_store.downloads").oldest_week) == {ROWS.date.min()}
 
 
-def test_a_correction_to_the_observations_of_ones_own_forecasts_counts_too(recal):
+def test_a_correction_to_the_observations_of_ones_own_forecasts_counts_too(recal, up_to_issuing):
     forecasts, observations = frames(8)
     right = final(observations).query("target_end_date < @forecasts.reference_date.max()")
     wrong = right.assign(observation=right.observation.mask(right.index == right.index[-1], 9000))
@@ -118,7 +118,7 @@ def test_forgetting_an_earlier_round_does_not_issue_the_newest_again(recal, firs
     assert_same(newest("rounds"), before)
 
 
-def test_weekly_downloads_teach_the_delays_within_a_month_and_recompute_keeps_them(recal):
+def test_weekly_downloads_teach_the_delays_within_a_month_and_recompute_keeps_them(recal, up_to_issuing):
     for back in range(3, -1, -1):
         run(recal, download(ROWS, LAST - back * WEEK, SHARES), "--set", "incomplete=0")
     medians = newest("nowcasts", where="level = 0.5").rename(columns={"target_end_date": "date"}).merge(ROWS)
@@ -157,7 +157,7 @@ def test_a_wave_that_turns_only_in_incomplete_weeks_has_no_fall_and_no_peak(reca
     assert ". Cannot tell. Of 3 places, 0 growing and 0 declining." in said
 
 
-def test_a_forecast_from_a_nowcast_is_wider_than_from_the_same_figures_reported(recal):
+def test_a_forecast_from_a_nowcast_is_wider_than_from_the_same_figures_reported(recal, up_to_issuing):
     run(recal, GROWING, "--set", "incomplete=3")
     medians = newest("nowcasts", where="level = 0.5").rename(columns={"target_end_date": "date"})
     rows = GROWING.merge(medians[["location", "date", "value"]], how="left")
@@ -208,7 +208,7 @@ def test_a_steady_course_is_suspected_only_once_its_newest_weeks_are_cut(growth,
     assert suspected_weeks(scaled) >= 2
 
 
-def test_daily_files_may_split_a_week(recal):
+def test_daily_files_may_split_a_week(recal, up_to_issuing):
     days = pd.DataFrame({"date": pd.date_range(end="2025-03-04", periods=120), "count": np.arange(120) + 50})
     for part in (days[:106], days[106:113], days[113:]):  # each ends on a Tuesday
         save(part, Path("days.csv"))

@@ -3,14 +3,28 @@
 import base64
 import re
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import recal as package
+from recal import sql
 from recal.flows import cli
-from support import WEEK, assert_same, counts, download, frames, issued, query, reported_late, save, write_hubverse
+from support import (
+    LIGHT,
+    WEEK,
+    assert_same,
+    counts,
+    download,
+    frames,
+    issued,
+    query,
+    reported_late,
+    save,
+    write_hubverse,
+)
 
 SHARES = (0.4, 0.7, 0.9)
 ROWS = counts(50, size=900)
@@ -23,7 +37,8 @@ def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("late")
     save(LATE, folder / "late.csv")
     flags = ["--counts", folder / "late.csv", "--db", folder / "db.duckdb", "--reports", folder / "reports"]
-    assert cli.main(["run", "--no-prefect", "--workers=1", *map(str, flags)]) == 0
+    with patch.dict(sql._CONFIG, LIGHT):
+        assert cli.main(["run", "--no-prefect", "--workers=1", *map(str, flags)]) == 0
     return folder
 
 
@@ -55,7 +70,7 @@ def test_no_record_takes_a_half_reported_week_for_its_outcome(folder):
     assert covered.target_end_date.max() == LAST - 2 * WEEK
 
 
-def test_p_and_i_are_not_moved_by_half_reported_weeks(recal):
+def test_p_and_i_are_not_moved_by_half_reported_weeks(recal, up_to_issuing):
     """The two hubs differ only in the newest week at the last round. Being 40% in, it must teach neither."""
     forecasts, observations = frames(10)
     is_first = observations.as_of - observations.target_end_date < WEEK
@@ -83,7 +98,7 @@ def test_p_and_i_pass_over_an_interrupted_week_for_good_and_the_records_at_first
     assert (collapsed > missing) == (weeks_ago > 4)
 
 
-def test_recomputing_early_rounds_leaves_later_ones_their_nowcasts(recal):
+def test_recomputing_early_rounds_leaves_later_ones_their_nowcasts(recal, up_to_issuing):
     hub = write_hubverse(Path("hub"), *frames(8))
     recal("run", "--hub", hub, "--method=pi")
     before = query("from nowcasts order by all")

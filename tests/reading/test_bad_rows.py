@@ -38,7 +38,7 @@ def spoil(path, old, new):
     ("old", "new", "cause"),
     [*BAD, (",01,", ",Atlantis,", "matches none of the hub's"), ("^2025-01-18", "2025-01-11", "a file of its own")],
 )
-def test_a_hubs_bad_row_is_left_out_and_recorded(recal, hub, old, new, cause):
+def test_a_hubs_bad_row_is_left_out_and_recorded(recal, hub, old, new, cause, up_to_issuing):
     spoil(path := forecast_file(hub), old, new)
     assert "Left out 1 faulty row" in recal("run", "--hub", hub)
     [row] = query("from left_out").itertuples()
@@ -54,7 +54,7 @@ def test_a_hubs_bad_row_is_left_out_and_recorded(recal, hub, old, new, cause):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("old", "new", "cause"), BAD)
-def test_the_users_bad_row_stops_the_run_and_nothing_stored_is_lost(recal, hub, old, new, cause):
+def test_the_users_bad_row_stops_the_run_and_nothing_stored_is_lost(recal, hub, old, new, cause, up_to_issuing):
     save(frames(3)[0], path := Path("mine.csv"))
     flags = ["--forecasts", path, "--observations", hub / "target-data/time-series.csv"]
     recal("run", *flags)
@@ -66,7 +66,7 @@ def test_the_users_bad_row_stops_the_run_and_nothing_stored_is_lost(recal, hub, 
     assert DB.read_bytes() == before
 
 
-def test_misdated_rows_go_even_if_they_outnumber_the_right_ones(recal, hub):
+def test_misdated_rows_go_even_if_they_outnumber_the_right_ones(recal, hub, up_to_issuing):
     recal("run", "--hub", hub, "--db", "clean.duckdb")
     rows = frames(3)[0].query("reference_date == @FIRST")
     early = rows.assign(target_end_date=rows.target_end_date - WEEK, value=1)
@@ -94,7 +94,7 @@ def test_an_unreadable_file_is_left_out_until_it_is_mended_and_the_report_says_s
     assert query("from left_out").empty
 
 
-def test_bad_observations_of_the_hubs_own_are_left_out(recal, hub):
+def test_bad_observations_of_the_hubs_own_are_left_out(recal, hub, up_to_issuing):
     series = hub / "target-data/time-series.csv"
     edit_line(series, 3, ",06,", ",Region 9,")
     edit_line(series, 4, "2024-11-23", "2024-11-22")
@@ -104,7 +104,7 @@ def test_bad_observations_of_the_hubs_own_are_left_out(recal, hub):
     assert len(query("from observation_vintages")) == len(frames(3)[1]) - 3
 
 
-def test_stored_observations_outlast_an_unreadable_file(recal, hub):
+def test_stored_observations_outlast_an_unreadable_file(recal, hub, up_to_issuing):
     recal("run", "--hub", hub, "--through", "2025-01-11")
     (hub / "target-data/time-series.csv").write_text("<!DOCTYPE html>")
     assert "1 new round" in recal("run", "--hub", hub)
@@ -120,7 +120,7 @@ def test_with_nothing_usable_the_real_cause_is_given(recal):
 
 
 @pytest.mark.parametrize("content", ["{", "[1]", '{"rounds": [{"model_tasks": [{"task_ids": 3}]}]}'])
-def test_a_broken_hub_config_is_left_out_and_the_last_good_one_stands_in(recal, hub, content):
+def test_a_broken_hub_config_is_left_out_and_the_last_good_one_stands_in(recal, hub, content, up_to_issuing):
     (hub / "hub-config").mkdir()
     task = {"target_metadata": [{"target_id": "wk inc test hosp", "target_units": "rate per 100,000"}]}
     (hub / "hub-config/tasks.json").write_text("// a comment\n" + json.dumps({"rounds": [{"model_tasks": [task]}]}))

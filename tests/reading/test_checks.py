@@ -68,7 +68,9 @@ def test_each_fault_is_found(recal, finding):
     ("setting", "is_named"),
     [("layout.same_day=false", True), ("layout.same_day=true", False), (f"units.{TARGET}=percent", False)],
 )
-def test_a_short_last_week_is_not_called_partial_if_a_round_nowcasts_it_or_it_is_a_share(recal, setting, is_named):
+def test_a_short_last_week_is_not_called_partial_if_a_round_nowcasts_it_or_it_is_a_share(
+    recal, setting, is_named, up_to_issuing
+):
     forecasts, observations = (scaled(rows, 0.01 if "percent" in setting else 1) for rows in frames(10))
     last = forecasts.reference_date.max()
     observations = final(observations).query("target_end_date <= @last")
@@ -78,7 +80,7 @@ def test_a_short_last_week_is_not_called_partial_if_a_round_nowcasts_it_or_it_is
     assert ("not yet fully reported" in said) == is_named
 
 
-def test_a_steep_wave_that_the_forecasts_trail_is_no_finding(recal):
+def test_a_steep_wave_that_the_forecasts_trail_is_no_finding(recal, up_to_issuing):
     forecasts, observations = frames()
     trailing = wave(forecasts.assign(target_end_date=forecasts.reference_date - WEEK)).value
     said = checked(recal, forecasts.assign(value=trailing), wave(final(observations)))
@@ -93,7 +95,7 @@ def test_a_finding_reaches_the_summary_the_view_and_the_report(recal):
     assert "may not be in the same unit" in Path(recal("report").removeprefix("Report: ").strip()).read_text()
 
 
-def test_percentages_declared_as_proportions_stop_until_the_unit_is_given(recal):
+def test_percentages_declared_as_proportions_stop_until_the_unit_is_given(recal, up_to_issuing):
     forecasts, observations = (scaled(rows, 0.005).assign(target="prop. ill") for rows in frames())
     assert "--set 'units.prop. ill=percent'" in checked(recal, forecasts, observations, fails=True)
     recal("run", "--hub", "hub", fails=True)
@@ -109,7 +111,7 @@ def test_a_hubs_stray_value_beyond_the_ceiling_is_left_out(recal):
     assert query("from left_out").reference_date.tolist() == [MIDWAY]
 
 
-def test_a_new_unit_puts_the_features_on_its_scale(recal):
+def test_a_new_unit_puts_the_features_on_its_scale(recal, up_to_issuing):
     hub = write_hubverse(Path("hub"), *(scaled(rows, 0.005) for rows in frames()))
     unit = ["--set", f"units.{TARGET}=percent"]
     recal("run", "--hub", hub, "--through", MIDWAY.date())
@@ -118,7 +120,7 @@ def test_a_new_unit_puts_the_features_on_its_scale(recal):
     assert_same(query("from features order by all"), query("from features order by all", "fresh.duckdb"))
 
 
-def test_a_partial_week_is_never_learnt_from_or_scored(recal, hub):
+def test_a_partial_week_is_never_learnt_from_or_scored(recal, hub, up_to_issuing):
     recal("run", "--hub", hub, "--db", "whole.duckdb")
     observations = frames()[1]
     newest = observations[observations.as_of - observations.target_end_date < WEEK]
@@ -130,7 +132,7 @@ def test_a_partial_week_is_never_learnt_from_or_scored(recal, hub):
 
 
 @pytest.mark.parametrize("weeks_ahead", [0, 3])
-def test_without_vintages_weeks_that_are_not_over_are_skipped(recal, weeks_ahead):
+def test_without_vintages_weeks_that_are_not_over_are_skipped(recal, weeks_ahead, up_to_issuing):
     forecasts, observations = frames(2)
     observations, tomorrow = final(observations), pd.Timestamp(date.today() + timedelta(days=1))
     shift = tomorrow + weeks_ahead * WEEK - observations.target_end_date.max()
@@ -151,7 +153,7 @@ def test_daily_values_with_no_whole_week_say_so(recal):
     assert "all seven days" in checked(recal, forecasts, days, fails=True)
 
 
-def test_codes_that_differ_in_case_are_one_place(recal):
+def test_codes_that_differ_in_case_are_one_place(recal, up_to_issuing):
     forecasts, observations = frames(locations=("austin", "el-paso"))
     recal("run", "--hub", write_hubverse(Path("plain"), forecasts, observations, places=None), "--db", "plain.duckdb")
     renamed = forecasts.location.mask(
