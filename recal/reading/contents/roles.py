@@ -123,7 +123,7 @@ def _series_or_tallies(told: Told, series: list[Column], key: Key, report: Colum
             return told.earlier_rows
         are_additions = dates.are_additions(told.profile, series, report, value)
         is_vintage = report is dates.vintage(told)  # by its heading, which only the user may overrule
-        if are_additions is False or (is_vintage and not are_additions):
+        if are_additions is False or (is_vintage and not (are_additions and values.may_be_added(value))):
             return SERIES
         if are_additions and not is_vintage:
             return TALLIES
