@@ -70,6 +70,20 @@ SHAPES = {
     "cells that could be headings": ROWS.rename(columns={"date": "temporal", "location": "geo"}).assign(
         of="iso_week", level="country"
     ),
+    "weeks with a sign": table({"연도": YEAR, "주": [f"{n}주" for n in NUMBER], "지역": ROWS.location, "건수": PLAIN}),
+    "Chinese weeks": ROWS.assign(date=list(map("{}年第{}週".format, YEAR, NUMBER))),
+    "a place's coordinates and people": table(
+        {
+            "date": ROWS.date,
+            "Area location": ROWS.location.map({"Ash": "POINT (-87.6 41.8)", "Birch": "POINT (-87.7 41.9)"}),
+            "alue": ROWS.location,
+            "borgere": ROWS.location.map({"Ash": 59_000, "Birch": 81_000}),
+            "smittede": PLAIN,
+        }
+    ),
+    "a rate and people tested": ROWS.rename(columns={"count": "NumberCasesPerWeek"}).assign(
+        RateCasesPerWeek=ROWS["count"] / 7, cases_tested=9 * ROWS["count"]
+    ),
     "a tag row": with_line(ROWS, "#date,#adm1+name,#affected+infected", 1),
     "a column a date": ROWS.assign(date=ROWS.date.astype(str))
     .pivot(index="location", columns="date", values="count")
@@ -212,3 +226,35 @@ def test_an_answer_is_remembered_by_runs_and_checks_and_a_change_stops(recal, up
     )
     rows.drop(columns="tests").to_csv("counts.csv", index=False)
     assert "--column observation=detections" in recal("check", "--counts", "counts.csv", fails=True)
+
+
+ISO = ROWS.date.dt.isocalendar()
+SUNDAYS = sorted(set(ROWS.date + WEEK / 7))
+
+
+@pytest.mark.parametrize("form", ["{}-U{:02}", "{} v {}", "Vuosi {} Viikko {:02}", "{}, settimana {}"])
+def test_a_european_week_is_an_iso_week_in_any_language(stored, form):
+    stored.read(ROWS.assign(date=list(map(form.format, ISO.year, ISO.week))))
+    assert (stored.values(), stored.names("target_end_date")) == (PLAIN, SUNDAYS)
+
+
+BESIDE_NUMBERS = {  # and the days by which their weeks end after the Saturday
+    "Mondays": ({"date": FIRST_DAYS + WEEK / 7, "epiweek": ISO.week}, 1),
+    "Mondays under another heading": ({"year": ISO.year, "week": ISO.week, "pvm": FIRST_DAYS + WEEK / 7}, 1),
+    "Mondays of the next week's report": ({"date": ROWS.date + 2 * WEEK / 7, "epiweek": ISO.week}, 2),
+    "first and last days": ({"year": YEAR, "week": NUMBER, "a": FIRST_DAYS - WEEK / 7, "b": ROWS.date - WEEK / 7}, -1),
+    "the day of a bulletin": ({"year": YEAR, "week": NUMBER, "bulletin": ROWS.date + 5 * WEEK / 7}, 0),
+}
+
+
+@pytest.mark.parametrize("shape", BESIDE_NUMBERS)
+def test_a_date_and_a_weeks_number_explain_each_other(stored, shape):
+    columns, later = BESIDE_NUMBERS[shape]
+    stored.read(ROWS.drop(columns="date").assign(**columns))
+    assert stored.names("target_end_date") == sorted(set(ROWS.date + pd.Timedelta(days=later)))
+
+
+def test_weeks_that_are_stored_as_ending_on_mondays_go_on_so(stored):
+    rows = ROWS.assign(date=FIRST_DAYS + WEEK / 7)
+    stored.read(rows[rows.date < rows.date.max()]).read(rows.assign(epiweek=ISO.week))
+    assert stored.names("target_end_date") == sorted(set(rows.date))

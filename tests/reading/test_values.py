@@ -32,6 +32,8 @@ SHAPES = {  # the rows, the weeks that they give, and their unit
     ),
     "a rolling sum": (table(DAYS.rolling(7).sum()), WEEKS, "count"),
     "a rolling mean": (table(DAYS.rolling(7).mean().round(2), "cases_7day_avg"), WEEKS, "count"),
+    "one that is only called smooth": (table(DAYS.rolling(7).mean().round(3), "smoothed"), WEEKS, "count"),
+    "a rolling mean of rates": (table((DAYS / 9).rolling(7).mean().round(6), "smoothed"), WEEKS / 63, "rate"),
     "a 7-day incidence": (table(DAYS.rolling(7).sum() / 4, "incidence_7day_per_100k"), WEEKS / 4, "rate"),
     "a daily share": (table(DAYS / 4, "percent_positive"), WEEKS / 28, "percent"),
     "workdays only": (table(WORKDAYS), WORKDAYS.resample("W-SAT").sum(), "count"),
@@ -284,3 +286,25 @@ def test_tallies_by_age_give_all_ages_too(stored):
     rows = pd.concat(ROWS.assign(age=ages, sex=sex) for ages in ("0-17", "18+") for sex in "FM")
     stored.read(rows, "--set", "layout.rows=tallies")
     assert stored.values("target = 'incidence'") == (4 * ROWS["count"]).tolist()
+
+
+def test_a_running_total_on_irregular_days_goes_by_each_weeks_last_report(stored):
+    total = DAYS.cumsum()[np.random.default_rng(1).random(len(DAYS)) < 0.5].drop(LAST, errors="ignore")
+    total = total[(total.index < "2024-10-06") | (total.index > "2024-10-12")]
+    expected = total.resample("W-SAT").last().diff().dropna()[:-1]  # the newest may have a later report yet
+    assert stored.read(table(total, "cumulative")).by_week() == expected.to_dict()
+    assert "irregular" in stored.description
+
+
+def test_a_vintage_may_hold_only_the_days_that_changed(stored):
+    days = table(DAYS[-7:])
+    first = days.assign(as_of=days.date + WEEK / 7)
+    revised = days.iloc[[1, 4]].assign(count=days["count"] + 10, as_of=[LAST + WEEK, LAST + 2 * WEEK])
+    stored.read(pd.concat([first, revised]))
+    known = stored.query("select as_of, observation from observation_vintages order by as_of")
+    assert known.values.tolist() == [
+        [LAST + WEEK / 7, WEEKS[LAST]],
+        [LAST + WEEK, WEEKS[LAST] + 10],
+        [LAST + 2 * WEEK, WEEKS[LAST] + 20],
+    ]
+    assert not stored.notes.warnings

@@ -8,10 +8,10 @@ from recal.hubs.description import MODEL_COLUMN, Description
 from recal.hubs.files import HubFile
 from recal.hubs.layout import HUBVERSE, OBSERVATIONS, WEEK_NAMES, Table
 from recal.reading.cells.headings import Wide, read_wide
+from recal.reading.cells.weeks import YEAR_NAMES
 from recal.remedies import Setting
 from recal.text import plain_name, some
 
-_YEARS = ("year", "mmwr_year", "epi_year", "epiyear", "iso_year")
 _MODELS = (MODEL_COLUMN, "model")
 _SAMPLE_IDS = ("sample", "sample_id", "draw", "_draw", "_rep", "rep", "trajectory", "sim", "simulation")
 
@@ -51,9 +51,8 @@ class Matcher:
 
     def look(self, header: Sequence[str]) -> Header:
         names = [plain_name(cell) for cell in header]
-        found = Header(
-            names, self._positions(names), next((names.index(name) for name in _YEARS if name in names), None)
-        )
+        year = next((names.index(name) for name in YEAR_NAMES if name in names), None)
+        found = Header(names, self._positions(names), year)
         if not self.table.level or self.table.level in found.positions:
             return found
         wide = read_wide(header, self.description.columns.get("value"), self.description.stated.interval)

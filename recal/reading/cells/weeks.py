@@ -14,14 +14,24 @@ from recal.remedies import Setting
 
 NAMES = {"mmwr": "MMWR weeks", "iso": "ISO weeks"}
 Labels = Mapping[str, tuple[int, int]]  # each cell's year and week
-_YEAR, _WORD = r"(?P<year>(?:19|20)\d\d)", r"(?:e?w|wk|week|kw|se?|semana|semaine)"
-_FORMS = (
-    re.compile(
-        rf"(?:ew|mmwr)?\s*{_YEAR}(?:,?[-_/ ]?{_WORD}[-_ ]?|[-_/ ]?(?=\d\d))(?P<week>\d\d?)(?:\.0)?", re.IGNORECASE
-    ),
-    re.compile(rf"{_YEAR}[-_/ ](?P<week>\d)"),
-    re.compile(rf"(?:{_WORD}[-_ ]?)?(?P<week>\d\d?),?[-_/ ]{_YEAR}", re.IGNORECASE),
+YEAR_NAMES = ("year", "mmwr_year", "epi_year", "epiyear", "iso_year")  # of the column that a week's number needs
+_YEAR, _NUMBER = r"(?P<year>(?:19|20)\d\d)", r"(?P<week>\d\d?)"
+_WORD = (  # that comes before a week's number, or its initial
+    r"(?:[suvw]|ew|kw|se|wk|(?:epi|iso|mmwr)?[ _]?week|sem(?:ana|aine)?|sett(?:imana)?|woche|uge|uke|vecka|viikko|vko"
+    r"|tydzie[nń]|t[yý]den|hafta|minggu|неделя)\.?[-_ ]?"
 )
+_SIGN = r" ?[週周주]"  # that comes after it
+_FORMS = tuple(
+    re.compile(form, re.IGNORECASE)
+    for form in (
+        rf"(?:ew|mmwr|year|vuosi)?\s*{_YEAR}(?:,? ?[-_/]? ?{_WORD}|[-_/ ]?(?=\d\d)){_NUMBER}(?:\.0)?",
+        rf"{_YEAR}[-_/ ](?P<week>\d)",
+        rf"(?:{_WORD})?{_NUMBER}(?:,?[-_/ ]| of | de ){_YEAR}",
+        rf"{_YEAR}[年년]? ?第?{_NUMBER}{_SIGN}",
+    )
+)
+_PART = re.compile(rf"(?:{_WORD}|第)?(\d+)(?:\.0|{_SIGN}|[年년])?", re.IGNORECASE)
+_SPELT_AS_ISO = r"\d-?W\d|^W\d|KW|(?i:[uv]|woche|semaine|sett|tyd)"  # by the standard, or in a language of Europe
 _SYSTEMS = {"mmwr": "cdc", "iso": "iso"}  # as epiweeks names them
 _BY_LAST_DAY = {6: "mmwr", 7: "iso"}
 
@@ -29,6 +39,17 @@ _BY_LAST_DAY = {6: "mmwr", 7: "iso"}
 def _label(cell: str) -> tuple[int, int] | None:
     match = next(filter(None, (form.fullmatch(cell) for form in _FORMS)), None)
     return (int(match["year"]), int(match["week"])) if match else None
+
+
+def bare_number(cell: str) -> str:
+    """Return the digits of a year or a week that has a column of its own: 48 for "Week 48". Other cells stay."""
+    return match[1] if (match := _PART.fullmatch(cell)) else cell
+
+
+def number_in(cell: str) -> int:
+    """Return the week's number that a cell gives, with its year or without; 0 if it gives none."""
+    label, bare = _label(cell), bare_number(cell)
+    return label[1] if label else int(bare) if bare.isdecimal() and len(bare) <= 2 else 0
 
 
 def is_week(cell: str) -> bool:
@@ -60,8 +81,8 @@ def other_than(calendar: str) -> str:
 
 
 def likeliest(labels: Labels, last_day: int | None, newest: date | None) -> str:
-    """Go by the day that weeks end on, or else by a W; but take the other calendar if only that leaves no hole."""
-    spelt = "iso" if any(re.search(r"\d-?W\d|^W\d|KW", cell) for cell in labels) else "mmwr"
+    """Go by the day that weeks end on, or else by their spelling; but take the other calendar if only that leaves no hole."""
+    spelt = "iso" if any(re.search(_SPELT_AS_ISO, cell) for cell in labels) else "mmwr"
     calendar = _BY_LAST_DAY.get(last_day or 0, spelt)
     if any(week == 53 for _, week in labels.values()):
         return (

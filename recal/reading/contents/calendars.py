@@ -10,10 +10,11 @@ import pandas as pd
 from recal.control.arrays import Days, Ints
 from recal.sources.limits import MAX_YEARS
 
-SATURDAY = 6
+MONDAY, SATURDAY = 1, 6
 EVERY_DAY = (1, 2, 3, 4, 5, 6, 7)
 FEW_CASES = 3  # if fewer were to be expected in some days, their having none is chance
 _MANY_CASES = 20
+_REGULAR = 0.8  # of the days that a source reports on
 _LEAST_SPAN = 21  # days that show on which of them a source reports
 
 
@@ -25,6 +26,7 @@ class Calendar:
     moves: bool  # the weeks' dates change their weekday, and stay one a week
     only_weekday: int | None  # any date that is not on it is a fault
     weekdays: tuple[int, ...]  # on which a daily source reports
+    is_irregular: bool  # such a source often lacks one of those days
     partly_dated: bool  # some rows have a vintage, and some not
     runs_ahead: bool  # its newest week is not over
     earliest: date | None  # any date outside these two is a fault
@@ -76,15 +78,17 @@ def of_target(
     today, dated = date.today(), rows["dated"].sum()
     is_simulation = pd.notna(first["last_round"]) and first["last_round"].date() > today + timedelta(weeks=1)
     newest = days[-1] if daily else week_ends(week_ends(days[-1] - 3, weekday), last_day)
+    filled = days[rows["filled"] > 0]
+    has_own_days = daily and is_own and not are_events
+    weekdays = _reported_on(filled, earlier_weekdays) if has_own_days else EVERY_DAY
     return Calendar(
         daily,
         weekday,
         last_day,
         moves,
         only_weekday=weekday if is_mixed and not (daily or moves) else None,
-        weekdays=_reported_on(days[rows["filled"] > 0], earlier_weekdays)
-        if daily and is_own and not are_events
-        else EVERY_DAY,
+        weekdays=weekdays,
+        is_irregular=has_own_days and _is_irregular(filled, weekdays),
         partly_dated=bool(0 < dated < rows["rows"].sum()),
         runs_ahead=bool(not dated and newest.item() >= today and not is_simulation),
         **_span(days, rows["rows"].to_numpy()),
@@ -102,6 +106,11 @@ def _reported_on(days: Days, earlier: tuple[int, ...]) -> tuple[int, ...]:
     times = np.bincount(weekdays_of(days), minlength=8)
     usual = tuple(np.flatnonzero(times > times.max() / 5).tolist())
     return usual if len(usual) >= 3 else EVERY_DAY
+
+
+def _is_irregular(days: Days, weekdays: tuple[int, ...]) -> bool:
+    span = np.arange(days[0], days[-1] + 1) if len(days) else days
+    return len(span) > _LEAST_SPAN and len(days) < _REGULAR * np.isin(weekdays_of(span), weekdays).sum()
 
 
 def _span(days: Days, rows: Ints) -> dict[str, Any]:

@@ -3,10 +3,12 @@
 import re
 
 import numpy as np
+import pandas as pd
 
 from recal.errors import FileError, shown
 from recal.reading.cells import weeks
 from recal.reading.contents import words
+from recal.reading.contents.calendars import MONDAY, weekdays_of
 from recal.reading.contents.profile import BLANK, DATE, MONTH, NUMBER, Profile, days, numbers
 from recal.reading.contents.told import Told, as_column, as_rows, quoted
 from recal.reading.files.sheets import Column, groups
@@ -22,9 +24,9 @@ def of_rows(told: Told) -> Column:
     if settled := told.settled("target_end_date"):
         date = settled[0]
     elif usual := told.usual("target_end_date", DATE):
-        date = usual[0]
+        date = _surer_than(told, usual[0])
     elif found := candidates(told):
-        date = _likeliest(found)
+        date = _surer_than(told, _likeliest(found))
     elif others := profile.of_kind(MONTH) or told.usual("target_end_date"):
         date = others[0]  # it is refused here, or for what its first cell holds
     else:
@@ -49,6 +51,37 @@ def _likeliest(columns: list[Column]) -> Column:
     varied = [column for column in columns if 2 * len(column) >= max(map(len, columns))]
     first = min(varied, key=lambda column: (_sounds_like_report(column), delay(varied[0], column)))
     return next((column for column in varied if _is_six_days_after(column, first)), first)
+
+
+def _surer_than(told: Told, date: Column) -> Column:
+    """A week's number means other days in another calendar. Its last day, or its Monday, leaves no doubt."""
+    if not _is_numbered(date):
+        return date
+    beside = [c for c in candidates(told) if not _is_numbered(c) and told.profile.is_same_as(c, date)]
+    beside = [column for column in beside if _weekday(column) is not None and abs(delay(date, column)) <= 14]
+    last_days = [c for c in beside if c.heading in words.END or any(_is_six_days_after(c, other) for other in beside)]
+    mondays = [column for column in beside if are_numbered_mondays(told.profile, column)]
+    return next(iter(last_days or mondays), date)
+
+
+def _is_numbered(date: Column) -> bool:
+    return bool(weeks.labels_in(date.cells, date.name))
+
+
+def _weekday(date: Column) -> int | None:
+    """Return the one weekday of all its rows, if there is one."""
+    found = np.unique(days(date))
+    weekdays = set(weekdays_of(found).tolist())
+    return weekdays.pop() if len(weekdays) == 1 and not np.isnat(found).any() else None
+
+
+def are_numbered_mondays(profile: Profile, date: Column) -> bool:
+    """Tell Mondays that have their own ISO weeks' numbers beside them, and so are those weeks' first days."""
+    if _weekday(date) != MONDAY or len(date) < 3:
+        return False
+    own = pd.DatetimeIndex(days(date)).isocalendar()["week"].to_numpy(dtype=int)
+    beside = (column for column in profile.sheet.columns if column is not date and len(column) <= len(date))
+    return any((np.array(list(map(weeks.number_in, c.cells)))[c.codes] == own).mean() > 0.9 for c in beside)
 
 
 def _sounds_like_report(column: Column) -> bool:
@@ -81,7 +114,7 @@ def of_cases(told: Told, date: Column) -> tuple[Column, Column | None]:
     """Return the date of a case's event, and of its report if there is one."""
     usable = [date, *(column for column in candidates(told) if column is not date)]
     usable = [column for column in usable if column.heading not in words.OUTSIDE_ILLNESS] or usable
-    usable = [column for column in usable if not weeks.labels_in(column.cells, column.name)] or usable
+    usable = [column for column in usable if not _is_numbered(column)] or usable
     latest = max(usable, key=lambda column: delay(date, column))
     usable = [column for column in usable if len(column) > 1 and delay(column, latest) < _LONGEST_USUAL_DELAY] or [date]
     filled = {column: int((~np.isnat(days(column))).sum()) for column in usable}

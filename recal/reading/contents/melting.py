@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from recal.reading.cells import spellings, weeks
-from recal.reading.contents.profile import are_seasons
+from recal.reading.contents.date_parts import are_seasons
 from recal.reading.files.delimited import FEWEST_DATED_HEADINGS
 from recal.reading.files.sheets import Column, Sheet, is_blank, stacked
 

@@ -1,20 +1,20 @@
 """What a table holds, whatever its headings: which columns are dates, numbers or labels, and which identify a row."""
 
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
 from recal.control.arrays import Days, Floats
 from recal.reading.cells import spellings, weeks
 from recal.reading.contents import words
-from recal.reading.files.sheets import Column, Sheet, groups, is_blank, joined
+from recal.reading.contents.date_parts import are_seasons, put_together
+from recal.reading.files.sheets import Column, Sheet, groups
 
 DATE, MONTH, NUMBER, LABEL, BLANK = "date", "month", "number", "label", "blank"
 FEW_REPEATS = 0.02  # of the rows: so many may repeat another's key by mistake
-_YEARS = ("year", "mmwr_year", "epi_year", "epiyear", "iso_year")
+_COORDINATES = re.compile(r"(POINT|(MULTI)?POLYGON) ?\(|\(-?\d+\.\d+, ?-?\d+\.\d+\)")
 
 
 class Profile:
@@ -22,7 +22,7 @@ class Profile:
         self.sheet, self.rows = sheet, len(sheet)
         self._kinds = {column: _kind(column) for column in sheet.columns}
         self.columns = list(sheet.columns)
-        if (made := self._date_in_parts()) is not None:
+        if (made := put_together(self.columns, has_date=bool(self.of_kind(DATE)))) is not None:
             self._kinds[made] = _kind(made)
             self.columns = [made, *(column for column in self.columns if column not in made.parts)]
 
@@ -44,7 +44,14 @@ class Profile:
         return 1 - self.count(columns) / self.rows if self.rows else 0.0
 
     def follows_from(self, column: Column, others: Sequence[Column]) -> bool:
-        return self.count([*others, column]) == self.count(others)
+        group = others[0].codes if len(others) == 1 else groups(others, self.rows)
+        last = np.zeros(self.rows, dtype=column.codes.dtype)  # each group's last cell
+        last[group] = column.codes
+        return bool((last[group] == column.codes).all())
+
+    def is_same_as(self, column: Column, other: Column) -> bool:
+        """Tell two columns that say one thing in two ways, as a name and its code do."""
+        return len(column) == len(other) and self.follows_from(column, [other])
 
     def key(self, start: Sequence[Column], candidates: Sequence[Column]) -> list[Column]:
         """Return few ``candidates`` that identify a row with ``start``, or come nearest. The first wins a tie."""
@@ -82,66 +89,6 @@ class Profile:
         has_births = any(column.heading in words.BIRTH for column in self.of_kind(DATE))
         return has_births or any(len(column) > 0.9 * self.rows for column in (*self.of_kind(LABEL), *numbered))
 
-    def _date_in_parts(self) -> Column | None:
-        """Join a year to its week, or to its month and day. With no heading to go by, they must look the part."""
-        has_date = bool(self.of_kind(DATE))
-
-        def part(heading: words.Words, least: int, most: int, looks: Callable[[set[int]], bool]) -> Column | None:
-            fitting = [
-                (column, seen)
-                for column in self.columns
-                if (seen := _whole_numbers(column)) and least <= min(seen) and max(seen) <= most
-            ]
-            named = sorted((c for c, _ in fitting if c.heading in heading), key=lambda c: c.name not in _YEARS)
-            unnamed = (column for column, seen in fitting if not has_date and looks(seen))
-            return next(iter(named), None) or next(unnamed, None)
-
-        if not has_date and (made := self._week_of_season()) is not None:
-            return made
-        if (year := part(words.YEAR, 1900, 2099, lambda seen: max(seen) - min(seen) < len(seen) + 2)) is None:
-            return None
-        week = part(words.WEEK, 0, 54, lambda seen: max(seen) in (52, 53) and len(seen) >= 30)
-        if week is not None and week.heading not in words.THINGS:
-            return joined(
-                week.heading, [year, week], lambda y, w: f"{_bare(y)} week {_bare(w)}" if w[:1].isdecimal() else w
-            )
-        month = part(words.MONTH, 1, 12, lambda seen: len(seen) == 12)
-        if has_date or month is None:
-            return None
-        if (day := part(words.DAY, 1, 31, lambda seen: len(seen) == 31)) is None:
-            return joined(month.heading, [year, month], lambda y, m: f"{_bare(y)}-{_bare(m)}-1")
-        return joined(day.heading, [year, month, day], lambda *cells: "-".join(map(_bare, cells)))
-
-    def _week_of_season(self) -> Column | None:
-        """Join "2025/26" to its week. The rows' order shows in which week a season begins."""
-        season = next((column for column in self.columns if are_seasons(column.sample)), None)
-        week = next(
-            (c for c in self.columns if c.heading in words.WEEK and max(_whole_numbers(c), default=99) <= 53), None
-        )
-        if season is None or week is None:
-            return None
-        rows = joined("", [season, week], lambda *cells: " ".join(map(_bare, cells))).cells
-        if len(rows) > 1 and rows[0] > rows[-1] and len(season) > 1:
-            rows.reverse()
-        pairs = [(int(row[:4]), int(row.split()[-1])) for row in rows if re.fullmatch(r"\d{4}.+ \d+", row)]
-        starts = {number for (year, _), (then, number) in pairwise(pairs) if then > year} or {
-            number for _, number in pairs[:1]
-        }
-        if len(starts) != 1 or (first := min(starts)) < 20:
-            return None
-
-        def dated(of_season: str, number: str) -> str:
-            if not (of_season[:4].isdecimal() and _bare(number).isdecimal()):
-                return number
-            return f"{int(of_season[:4]) + (int(_bare(number)) < first)} week {_bare(number)}"
-
-        return joined(week.heading, [season, week], dated)
-
-
-def are_seasons(cells: Collection[str]) -> bool:
-    found = [re.fullmatch(r"(\d{4})[-/_](\d\d)?(\d\d)\D*", cell) for cell in set(cells)]
-    return bool(found) and all(match and (int(match[1]) + 1) % 100 == int(match[3]) for match in found)
-
 
 def numbers(column: Column) -> Floats:
     """Return each row's number, near enough to compare columns by; NaN where there is none."""
@@ -170,27 +117,21 @@ def _kind(column: Column) -> str:
         passing = set(filter(test, distinct))
         return sum(cell in passing for cell in cells) / len(cells)
 
-    if (
-        are_seasons(column.sample)
-        or share(words.is_ages) > 0.3
-        or (len(cells) < len(column.sample) / 2 and column.heading in words.AGE)
-    ):
+    if share(_COORDINATES.match) > 0.5:
+        return BLANK  # they name no place
+    heading = column.heading
+    has_small_ages = len(cells) < len(column.sample) / 2 and heading in words.AGE  # "<1" and "1-4" look withheld
+    if are_seasons(column.sample) or share(words.is_ages) > 0.3 or has_small_ages:
         return LABEL
-    if weeks.are_months(distinct, column.heading in words.WEEK) or (
-        column.heading in words.MONTH and column.heading not in words.WEEK and share(weeks.is_week) > 0.5
-    ):
+    says_month = heading in words.MONTH and heading not in words.WEEK
+    if weeks.are_months(distinct, heading in words.WEEK) or (says_month and share(weeks.is_week) > 0.5):
         return MONTH
     if share(spellings.is_number) <= 0.5:
         if share(spellings.is_month) > 0.5:
             return MONTH
         return DATE if share(lambda cell: spellings.is_date(cell) or weeks.is_week(cell)) > 0.5 else LABEL
     # 20250104, 202501 and a spreadsheet's 45661 are numbers too. Only a count could be taken for them, and seldom all.
-    if (
-        column.heading in words.THINGS
-        or words.COUNT.are_all_of(column.heading)
-        or column.heading in words.CONTEXT
-        or column.heading in words.CODE
-    ):
+    if words.COUNT.are_all_of(heading) or any(heading in each for each in (words.THINGS, words.CONTEXT, words.CODE)):
         return NUMBER
     if share(weeks.is_week) > 0.95 or share(lambda cell: len(cell) == 8 and spellings.is_date(cell)) > 0.95:
         return DATE
@@ -202,16 +143,3 @@ def _are_serial_dates(cells: set[str]) -> bool:
         return False
     steps = np.diff(sorted(map(int, cells)))
     return bool((steps == 7).mean() > 0.8 or (steps == 1).mean() > 0.6)
-
-
-def _whole_numbers(column: Column) -> set[int]:
-    """Return the numbers of a column that has few, and little else."""
-    if len(column) > 120:
-        return set()
-    cells = [_bare(cell) for cell in column.cells if not (is_blank(cell) or words.is_whole(cell))]
-    seen = {int(cell) for cell in cells if cell.isascii() and cell.isdecimal()}
-    return seen if 2 * len(seen) > len(cells) else set()
-
-
-def _bare(cell: str) -> str:
-    return cell.removesuffix(".0")

@@ -14,6 +14,7 @@ from recal.reading.cells import spellings, weeks
 from recal.reading.cells.columns import Matcher, listed_in
 from recal.reading.cells.rewriting import guessed_encoding
 from recal.reading.contents import roles, targets, tidying, words
+from recal.reading.contents.calendars import MONDAY
 from recal.reading.contents.melting import with_a_row_a_date
 from recal.reading.contents.profile import Profile
 from recal.reading.contents.roles import SERIES, Roles
@@ -181,17 +182,12 @@ def _without_older_lists(reading: Reading, tidied: list[Tidied]) -> list[Tidied]
         return is_same_series and 2 * len(days.intersection(own)) > len(own) and len(newest.lines) >= len(each.lines)
 
     if older := sum(map(is_repeated, tidied)):
-        reading.notes.chose(
-            f"Read {newest.file.name}, and not {counted(older, 'earlier copy')} of its cases.".replace(
-                "copys", "copies"
-            )
-        )
-    undated = [
+        reading.notes.chose(f"Read {newest.file.name}, and not {counted(older, 'earlier export')} of its cases.")
+    return [
         replace(each, file=replace(each.file, defaults=tuple(one for one in each.file.defaults if one[0] != "as_of")))
         for each in tidied
         if not is_repeated(each)
     ]
-    return undated
 
 
 def _named(tidied: list[Tidied], settings: Settings) -> list[Tidied]:
@@ -210,5 +206,11 @@ def _settle_first_days(reading: Reading, tidied: Tidied) -> None:
     may_be_daily = len(days) == 1 and (are_events or reading.memory.recall(_ROLE, "weekdays"))
     shows_end = any(weeks.is_week(cell) or spellings.is_whole_week(cell) for cell in column.sample[:20])
     if len(weekdays := {day.weekday() for day in days}) == 1 and not (may_be_daily or shows_end):
-        dated = [(column.name, weekdays.pop())]
-        reading.description = week_dates.by_headings(reading.description, dated, reading.notes, are_events=are_events)
+        newest = reading.habits(_ROLE).newest_week
+        has_ended_on_mondays = newest is not None and newest.isoweekday() == MONDAY
+        reading.description = week_dates.by_headings(
+            reading.description,
+            [(column.name, weekdays.pop())],
+            reading.notes,
+            starts_on_mondays=tidied.starts_on_mondays and not has_ended_on_mondays,
+        )

@@ -37,6 +37,7 @@ class Tidied:
     names: list[str]  # of all the file's columns
     unread: list[str]  # the headings of those that play no part
     remarks: list[str]  # for the description
+    starts_on_mondays: bool  # its dates are weeks' first days, if they are all Mondays
     may_be_kept: bool  # in the cache: no row can be a person's
 
     def values(self, name: str) -> list[str] | None:
@@ -102,6 +103,7 @@ def tidy(reading: Reading, told: Told, roles: Roles, implied: str) -> Tidied:
         [column.name for column in sheet.columns],
         unread,
         remarks,
+        starts_on_mondays=roles.rows != SERIES or dates.are_numbered_mondays(told.profile, roles.date),
         may_be_kept=roles.rows == SERIES and not told.profile.has_identifier,
     )
 

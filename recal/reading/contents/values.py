@@ -13,7 +13,9 @@ from recal.reading.files.sheets import Column
 from recal.remedies import Setting
 from recal.situation.subjects import names_a_subject, subject_of
 
-_NEW, _TOTAL = words.Words("new daily neue? nuev[oa]s nov[oa]s nuovi"), words.Words("total* gesamt")
+_NEW, _TOTAL = words.Words("new daily neue? nuev[oa]s nov[oa]s nuovi"), words.Words("total* gesamt sum")
+_TESTED = words.Words("tested testati testes getestet*")
+_FEWEST_ALIKE = 8  # rows of each place, to show that a column keeps to one number there
 _MOST_UNASKED = 8  # columns that are each read as a target, beside a column of places
 
 
@@ -52,7 +54,12 @@ def candidates(told: Told, taken: list[Column]) -> list[Column]:
         is_place = words.PLACE.are_all_of(heading) and (not has_a_row_a_date or len(column) == 1)
         return _is_time(column) or is_age or is_context or is_place or heading in words.CODE
 
+    places = [column for column in profile.of_kind(LABEL) if 1 < len(column) <= profile.rows / _FEWEST_ALIKE]
+
     def is_inert(column: Column) -> bool:
+        """A place's code or population never changes."""
+        if len(column) > 1 and not says_count(column) and any(profile.follows_from(column, [c]) for c in places):
+            return True
         is_constant = len(column) == 1 and column.cells != ["0"] and profile.rows > 5 and not says_count(column)
         is_constant &= not has_a_row_a_date or any(map(_is_a_measure, free))
         return (is_constant or profile.is_row_number(column)) and not words.COUNT.are_all_of(column.heading)
@@ -99,7 +106,8 @@ def _is_derived(column: Column) -> bool:
 
 
 def _is_rate(column: Column) -> bool:
-    return column.heading in words.RATE or column.heading in words.SHARE or " per " in words.folded(column.heading)
+    is_per_something = re.search(r" per (?!week|day)", words.folded(column.heading)) is not None
+    return column.heading in words.RATE or column.heading in words.SHARE or is_per_something
 
 
 def may_be_added(column: Column) -> bool:
@@ -124,7 +132,14 @@ def ranked(columns: list[Column]) -> list[Column]:
         has_fractions, has_negatives = bool((values % 1 > 0).any()), bool((values < 0).mean() > 0.05)
         is_of_all = any(map(words.is_whole, words.folded(heading).split()))
         is_odd = has_negatives or (has_fractions and not is_signal)
-        return _is_derived(column), heading in words.DENOMINATOR, not is_signal, is_odd, not is_of_all
+        return (
+            _is_derived(column),
+            heading in words.DENOMINATOR,
+            not is_signal,
+            is_odd,
+            heading not in _NEW,
+            not is_of_all,
+        )
 
     return sorted(columns, key=doubts)
 
@@ -141,7 +156,7 @@ def choose(told: Told, taken: list[Column], *, has_places: bool) -> tuple[list[C
         raise error.offering([as_rows("cases")]) if told.profile.has_identifier else error
     if len(found) == 1:
         return found, ""
-    counts, plainest = _plainest(list(filter(says_count, found))), _plainest(found)
+    counts, plainest = _plainest(_counts(found)), _plainest(found)
     if told.is_counts and not has_places:
         are_diseases = 2 * sum(column.heading in words.DISEASE for column in found) >= len(found)
         if not (are_diseases or any(map(_is_a_measure, found))):
@@ -160,6 +175,12 @@ def choose(told: Told, taken: list[Column], *, has_places: bool) -> tuple[list[C
         cause = f"any of {quoted(ranked(found), 12)} could be what to forecast"
         raise told.ask(cause, *offers, remedy=f"Name one{several}")
     return chosen, TARGET if chosen[1:] else ""
+
+
+def _counts(columns: list[Column]) -> list[Column]:
+    """Return the columns that are headed as counts. Those of people tested are of no disease."""
+    counts = list(filter(says_count, columns))
+    return [c for c in counts if c.heading not in _TESTED or c.heading in words.SIGNAL] or counts
 
 
 def _is_whole_subject(column: Column) -> bool:

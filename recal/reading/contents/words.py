@@ -45,12 +45,13 @@ class Words:
 
 
 # Time
-YEAR = Words("*year yr *jahr ano anio anno annee an jaar ar rok vuosi yil год *年*")
+YEAR = Words("*year yr *jahr ano anio anno annee an jaar ar rok vuosi yil год *年* 연도 년도")
 WEEK = Words(
     "*week* wk ew epi mmwr iso *woche kw sem semana* semaine* se settimana vecka uke uge viikko tydzien *週* *周* *주*"
 )
 MONTH = Words("month* *monat* mes mois mese maand manad месяц *月*")
 DAY = Words("day tag dia jour giorno dag день *日*")
+END = Words("(week_)?end(s|ing)?(_date)? ende fin fim bis hasta")
 ONSET = Words("onset event* symptom* sintoma* sin_pri inicio debut erkrank* ref* episode *発症* *發病*")
 EVENT = Words("specimen sample* collect* test* diagnos* dx admi* hospitali* death* obito")
 OUTSIDE_ILLNESS = Words(
@@ -84,7 +85,8 @@ DERIVED = Words(
     "expected trend rank low up est"
 )
 RATE = Words(
-    "rates? *inzidenz* incidencia incidenza incidentie tasa* taxa* taux tasso (per|pro|por|pour|je)_10* 100_k 100_000"
+    "rates? *inzidenz* incidencia incidenza incidentie incidence_prop tasa* taxa* taux tasso 100_k 100_000 "
+    "(per|pro|pr|por|pour|je)_10*"
 )
 SHARE = Words("percent* pct perc % prozent* porcentaje porcentagem pourcentage positivity")
 # A word that a place's name may have too, as Long Beach and Key West do, must be the whole heading.
@@ -137,8 +139,9 @@ DISEASE = Words(
 )
 _WHOLE = Words(
     "total[est]? grand_total all alle overall statewide citywide nationwide nationaa?le? nacional nazionale gesamt "
-    "insgesamt bundesweit totaal totalt riket todos? todas? tous ensemble both_sexes whole_(area|country) "
+    "insgesamt bundesweit bundesgebiet totaal totalt riket todos? todas? tous ensemble both_sexes whole_(area|country) "
     "all_(areas|regions|counties|districts|states|ages|age_groups|sexes|races|sites) state_total "
+    "tous_ages todas_l?as_(edades|idades) alle_(alters*|leeftijden) alla_aldrar tutte_le_eta "
     "総数 合計 全国 全國 전국 всего итого"
 )
 _US_NAMES = {name.casefold() for names in STATES.values() for name in names}

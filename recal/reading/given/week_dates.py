@@ -11,7 +11,7 @@ from recal.reading.cells.columns import Matcher
 from recal.reading.given.peeking import dates_in, header_of
 from recal.remedies import Setting
 
-_STARTS = re.compile(r"start|begin|commenc|week_of|inicio|d[eé]but|anfang")
+_STARTS = re.compile(r"start|begin|commenc|week_of|inicio|d[eé]but|anfang|(1er|premier|primer|first)_(jour|dia|day)")
 _ENDS = re.compile(r"end|truth_date")
 _SUNDAY, _MONDAY = 6, 0
 _PEEK = 2000  # rows
@@ -31,16 +31,13 @@ def settled(description: Description, tables: Sequence[tuple[HubFile, Matcher]],
 
 
 def by_headings(
-    description: Description, dated: Sequence[tuple[str, int]], notes: Notes, *, are_events: bool = False
+    description: Description, dated: Sequence[tuple[str, int]], notes: Notes, *, starts_on_mondays: bool = False
 ) -> Description:
-    """State the weeks' last day where a heading shows that its one weekday is the first. Where nothing shows, say so.
-
-    Cases that all fall on Mondays are dated by their weeks' first days.
-    """
+    """State the weeks' last day where a heading shows that its one weekday is the first. Where nothing shows, say so."""
     if description.week_ends:
         return description
     for heading, weekday in dated:
-        is_usual_start = (heading == "time_value" and weekday == _SUNDAY) or (are_events and weekday == _MONDAY)
+        is_usual_start = (heading == "time_value" and weekday == _SUNDAY) or (starts_on_mondays and weekday == _MONDAY)
         if _STARTS.search(heading) or (is_usual_start and not _ENDS.search(heading)):  # as Delphi's weeks are
             last, other = WEEKDAYS[weekday - 1], Setting("layout", "week_ends", WEEKDAYS[weekday])
             notes.chose(

@@ -15,13 +15,11 @@ from recal.reading.rows.staging import Staging
 from recal.sources.limits import MAX_YEARS
 from recal.text import counted
 
+_FLAGS = ("daily", "has_days", "moves", "is_irregular", "partly_dated", "runs_ahead", "is_daily_share")
 _SERIES = pyarrow.schema(
     [
         *((name, pyarrow.string()) for name in ("target", "measure")),
-        *(
-            (name, pyarrow.bool_())
-            for name in ("daily", "has_days", "moves", "partly_dated", "runs_ahead", "is_daily_share")
-        ),
+        *((name, pyarrow.bool_()) for name in _FLAGS),
         *((name, pyarrow.int32()) for name in ("weekday", "last_day", "only_weekday", "closing_day", "most_years")),
         *((name, pyarrow.date32()) for name in ("earliest", "latest")),
         ("weekdays", pyarrow.list_(pyarrow.int32())),
@@ -38,22 +36,24 @@ def date_undated_files(staging: Staging) -> None:
 def settle_weeks(staging: Staging, series: Mapping[str, Measured], *, are_weekly_vintages: bool) -> None:
     """Make `in_weeks`, and from it `given`. A target `has_days` if they are still to be put together into weeks."""
     connection = staging.reading.connection
-    rows = [
-        asdict(each.calendar)
-        | {"target": target, "measure": each.measure, "closing_day": each.calendar.closing_day, "most_years": MAX_YEARS}
-        | {"has_days": each.calendar.daily and each.measure != movement.RUNNING and not are_weekly_vintages}
-        | {
-            "is_daily_share": each.calendar.daily
-            and each.measure == movement.NEW
-            and each.unit in ("percent", "proportion")
-        }
-        for target, each in series.items()
-    ]
+    rows = [_as_row(target, each, are_weekly_vintages=are_weekly_vintages) for target, each in series.items()]
     connection.register("described_series", pyarrow.Table.from_pylist(rows, _SERIES))
     sql.run(connection, "read/observations/in_weeks", today=date.today())
     if any(each.calendar.has_faults for each in series.values()) or any(row["is_daily_share"] for row in rows):
         staging.settle("in_weeks")
     sql.run(connection, "read/observations/given")
+
+
+def _as_row(target: str, series: Measured, *, are_weekly_vintages: bool) -> dict[str, object]:
+    calendar, measure, unit = series.calendar, series.measure, series.unit
+    return asdict(calendar) | {
+        "target": target,
+        "measure": measure,
+        "closing_day": calendar.closing_day,
+        "most_years": MAX_YEARS,
+        "has_days": calendar.daily and measure != movement.RUNNING and not are_weekly_vintages,
+        "is_daily_share": calendar.daily and measure == movement.NEW and unit in ("percent", "proportion"),
+    }
 
 
 def note_unusable_values(staging: Staging, *, are_vintages: bool) -> None:

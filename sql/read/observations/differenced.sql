@@ -1,7 +1,7 @@
 -- `single`, with each running total turned into its weeks' new cases. A total that falls to a quarter, or to a half in
 -- January, has started again; but if it is back within four dates, those were slips. A lesser fall is a correction,
--- and gives a negative count. A week needs the totals that close it and the week before. The result is the targets
--- that are left with no week.
+-- and gives a negative count. A week needs the totals that close it and the week before. Where reports come on no
+-- regular days, a week's last one closes it, once there is a later one. The result is the targets that are left with no week.
 -- Reads: series, single
 -- Leaves: differenced, increases
 create or replace temp table increases as
@@ -22,7 +22,7 @@ with beside as (
 totals as (
     select
         target, location, target_end_date as day, as_of, observation, lag(observation) over dates as before,
-        lag(target_end_date) over dates as day_before
+        lag(target_end_date) over dates as day_before, lead(target_end_date) over dates as day_after
     from beside
     where is_slip is not true
     window dates as (partition by target, location, as_of order by target_end_date)
@@ -46,8 +46,10 @@ weeks as (
     from steps
     join series using (target)
     where before is not null
-    group by target, location, week, as_of, closing_day
-    having max(day) >= week_end(week - 6, closing_day) and min(day_before) between week_end(week - 13, closing_day) and week - 7
+    group by target, location, week, as_of, closing_day, is_irregular
+    having
+        (max(day) >= week_end(week - 6, closing_day) or (is_irregular and max(day_after) > week))
+        and min(day_before) between case when is_irregular then week - 13 else week_end(week - 13, closing_day) end and week - 7
 )
 
 select target, location, week as target_end_date, as_of, round(observation, 9) as observation from weeks;

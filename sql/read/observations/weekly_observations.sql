@@ -1,8 +1,7 @@
 -- One row of tidy_observations is a week in a vintage. Days are summed into weeks, or averaged if they are rates, and
--- a week needs all the days that its source reports on, which may have come in earlier files. A figure of the last
--- seven days needs only the closing day's. The result has each daily target's whole weeks, broken weeks, days left
--- over and places, whether it has earlier days, and whether its newest week is over
--- and lacks a day, and that week.
+-- a week needs all the days that its source reports on, which may have come in earlier files or vintages. A figure of
+-- the last seven days needs only the closing day's. The result has each daily target's whole weeks, broken weeks, days
+-- left over and places, whether it has earlier days, whether its newest week is over and lacks a day, and that week.
 -- Reads: kept_observations, series
 -- Leaves: summed, tidy_observations
 create or replace temp table summed as
@@ -19,6 +18,18 @@ earlier as (
     join series using (target)
     anti join (from daily_rows where observation is not null) using (target, location, target_end_date)
     where hub = $hub and (target, location, week) in (select (target, location, week) from daily_rows where as_of is null)
+),
+
+-- A vintage may have only the days that changed.
+unchanged as (
+    select target, location, target_end_date, week, wanted.as_of, known.observation
+    from (
+        from (select distinct target, location, week, as_of from daily_rows where as_of is not null)
+        join (select distinct target, location, week, target_end_date from daily_rows) using (target, location, week)
+        anti join (from daily_rows where observation is not null) using (target, location, target_end_date, as_of)
+    ) as wanted
+    asof join (select * exclude (week) from daily_rows where observation is not null) as known
+        using (target, location, target_end_date, as_of)
 )
 
 select
@@ -35,7 +46,7 @@ select
         when measure like '7-day%' then closing is not null
         else count(observation) filter (list_contains(weekdays, isodow(day))) = len(weekdays)
     end as is_whole
-from (from daily_rows union all from earlier) as rows (target, location, day)
+from (from daily_rows union all from earlier union all from unchanged) as rows (target, location, day)
 join series using (target)
 group by target, location, week, as_of, measure, weekdays;
 
@@ -46,10 +57,16 @@ where target in (select target from series where not has_days)
 union all
 select target, location, target_end_date, as_of, of_week from summed where is_whole;
 
+with weeks as (
+    select target, location, target_end_date, bool_or(is_whole) as is_whole, max(days) as days, max(closing) as closing
+    from summed
+    group by all
+)
+
 select target, count(*) filter (is_whole), count(*) filter (not is_whole), cast(coalesce(sum(days) filter (not is_whole), 0) as bigint),
     count(distinct location), target in (select target from recal_store.days where hub = $hub),
     max(target_end_date) filter (not is_whole and closing is not null and target_end_date > (select min(target_end_date) from summed))
         = max(target_end_date),
     max(target_end_date)
-from summed
+from weeks
 group by target;
