@@ -21,7 +21,7 @@ _CHOICES = {
     "date_order": ("mdy", "dmy", "ymd"),
     "rows": ("series", "cases", "tallies"),
     "values": ("new", "running-total", "7-day-total", "7-day-mean", "daily-rate"),
-    "missing": ("zero", "unknown"),
+    "missing": ("zero", "zero-and-blank", "unknown"),
 }
 # Columns that split a forecast into groups, whether or not a tasks.json declares them.
 _USUAL_TASK_IDS = ("age_group", "agegroup", "age", "sex", "race", "population_group", "pathogen", "disease", "variant")
@@ -87,9 +87,7 @@ def check(settings: Settings) -> None:
         raise unknown("weekday", day, WEEKDAYS)
     for name, choices in _CHOICES.items():
         if (choice := getattr(settings.layout, name)) not in (None, *choices):
-            raise unknown(
-                f"layout.{name}" if name in ("rows", "values", "missing") else name.replace("_", " "), choice, choices
-            )
+            raise unknown(f"layout.{name}", choice, choices)
     if not 0 < (settings.layout.interval or 0.5) < 1:
         raise RecalError(
             f"layout.interval is {settings.layout.interval:g}, but it must lie between 0 and 1, such as 0.8."

@@ -1,6 +1,5 @@
 """Bring a file that the user names by its address to hand, as if it were one of their own."""
 
-import tempfile
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
@@ -15,11 +14,10 @@ from recal.sources.soql import Narrowing
 
 
 class Downloader:
-    """Its files are in a temporary folder that lasts as long as it does. Only their `keep` puts them in the cache."""
+    """Its files are in scratch folders. Only their `keep` puts them in the cache."""
 
     def __init__(self, cache: Path | None, notes: Notes) -> None:
         self._cache, self._notes = cache, notes
-        self._scratch: tempfile.TemporaryDirectory[str] | None = None
 
     def file(self, url: Url, narrowings: Sequence[Narrowing] = ()) -> HubFile:
         # With these comes requests, which a run on local files need not wait for.
@@ -27,8 +25,7 @@ class Downloader:
         from recal.sources.transfer import Transfer
 
         self._notes.say(f"Downloading {url}")
-        self._scratch = self._scratch or scratch.folder()
-        transfer = Transfer(url, Path(tempfile.mkdtemp(dir=self._scratch.name)), self._cache)
+        transfer = Transfer(url, scratch.folder(), self._cache)
         received = download(transfer, narrowings)
         if received.warning:
             self._notes.warn(received.warning)

@@ -63,8 +63,6 @@ class Snapshot:
     members: MemberFiles | None = None
     ensemble_file: Callable[[], HubFile | None] = lambda: None  # fetches its newest, to see how it dates horizons
     commit: str | None = None  # that was read, of a hub on GitHub
-    scratch: object = None  # a temporary folder that some of the files are in, and that lasts as long as this
-    downloader: object = None  # it holds such a folder, for the files that were named by their addresses
     title: str | None = None  # of a known dataset
     credit: str | None = None  # who publishes it
 

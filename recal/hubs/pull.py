@@ -28,7 +28,7 @@ _LOCATION_FOLDERS = ("auxiliary-data", "data-locations", "supporting-files")
 
 
 def pull(located: Located, settings: Settings, notes: Notes) -> Snapshot:
-    source, downloader = located.source, Downloader(settings.cache_folder, notes)
+    source = located.source
     notes.say(f"Pulling {source.address}")
     config = _config(source, notes)
     admin = config.get("admin") or {}
@@ -63,13 +63,12 @@ def pull(located: Located, settings: Settings, notes: Notes) -> Snapshot:
         address=source.address,
         description=describe(layout, settings, config),
         forecasts=forecasts,
-        observations=_observations(source, settings, sorted(rounds), notes, downloader),
+        observations=_observations(source, settings, sorted(rounds), notes),
         locations=_locations(source, settings.layout.locations_file, notes),
         config=config,
         members=find_members(source, layout, folder, chosen[0], admin, settings, notes) if informed else None,
         ensemble_file=ensemble_file,
         commit=getattr(source, "commit", None),
-        downloader=downloader,
     )
 
 
@@ -127,9 +126,7 @@ def _layout(source: Source, stated: object) -> tuple[Layout, str]:
     )
 
 
-def _observations(
-    source: Source, settings: Settings, rounds: Sequence[date], notes: Notes, downloader: Downloader
-) -> list[HubFile]:
+def _observations(source: Source, settings: Settings, rounds: Sequence[date], notes: Notes) -> list[HubFile]:
     if (own := settings.observations) is None:
         if not (found := series_files.find(source, settings.layout, rounds)):
             raise RecalError(
@@ -137,7 +134,7 @@ def _observations(
                 "--observations FILE, or name the hub's with --set layout.observation_files=PATTERN."
             )
         return list(filter(None, (_fetch(source, file.path, notes, **_told(file)) for file in found)))
-    files = own_observations(own, settings, downloader)
+    files = own_observations(own, settings, Downloader(settings.cache_folder, notes))
     if isinstance(own, Url):
         return files
     if isinstance(source, Folder) and own.is_file() and own.resolve().is_relative_to(source.address):

@@ -192,7 +192,7 @@ def _as_file(name: str, table: Any, downloader: Downloader) -> HubFile:
         while heading.lower() in map(str.lower, columns):  # so that two of one name are still found out
             heading += " "
         columns[heading] = _plain(column).reset_index(drop=True)
-    path = Path(scratch.folder().name) / f"{name}.parquet"
+    path = scratch.folder() / f"{name}.parquet"
     pd.DataFrame(columns).to_parquet(path, index=False)
     return HubFile(name, path, sha256=name, own=True)
 

@@ -81,13 +81,12 @@ def pull_counts(settings: Settings, notes: Notes, downloader: Downloader) -> Sna
     assert settings.counts is not None
     if (dataset := datasets.named(settings.counts)) is None:
         files = own_observations(settings.counts, settings, downloader)
-        snapshot = counts.counts_snapshot(files, address_of(settings.counts), settings)
-        return replace(snapshot, downloader=downloader)
+        return counts.counts_snapshot(files, address_of(settings.counts), settings)
     with offers.offering(settings):
         settings = dataset.beneath(settings)
     files = [downloader.dataset(dataset, settings)]
     snapshot = counts.counts_snapshot(files, str(dataset.url(settings.mirror)), settings)
-    return replace(snapshot, downloader=downloader, title=dataset.title, credit=dataset.credit)
+    return replace(snapshot, title=dataset.title, credit=dataset.credit)
 
 
 def try_downloads(settings: Settings, notes: Notes) -> None:

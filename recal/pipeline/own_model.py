@@ -59,7 +59,7 @@ def forecast(connection: sql.Connection, snapshot: Snapshot, settings: Settings,
                     f"recal's own forecast stands in, as the model {OWN_MODEL}."
                 )
     if asked and not forecast_targets:
-        raise _nothing_to_forecast(observed, settings, notes)
+        raise _nothing_to_forecast(observed, settings, notes, is_too_late=bool(due) and not any(due.values()))
     notes.own_targets = forecast_targets
     return [OWN_MODEL] if asked else [*models, *[OWN_MODEL] * bool(forecast_targets)]
 
@@ -133,7 +133,9 @@ def _has_rounds(connection: sql.Connection, hub: str, target: str, newest: date,
     return bool(own_forecasts.stored_rounds(connection, hub, target))
 
 
-def _nothing_to_forecast(observed: list[str], settings: Settings, notes: Notes) -> RecalError:
+def _nothing_to_forecast(observed: list[str], settings: Settings, notes: Notes, *, is_too_late: bool) -> RecalError:
+    if is_too_late and settings.since:
+        return RecalError(f"Every round would be before since = {settings.since}. Give an earlier date, or none.")
     when = f" by {settings.through}" if settings.through else ""
     cause = f"Nothing can be forecast{when}. {_NEEDS}" if observed else f"There are no observations{when}."
     if settings.since:

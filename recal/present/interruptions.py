@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from recal.control.arrays import Bools, Floats, Ints
 
@@ -153,9 +154,13 @@ def _noise(filled: Floats, place: Ints, week: Ints) -> Floats:
 
 
 def _cases_behind(filled: Floats, place: Ints, week: Ints) -> Floats:
-    """A rate's noise says how many cases ``n`` it counts: its log's second difference has the variance ``6 / n``."""
+    """A rate's noise says how many cases ``n`` it counts: its log's second difference has the variance ``6 / n``.
+
+    A week with none is as far from its neighbours as can be.
+    """
     before = _weeks_before(filled, place, week)
     bends = np.abs(np.diff(np.log(np.where(before > 0, before, np.nan)), 2))
+    bends[sliding_window_view(before == 0, 3, axis=1).any(axis=2)] = np.inf
     return 6 / np.maximum(1.48 * _median(bends), 1e-3) ** 2
 
 

@@ -44,6 +44,10 @@ class Memory:
     def recall(self, role: str, aspect: str) -> list[str]:
         return self.stored.get(self._key(role, aspect), [])
 
+    def earlier(self, role: str, aspect: str) -> str | None:
+        """The same, of an aspect that has one choice."""
+        return next(iter(self.recall(role, aspect)), None)
+
     def current(self, role: str, aspect: str) -> set[str]:
         """Return what this run has seen, or else what was stored."""
         return self.seen.get(self._key(role, aspect)) or set(self.recall(role, aspect))

@@ -53,8 +53,12 @@ class Reading:
                 raise FileError.at(file.name, None, cause, remedy).offering([Setting("columns", ours, heading)])
             self.memory.hold(role, aspect, heading, file, Setting("columns", ours, heading), stated=is_stated)
 
+    def missing(self) -> str | None:
+        """Return layout.missing, as it is stated or as earlier files settled it."""
+        return self.description.stated.missing or self.memory.earlier(memory.OBSERVATIONS, "missing")
+
     def habits(self, role: str) -> Habits:
-        calendar, order = (next(iter(self.memory.recall(role, name)), None) for name in ("calendar", "date order"))
+        calendar, order = (self.memory.earlier(role, name) for name in ("calendar", "date order"))
         newest = None
         if role == memory.OBSERVATIONS:
             query = "select max(target_end_date) from recal_store.revisions where hub = ?"

@@ -78,7 +78,7 @@ class LayoutSettings:
     same_day: bool = False  # a week without a vintage is known to a round dated on its last day
     rows: str | None = None  # what a row of your observations is: series, cases or tallies
     values: str | None = None  # what a value is: new, running-total, 7-day-total, 7-day-mean or daily-rate
-    missing: str | None = None  # what a week with no row is: zero or unknown
+    missing: str | None = None  # what a week with no row is: zero, zero-and-blank or unknown
     total: str | None = None  # the place that is the whole of the others; or none; or sum, to add one
 
 

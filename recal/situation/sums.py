@@ -3,6 +3,9 @@
 Arrays have shape (series, weeks). NaN marks a week with no report.
 """
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from recal.control.arrays import Bools, Floats
@@ -14,40 +17,39 @@ _SPANS = (1000, 26, 8)  # the latest weeks that are tried, as a part may be newe
 
 def parts_of(total: Floats, others: Floats, hide_below: int, *, are_targets: bool) -> Bools:
     """Tell which of the ``others`` add up to ``total``; none if it is no such sum."""
-    weeks = np.flatnonzero(~np.isnan(total))
-    if (parts := _exact_parts(total[weeks], np.nan_to_num(others[:, weeks]), hide_below, are_targets)).any():
-        return parts
-    for span in _SPANS:
-        own = weeks[-span:]
-        if len(own) and (parts := _parts_in(total[own], np.nan_to_num(others[:, own]), hide_below)).any():
-            return parts
-    return np.zeros(len(others), dtype=bool)
+    reported = ~np.isnan(total)
+    total, others = total[reported], np.nan_to_num(others[:, reported])
+
+    # An exact sum in every week needs few with cases, as in a new outbreak. One will do if it is the sum of all that
+    # are never larger, and two if it is the sum of some targets. Among places, some few would often add up by chance.
+    never_larger = (others <= total).all(axis=1) & (total >= hide_below).any()
+    may_choose = are_targets and np.count_nonzero(total) > 1
+    parts = _search(total, others, never_larger, _is_exact, may_choose=may_choose)
+
+    for span in _SPANS if len(total) else ():
+        if parts.any():
+            break
+        own, theirs = total[-span:], others[:, -span:]
+        seldom_larger = (theirs > own).mean(axis=1) < 0.1
+        if (theirs[seldom_larger].sum(axis=0) + hide_below > own).mean() > 0.5:
+            parts = _search(own, theirs, seldom_larger, partial(_adds_up, hide_below=hide_below), may_choose=True)
+    return parts
 
 
-def _exact_parts(total: Floats, others: Floats, hide_below: int, are_targets: bool) -> Bools:
-    """An exact sum in every week needs few with cases, as in a new outbreak.
-
-    One will do if it is the sum of all that are never larger, and two if it is the sum of some targets. Among
-    places, some few would often add up to another by chance.
-    """
-    fits = np.flatnonzero((others <= total).all(axis=1))
-    if not (total >= hide_below).any():
-        fits = fits[:0]
-    elif are_targets and np.count_nonzero(total) > 1 and not np.allclose(others[fits].sum(axis=0), total):
-        fits = fits[np.linalg.lstsq(others[fits].T, total, rcond=None)[0] > 0.5]
-    is_sum = others[fits].any(axis=1).sum() > 1 and np.allclose(others[fits].sum(axis=0), total)
-    return np.isin(np.arange(len(others)), fits if is_sum else [])
+def _search(
+    total: Floats, others: Floats, among: Bools, is_sum: Callable[[Floats, Floats], bool], *, may_choose: bool
+) -> Bools:
+    """Try all that are ``among`` the possible parts, and then those of them that a least-squares fit uses."""
+    if not among.any() or is_sum(total, others[among]):
+        return among
+    used = np.zeros(len(others), dtype=bool)
+    if may_choose:
+        used[among] = np.linalg.lstsq(others[among].T, total, rcond=None)[0] > 0.5
+    return used & (used.any() and is_sum(total, others[used]))
 
 
-def _parts_in(total: Floats, others: Floats, hide_below: int) -> Bools:
-    """Try all that are no larger, and then those that a least-squares fit uses."""
-    fits = (others > total).mean(axis=1) < 0.1
-    if fits.any() and (others[fits].sum(axis=0) + hide_below > total).mean() > 0.5:
-        if not _adds_up(total, others[fits], hide_below):
-            fits[fits] = np.linalg.lstsq(others[fits].T, total, rcond=None)[0] > 0.5
-        if fits.any() and _adds_up(total, others[fits], hide_below):
-            return fits
-    return np.zeros(len(others), dtype=bool)
+def _is_exact(total: Floats, parts: Floats) -> bool:
+    return bool(parts.any(axis=1).sum() > 1 and np.allclose(parts.sum(axis=0), total))
 
 
 def _adds_up(total: Floats, parts: Floats, hide_below: int) -> bool:

@@ -1,22 +1,20 @@
-"""Temporary folders that go when a run ends.
+"""Temporary folders that go when a run ends, or fails."""
 
-Left to itself, a `TemporaryDirectory` lasts for as long as anything refers to it, and a failed run's traceback does.
-"""
-
+import atexit
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
+from pathlib import Path
 
-_FOLDERS: ContextVar[ExitStack | None] = ContextVar("folders", default=None)
+_UNTIL_EXIT = ExitStack()
+atexit.register(_UNTIL_EXIT.close)
+_FOLDERS = ContextVar("folders", default=_UNTIL_EXIT)
 
 
-def folder() -> tempfile.TemporaryDirectory[str]:
-    """Return a folder that only its owner can read. It goes with the enclosing `cleared`, or its last reference."""
-    made = tempfile.TemporaryDirectory(prefix="recal-")
-    if (folders := _FOLDERS.get()) is not None:
-        folders.callback(made.cleanup)
-    return made
+def folder() -> Path:
+    """Return a folder that only its owner can read. It goes with the enclosing `cleared`, or else with the process."""
+    return Path(_FOLDERS.get().enter_context(tempfile.TemporaryDirectory(prefix="recal-")))
 
 
 @contextmanager

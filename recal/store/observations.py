@@ -56,13 +56,13 @@ def target_facts(connection: sql.Connection, hub: str, target: str) -> TargetFac
     query = "select unit, multiplier, ceiling, description from recal_store.targets where hub = ? and target = ?"
     [(unit, multiplier, ceiling, description)] = connection.execute(query, [hub, target]).fetchall()
     locations = sql.run(connection, "report/locations", hub=hub).df()
-    pools = pools_of(locations["location"].isin(sums(connection, hub)).to_numpy())
+    pools = pools_of(locations["is_sum"].to_numpy(dtype=bool))
     return TargetFacts(unit, multiplier, (ceiling or np.inf) * multiplier, description, locations, pools)
 
 
 def sums(connection: sql.Connection, hub: str) -> list[str]:
     """Return the places that no other learns from. A forecast hub has none."""
-    return [code for (code,) in sql.run(connection, "store/sums", hub=hub).fetchall()]
+    return [code for code, *_, is_sum in sql.run(connection, "report/locations", hub=hub).fetchall() if is_sum]
 
 
 def parts_known_after(connection: sql.Connection, hub: str, target: str) -> date:

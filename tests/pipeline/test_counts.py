@@ -161,3 +161,9 @@ def test_a_second_source_is_offered_a_hub_of_its_own_and_simulated_counts_among_
     assert '"simulated fever" is SIMULATED' in said
     recal(*shlex.split(re.search("this hub: recal (.*)", said)[1]), "--yes")
     assert set(query("from observations").target) == {"measles"}
+
+
+def test_a_since_after_the_last_round_is_named_as_the_cause(recal):
+    save(counts(10), Path("counts.csv"))
+    said = recal("run", "--counts", "counts.csv", "--set", "since=2030-01-01", fails=True)
+    assert "Every round would be before since = 2030-01-01" in said

@@ -75,7 +75,14 @@ def test_a_week_of_which_next_to_nothing_is_ever_in_has_not_collapsed():
     assert [interrupted(scaled([300] * 14 + [0], share=share))[0, -1] for share in (1, 0.02)] == [True, False]
 
 
-@pytest.mark.parametrize(("past", "is_marked"), [([900, 940, 910, 960] * 4, True), ([600, 1200, 600, 900] * 4, False)])
+@pytest.mark.parametrize(
+    ("past", "is_marked"),
+    [
+        ([900, 940, 910, 960] * 4, True),
+        ([600, 1200, 600, 900] * 4, False),
+        ([30, 29, 30, 0, 0, 26, 0, 0, 0, 0, 0, 30, 0, 145], False),  # a visit or so in most weeks, and then five
+    ],
+)
 def test_a_rates_noise_says_whether_it_has_enough_cases_to_collapse(past, is_marked):
     rate = Scaled.as_reported(NEWEST, np.array([[*past, 0.0]]), is_count=False)
     assert interrupted(rate)[0, -1] == is_marked

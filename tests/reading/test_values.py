@@ -308,3 +308,17 @@ def test_a_vintage_may_hold_only_the_days_that_changed(stored):
         [LAST + 2 * WEEK, WEEKS[LAST] + 20],
     ]
     assert not stored.notes.warnings
+
+
+def test_blanks_that_may_be_zeros_are_warned_of_and_the_answer_is_kept(stored):
+    wide = SPARSE.pivot(index="date", columns="location", values="count").replace(0, None).reset_index()
+    [warning] = stored.read(wide[:-1]).notes.warnings
+    assert "layout.missing=zero-and-blank" in warning
+    stored.read(wide[:-1], "--set", "layout.missing=zero-and-blank", "--name", "zeros").read(wide, "--name", "zeros")
+    assert stored.values("hub = 'zeros'") == SPARSE["count"].tolist()
+    assert not stored.read(ROWS.assign(count=ROWS["count"].mask(ROWS.index % 9 == 0)), "--name", "large").notes.warnings
+
+
+def test_a_place_goes_by_its_commonest_spelling(stored):
+    stored.read(ROWS.assign(location=["ASH.", *ROWS.location[1:]]))
+    assert stored.names("location") == ["Ash", "Birch", "Cedar"]

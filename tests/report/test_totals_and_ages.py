@@ -171,7 +171,7 @@ def test_a_subtotal_is_no_part_of_the_total_and_gives_none_of_its_own_away():
 
 def target_of(name, **sizes):
     """Return the facts and places of a target without a total. A size of 0 is a quiet place."""
-    alike = {"is_total": False, "is_part": True, "is_recent": True, "population": np.nan}
+    alike = {"is_total": False, "is_part": True, "is_recent": True, "population": np.nan, "recent_size": 1}
     places = [
         alike | {"location_name": place, "usual_size": size, "is_quiet": not size, "has_forecast": bool(size)}
         for place, size in sizes.items()
@@ -195,3 +195,13 @@ def test_a_quiet_age_group_is_not_said_to_be_a_quiet_disease():
     quiet = {"flu cases": False, "flu cases 0-4": True, "rsv cases": True, "rsv cases 0-4": True}
     parted = rare.apart(list(quiet), lambda name: target_of(name, A=1)[0], quiet.get)
     assert parted == (["flu cases", "flu cases 0-4"], ["rsv cases"])
+
+
+def test_a_place_whose_outbreak_is_over_does_not_lead_and_a_timely_count_says_so(reported):
+    rows = weekly(Ash=[3] * 18 + [1, 1] + [0] * 10, Birch=[0] * 26 + [1, 4, 2, 5]).rename(
+        columns={"count": "Current week"}
+    )
+    folder, said = reported(rows.assign(**{"Cum 2025": 500}), rounds=1)
+    page = (folder / "reports/index.html").read_text()
+    assert "only the cases that were reported in time" in page
+    assert ", Birch: " in said

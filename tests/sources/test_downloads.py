@@ -26,8 +26,7 @@ MONDAY, TUESDAY = "Mon, 06 Jan 2025 12:00:00 GMT", "Tue, 07 Jan 2025 12:00:00 GM
 
 
 def content(address, *, keep=False):
-    downloader = Downloader(Path("cache"), Notes())
-    file = downloader.file(Url(address))
+    file = Downloader(Path("cache"), Notes()).file(Url(address))
     if keep:
         file.keep()
     return file.path.read_bytes()

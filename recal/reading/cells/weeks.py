@@ -81,7 +81,7 @@ def other_than(calendar: str) -> str:
 
 
 def likeliest(labels: Labels, last_day: int | None, newest: date | None) -> str:
-    """Go by the day that weeks end on, or else by their spelling; but take the other calendar if only that leaves no hole."""
+    """Go by the day that weeks end on, or else by their spelling. Take the other calendar if that closes a hole."""
     spelt = "iso" if any(re.search(_SPELT_AS_ISO, cell) for cell in labels) else "mmwr"
     calendar = _BY_LAST_DAY.get(last_day or 0, spelt)
     if any(week == 53 for _, week in labels.values()):

@@ -17,6 +17,7 @@ from recal.reading.contents.calendars import Calendar
 from recal.reading.contents.interpretation import Interpretation, Measured
 from recal.reading.contents.roles import CASES, SERIES
 from recal.reading.contents.tidying import Tidied
+from recal.reading.files.sheets import is_blank
 from recal.reading.shared import Reading
 from recal.remedies import Setting
 
@@ -125,7 +126,7 @@ def _measure(reading: Reading, file: HubFile, target: str, heading: str, frame: 
     largest = frame.to_numpy()[np.argsort(-frame.sum(axis=1).to_numpy())[:_PLACES_TESTED]]
     found = movement.measure_of(largest, heading, daily=daily, unit=unit, averages_rates=averages_rates)
     stated = reading.description.stated.values
-    earlier = next(iter(reading.memory.recall(_ROLE, aspect)), None)
+    earlier = reading.memory.earlier(_ROLE, aspect)
     if found.or_else and not (stated or earlier):
         offers = ([Setting("layout", "values", each)] for each in (found.measure, found.or_else))
         raise FileError.at(file.name, None, _likeness(target, found.measure), "Say whether it is one").offering(*offers)
@@ -168,12 +169,18 @@ def _missing_is_zero(reading: Reading, counts: Sequence[np.ndarray], tidied: Seq
     """A source that has left its zeros out goes on doing so, until a file of its has some."""
     if not counts:
         return False
-    missing = reading.description.stated.missing or next(iter(reading.memory.recall(_ROLE, "missing")), None)
-    if missing == "zero" and reading.description.stated.missing is None and zeros.are_written(counts):
+    missing = reading.missing()
+    if missing == zeros.ZERO and reading.description.stated.missing is None and zeros.are_written(counts):
         missing = None
-    # Blank cells are gaps that have rows.
-    has_blanks = any("" in each.columns["observation"].cells for each in tidied)
-    if missing is None and not has_blanks and zeros.are_left_out(counts):
-        missing = "zero"
+    if missing is None and zeros.are_left_out(counts):
+        blanks = sum(each.columns["observation"].where(is_blank).sum() for each in tidied)
+        if 4 * blanks >= sum(np.isnan(values).sum() for values in counts):  # many of the gaps have rows
+            yes, no = (Setting("layout", "missing", each) for each in (zeros.ZERO_AND_BLANK, "unknown"))
+            reading.notes.warn(
+                f"{tidied[0].file.name} has blanks among small counts, and no 0. They were taken as unknown. If a "
+                f"blank is no case, the forecasts are too high: say so with {yes}; if not, with {no}"
+            )
+        else:
+            missing = zeros.ZERO
     reading.memory.note(_ROLE, "missing", [missing] if missing else [])
-    return missing == "zero"
+    return missing in (zeros.ZERO, zeros.ZERO_AND_BLANK)

@@ -55,7 +55,7 @@ def decide(told: Told) -> Roles:
     times, known = [date, *([] if report is None else [report])], labels.known(told)
     taken = [*times, *known.columns(), *key.labels]
     has_places = any(labels.meaning(told, column) in (labels.LOCATION, None) for column in key.labels)
-    has_places |= bool(known.location) or (_has_uneven_repeats(told, times) and not key.is_of_series)
+    has_places |= bool(known.location) or (_repeats_are_meant(told, times) and not key.is_of_series)
     columns, spread_over = values.choose(told, taken, has_places=has_places)
     rows = stated or _series_or_tallies(told, [date, *known.columns(), *key.labels], key, report, columns[0])
     if rows == TALLIES and not key.is_of_series and told.profile.has_identifier:
@@ -90,7 +90,7 @@ def _are_cases(told: Told, date: Column, key: Key) -> bool:
     is_like_a_list = profile.has_identifier and not key.is_full and not any(map(values.says_count, counts))
     if key.is_of_series and not is_like_a_list:
         return False
-    if not counts and (profile.has_identifier or _has_uneven_repeats(told, [*start, *key.labels])):
+    if not counts and (profile.has_identifier or _repeats_are_meant(told, [*start, *key.labels])):
         return True
     is_sparse_table = key.is_unique and len(key.labels) <= (2 if counts else 0) and len(found) <= 2
     is_counted = any(map(values.says_count, counts or found))
@@ -105,16 +105,19 @@ def _ask_if_cases(told: Told, key: Key, counts: list[Column]) -> FileError:
     return told.ask(f"a row could be one case, or a figure in {quoted(counts)}", *offers)
 
 
-def _has_uneven_repeats(told: Told, columns: list[Column]) -> bool:
-    """A file that was added to itself, or mended by adding rows, has few rows more than twice."""
-    times = np.bincount(groups(columns, told.profile.rows))
-    return times.max(initial=0) > 3 and len(set(times.tolist())) > 2 and (times > 1).mean() > 0.15
+def _repeats_are_meant(told: Told, columns: list[Column], value: Column | None = None) -> bool:
+    """Tell rows that share their ``columns`` by design from those of a file that was added to itself, or mended.
 
-
-def _has_unlike_repeats(told: Told, columns: list[Column], value: Column) -> bool:
-    """A mended figure is near the first. Most are far apart if the file lacks the column that tells its rows apart."""
-    repeats = pd.Series(numbers(value)).groupby(groups(columns, told.profile.rows))
-    return repeats.ngroups > 5 and (repeats.max() > 1.5 * repeats.min()).mean() > 0.5
+    Such a file has few rows more than twice, and a mended ``value`` is near the first.
+    """
+    group = groups(columns, told.profile.rows)
+    times = np.bincount(group)
+    if times.max(initial=0) > 3 and len(set(times.tolist())) > 2 and (times > 1).mean() > 0.15:
+        return True
+    if value is None or len(times) <= 5:
+        return False
+    repeats = pd.Series(numbers(value)).groupby(group)
+    return bool((repeats.max() > 1.5 * repeats.min()).mean() > 0.5)
 
 
 def _series_or_tallies(told: Told, series: list[Column], key: Key, report: Column | None, value: Column) -> str:
@@ -132,11 +135,7 @@ def _series_or_tallies(told: Told, series: list[Column], key: Key, report: Colum
     if told.earlier_rows == TALLIES:
         return TALLIES
     is_copied = told.profile.follows_from(value, series)
-    if (
-        key.is_unique
-        or is_copied
-        or not (_has_uneven_repeats(told, series) or _has_unlike_repeats(told, series, value))
-    ):
+    if key.is_unique or is_copied or not _repeats_are_meant(told, series, value):
         return SERIES
     cause = f"many of its rows share a date and differ in {shown(value.heading)}"
     remedy = "Say whether they are tallies to add up, cases to count, or a series in which the last row holds"

@@ -88,15 +88,18 @@ def _read_one(reading: Reading, sheet: Sheet, settings: Settings) -> Tidied:
         cell.isascii() for column in tidied.columns.values() for cell in column.cells
     ):
         reading.notes.warn(guessed_encoding(sheet.file))
-    _warn_of_late_cases(reading, sheet, decided)
+    _note_late_cases(reading, sheet, tidied)
     if sheet.footnotes:
         reading.notes.chose(f"Passed over {counted(sheet.footnotes, 'line')} of notes in {sheet.file.name}.")
     return tidied
 
 
-def _warn_of_late_cases(reading: Reading, sheet: Sheet, decided: Roles) -> None:
-    totals = [column for column in sheet.columns if column.heading in words.RUNNING and column not in decided.values]
-    if totals and any("current week" in words.folded(column.heading) for column in decided.values):
+def _note_late_cases(reading: Reading, sheet: Sheet, tidied: Tidied) -> None:
+    """Warn of the targets that lack them, and remember those for the pages."""
+    totals = [c for c in sheet.columns if c.heading in words.RUNNING and c not in tidied.roles.values]
+    lacking = [name for name, heading in tidied.headings.items() if totals and "current week" in words.folded(heading)]
+    reading.memory.note(_ROLE, "lacks late cases", lacking)
+    if lacking:
         reading.notes.warn(
             "An NNDSS table's current week has only the cases that were reported in time for it, and may be far too "
             f"low. Later ones are in its running total, which {as_column('observation', totals[0])} reads."

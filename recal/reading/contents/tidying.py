@@ -11,7 +11,7 @@ from recal.errors import FileError, shown
 from recal.hubs.files import HubFile, base_name, date_in
 from recal.reading import memory
 from recal.reading.cells import spellings
-from recal.reading.contents import dates, figures, places, slips, targets, words
+from recal.reading.contents import dates, figures, places, slips, targets, words, zeros
 from recal.reading.contents.labels import AGES, LOCATION, TARGET
 from recal.reading.contents.places import PlaceNames
 from recal.reading.contents.profile import LABEL
@@ -86,6 +86,9 @@ def tidy(reading: Reading, told: Told, roles: Roles, implied: str) -> Tidied:
         is_kept &= _without_slips(reading, sheet.file, times, is_kept, remarks)
     columns = {name: stacked(name, [piece[name] for piece in pieces]) for name in pieces[0]}
     is_kept = np.tile(is_kept, len(pieces)) & _without_unknown_ages(columns, len(sheet) * len(pieces), remarks)
+    if reading.missing() == zeros.ZERO_AND_BLANK:
+        is_kept &= ~columns["observation"].where(is_blank)
+        remarks.append("A blank is the same as no row.")
 
     file = sheet.file
     if told.is_counts:

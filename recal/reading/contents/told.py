@@ -24,7 +24,7 @@ class Told:
         """Return the columns that --column names: none if it says to have none, and None if it names none here."""
         if (theirs := self.description.columns.get(ours)) is None:
             return None
-        return self._listed(theirs) or None if theirs else []
+        return [] if theirs == "" else self._listed(theirs) or None
 
     def settled(self, ours: str) -> list[Column] | None:
         """The same, or else those that earlier files had."""

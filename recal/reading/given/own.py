@@ -39,7 +39,7 @@ def pull_own(settings: Settings, notes: Notes) -> Snapshot:
     if len({each.parent.name for each in paths}) > 1 and all(map(_is_in_its_models_folder, paths)):
         files = [replace(file, model=file.path.parent.name) for file in files]
     observations = own_observations(settings.observations, settings, downloader)
-    return replace(own_snapshot(files, observations, address_of(path), settings, notes), downloader=downloader)
+    return own_snapshot(files, observations, address_of(path), settings, notes)
 
 
 def _is_in_its_models_folder(path: Path) -> bool:
@@ -57,8 +57,8 @@ def own_snapshot(
     folder = scratch.folder()
     description = describe(HUBVERSE, settings, {})
     ours, theirs = Matcher(HUBVERSE.forecasts, description), Matcher(OBSERVATIONS, description)
-    forecasts = [unpacking.unpacked(file, Path(folder.name), ours.fit) for file in forecasts]
-    observations = [unpacking.unpacked(file, Path(folder.name), theirs.fit) for file in observations]
+    forecasts = [unpacking.unpacked(file, folder, ours.fit) for file in forecasts]
+    observations = [unpacking.unpacked(file, folder, theirs.fit) for file in observations]
     if any(_LEGACY_TARGET.match(target) for target in values_in(forecasts[0], ours, "target", 1) or []):
         description = describe(LEGACY, settings, {})
 
@@ -100,6 +100,4 @@ def own_snapshot(
         else None
     )
     files = {name: models[name] for name in chosen}
-    return Snapshot(
-        settings.name or HUB, address, description, files, list(observations), members=members, scratch=folder
-    )
+    return Snapshot(settings.name or HUB, address, description, files, list(observations), members=members)

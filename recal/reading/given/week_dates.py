@@ -33,7 +33,7 @@ def settled(description: Description, tables: Sequence[tuple[HubFile, Matcher]],
 def by_headings(
     description: Description, dated: Sequence[tuple[str, int]], notes: Notes, *, starts_on_mondays: bool = False
 ) -> Description:
-    """State the weeks' last day where a heading shows that its one weekday is the first. Where nothing shows, say so."""
+    """State the weeks' last day where a heading shows that its weekday is the first. Where nothing shows, say so."""
     if description.week_ends:
         return description
     for heading, weekday in dated:

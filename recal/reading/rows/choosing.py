@@ -107,7 +107,8 @@ def code_known_places(staging: Staging) -> None:
 
 
 def _spellings(staging: Staging) -> list[str]:
-    query = "select location from chosen where skipped is null group by all order by min(row)"
+    """The commonest comes first, since the first spelling of a new place becomes its code."""
+    query = "select location from chosen where skipped is null group by all order by count(*) desc, min(row)"
     return sql.column(staging.reading.connection, query)
 
 

@@ -25,7 +25,7 @@ def alike(targets: Sequence[tuple[NowFacts, Sequence[Place]]]) -> list[Place]:
             key = _key(facts, place)
             # Age groups are read side by side, so they keep to one place even where one of them has no cases.
             own = () if facts.subject.ages else fitness(place)
-            return place["is_part"], *own, able[key], population[key], share[key]
+            return place["is_part"], *own, able[key], population[key], share[key], np.nan_to_num(place["recent_size"])
 
         return facts.leading if facts.leading["is_total"] else max(places, key=rank)
 

@@ -1,6 +1,5 @@
 """Each place of a round as one row, with what can be told of it."""
 
-import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -89,9 +88,9 @@ def _is_unusual(place: Place) -> bool:
     return bool(is_first or (is_rare and has_cases))
 
 
-def fitness(place: Place) -> tuple[bool, bool, bool]:
+def fitness(place: Place) -> tuple[bool, ...]:
     """Tell how much a place has to show, if it were to lead a page."""
-    return not place["is_quiet"], place["has_forecast"], place["is_recent"]
+    return not place["is_quiet"], place["has_forecast"], place["is_recent"], place["recent_size"] > 0
 
 
 def leading(places: Iterable[Place]) -> Place:
@@ -99,7 +98,7 @@ def leading(places: Iterable[Place]) -> Place:
 
     def rank(place: Place) -> tuple[float, ...]:
         # Not by its latest week, which would pick whichever place has just jumped.
-        population, size = (0 if math.isnan(place[name]) else place[name] for name in ("population", "usual_size"))
-        return place["is_total"], place["is_part"], *fitness(place), population, size
+        sizes = np.nan_to_num([place["population"], place["usual_size"], place["recent_size"]])
+        return place["is_total"], place["is_part"], *fitness(place), *sizes
 
     return max(places, key=rank)

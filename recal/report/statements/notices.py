@@ -15,6 +15,7 @@ _FOR_READERS = {
     "weeks": "No forecast week has been reported, so these forecasts have not been checked.",
     "partial week": "The newest weeks look incomplete, and are estimated from those before. Treat them with caution.",
     "interrupted": "Reporting in {place} looks interrupted, so recent weeks may not show the real course.",
+    "late cases": "Each week has only the cases that were reported in time for it, so there may have been many more.",
     "members": "The hub's other models could not be used in this round.",
     "left out": "Some of this round's data could not be read, and were left out.",
 }
