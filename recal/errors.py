@@ -24,7 +24,7 @@ class FileError(RecalError):
     remedy = ""
 
     @classmethod
-    def at(cls, name: str, place: str | None, cause: str, remedy: str = "Correct the file") -> "FileError":
+    def at(cls, name: str, place: str | None, cause: str, remedy: str = "Correct the file") -> Self:
         where = f"{name}, {place}" if place else name
         then = f" {remedy}." if in_python() else f"\nNothing from it was stored. {remedy}, and run again."
         error = cls(f"{where}: {cause}.{then}")

@@ -2,6 +2,8 @@
 
 import math
 import re
+from collections.abc import Iterable
+from itertools import permutations
 
 AGES_FOLLOW, UNKNOWN = ", ages ", "unknown"
 _NHSN = re.compile(r"(?i)(?:num|total)conf(flu|c19|rsv)newadm(?:(?:ped|adult)(\d+)(?:to(\d+)|plus)|(ped|adult|unk))")
@@ -76,6 +78,12 @@ def includes(ages: str | None, other: str | None) -> bool:
         return other is not None
     outer, inner = span(ages), span(other)
     return bool(outer and inner and outer != inner and outer[0] <= inner[0] and inner[1] <= outer[1])
+
+
+def overlap(groups: Iterable[str]) -> bool:
+    """Tell whether any group is within another, as 18-49 is within 18+. Ends that merely touch do not count."""
+    ranges = [group for group in groups if not group.isdecimal()]  # a bare number may be a code
+    return any(includes(one, other) for one, other in permutations(ranges, 2))
 
 
 def _label(first: str, last: str | None) -> str:

@@ -22,8 +22,8 @@ def parts_of(total: Floats, others: Floats, hide_below: int, *, are_targets: boo
 
     # An exact sum in every week needs few with cases, as in a new outbreak. One will do if it is the sum of all that
     # are never larger, and two if it is the sum of some targets. Among places, some few would often add up by chance.
-    never_larger = (others <= total).all(axis=1) & (total >= hide_below).any()
-    may_choose = are_targets and np.count_nonzero(total) > 1
+    never_larger = np.asarray((others <= total).all(axis=1) & (total >= hide_below).any())
+    may_choose = are_targets and bool(np.count_nonzero(total) > 1)
     parts = _search(total, others, never_larger, _is_exact, may_choose=may_choose)
 
     for span in _SPANS if len(total) else ():

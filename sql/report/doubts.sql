@@ -15,7 +15,9 @@ join locations using (hub, location)
 where hub = $hub and target = $target and reference_date = $reference_date and is_guessed
 having count(*) > 0
 union all
-select 'late cases', '', null, null, [] from recal_store.readings where hub = $hub and aspect = 'lacks late cases' and list_contains(choices, $target)
+select replace(aspect, 'doubt: ', ''), '', null, null, []
+from recal_store.readings
+where hub = $hub and aspect like 'doubt: %' and list_contains(choices, $target)
 union all
 select 'left out', reason, path, row_count, []
 from left_out, newest

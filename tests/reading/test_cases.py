@@ -244,3 +244,9 @@ def test_rows_that_lost_their_places_are_asked_about_and_not_taken_for_correctio
     small = np.arange(12) % 3 + 20
     _, offers = stored.stop(pd.DataFrame({"date": weeks.repeat(2), "count": np.c_[5 * small, small].ravel()}))
     assert stored.follow(offers[0]).values() == (6 * small).tolist()
+
+
+def test_a_heading_that_may_mean_a_status_gives_way_to_a_plain_one(stored):
+    rows = CASES.rename(columns={"county": "Nombre departamento"})
+    stored.read(rows.assign(Estado=np.where(rows.age > 60, "Ingresado", "En casa"))[["Estado", *rows]])
+    assert stored.names("location") == ["Ash", "Birch"]

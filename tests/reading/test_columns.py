@@ -84,6 +84,11 @@ SHAPES = {
     "a rate and people tested": ROWS.rename(columns={"count": "NumberCasesPerWeek"}).assign(
         RateCasesPerWeek=ROWS["count"] / 7, cases_tested=9 * ROWS["count"]
     ),
+    "a zone that sounds like a disease": ROWS.drop(columns="location").assign(
+        itz=ROWS.location.map({"Ash": "FLU_NORTH", "Birch": "FLU_SOUTH"}), country_area=ROWS.location
+    ),
+    "a running sum beside it": ROWS.rename(columns={"count": "cases"}).assign(CasesSum=ROWS["count"].cumsum()),
+    "a row a place for the cases of no date": pd.concat([ROWS, table({"location": ["Ash", "Birch"], "count": 9})]),
     "a tag row": with_line(ROWS, "#date,#adm1+name,#affected+infected", 1),
     "a column a date": ROWS.assign(date=ROWS.date.astype(str))
     .pivot(index="location", columns="date", values="count")
@@ -176,6 +181,11 @@ CHOICES = {  # the rows, any flags, and the values that following each offer giv
     "a measure": (ROWS.drop(columns="count").assign(tests=TWICE, detections=PLAIN), [], [PLAIN, TWICE]),
     "a group with a total": (by("sex", F=1, Total=2), [], [TWICE, PLAIN]),
     "groups without one": (by("sex", F=1, M=2), [], [[3 * value for value in PLAIN], PLAIN, TWICE]),
+    "a total that only its figures show": (
+        by("sex", N=1, M=2, Kaikki=3),
+        ["--set", "layout.rows=tallies"],
+        [[3 * value for value in PLAIN], PLAIN, TWICE],
+    ),
     "an unknown label": (by("tauti", a=1, b=2), [], [PLAIN + TWICE, [3 * value for value in PLAIN], PLAIN]),
     "areas or parts": (NESTED, [], [PLAIN, PLAIN[:60] + [7] * 60]),
     "a column of text": (ROWS.assign(note=ROWS.location), ["--column", "observation=note"], [PLAIN]),
@@ -258,3 +268,32 @@ def test_weeks_that_are_stored_as_ending_on_mondays_go_on_so(stored):
     rows = ROWS.assign(date=FIRST_DAYS + WEEK / 7)
     stored.read(rows[rows.date < rows.date.max()]).read(rows.assign(epiweek=ISO.week))
     assert stored.names("target_end_date") == sorted(set(rows.date))
+
+
+def test_a_row_that_has_lost_its_date_is_no_row_of_unknown_date(stored):
+    assert "line 7: the date is" in stored.stop(ROWS.assign(date=ROWS.date.mask(ROWS.index == 5)))[0]
+
+
+def test_numbers_that_name_places_and_ages_are_no_measures_and_all_ages_may_have_a_code(stored):
+    rows = by("cl_age90", **{"0": 3, "09": 1, "19": 2})
+    rows = table({"dep": rows.location.map({"Ash": 75, "Birch": 13}), "jour": rows.date, "P": rows["count"]}).assign(
+        cl_age90=rows.cl_age90.to_numpy()
+    )
+    stored.read(rows[rows.jour < rows.jour.max()]).read(rows[rows.jour == rows.jour.max()])
+    assert stored.names("target") == ["P", "P, ages 19", "P, ages 9"]
+    assert stored.values("target = 'P' and location = '75'") == [3 * value for value in PLAIN[:60]]
+
+
+@pytest.mark.parametrize("has_years", [True, False])
+def test_a_workbook_may_have_a_sheet_a_year(stored, has_years):
+    rows = table({"Year": YEAR, "Week": NUMBER, "Area": ROWS.location, "Cases": PLAIN})
+    with pd.ExcelWriter("years.xlsx") as book:
+        for year, own in rows.groupby("Year"):
+            own.iloc[:, 0 if has_years else 1 :].to_excel(book, sheet_name=str(year), index=False)
+    assert stored.follow("recal check --counts years.xlsx").values() == PLAIN
+    assert stored.names("target_end_date") == sorted(set(ROWS.date))
+
+
+@pytest.mark.parametrize(("query", "kept"), [("id=25&geo=Texas", True), ("key=abc", False), ("id=a8Fk2x", False)])
+def test_an_offer_keeps_the_plain_values_of_an_address_and_no_secret(query, kept):
+    assert (query in offers.command(change(Settings(), {"counts": f"https://example.org/a.csv?{query}"}))) == kept

@@ -322,3 +322,22 @@ def test_blanks_that_may_be_zeros_are_warned_of_and_the_answer_is_kept(stored):
 def test_a_place_goes_by_its_commonest_spelling(stored):
     stored.read(ROWS.assign(location=["ASH.", *ROWS.location[1:]]))
     assert stored.names("location") == ["Ash", "Birch", "Cedar"]
+
+
+@pytest.mark.parametrize(("mark", "rows"), [("X", 1), ("..", 1), ("k.A.", 5)])
+def test_a_sources_own_mark_is_unknown(stored, mark, rows):
+    assert stored.read(weekly(Ash=[7, 9, 8, 6, 9, 7, *[mark] * rows])).values() == [7, 9, 8, 6, 9, 7]
+    assert f"taken as missing ({rows} in all)" in stored.notes.warnings[0]
+
+
+def test_a_total_that_runs_from_an_earlier_day_is_found(stored):
+    rows = with_sum(ROWS, "Land")
+    rows["cumulative"] = rows.groupby("location")["count"].cumsum() + np.where(rows.location == "Land", 9000, 0)
+    assert marked(stored.read(rows.drop(columns="count")), "is_total") == ["Land"]
+
+
+def test_age_groups_that_overlap_are_not_added_up(stored):
+    stored.read(pd.concat(ROWS.assign(age=ages) for ages in ("0-17", "18+")))
+    assert "layout.rows=tallies" in stored.description
+    rows = pd.concat(ROWS.assign(age=ages) for ages in ("0-17", "18+", "65+"))
+    assert not stored.read(rows, "--set", "layout.rows=tallies", "--name", "b").values("target = 'incidence'")

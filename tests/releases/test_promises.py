@@ -6,6 +6,7 @@ release c0750fa. Format 6 is ef67e74, and also has members, a threshold and a SI
 is d47e52b, and adds cut-points and two weekly downloads of SIMULATED counts, with a revision and an interruption.
 Format 11 is dc5a635, and adds SIMULATED counts that are reported late, with the pages of two of their rounds.
 Format 12 is c1d3494. Its weekly downloads have a place named Total, and the second is its last run, with pages.
+Format 13 is 06d84e4, and adds SIMULATED cases, to which a total was added.
 """
 
 import json
@@ -26,8 +27,8 @@ from recal.flows import cli
 from recal.methods import METHODS
 from support import DB, assert_same, queries, query
 
-VIEWS = {1: 19, 6: 24, 10: 34, 11: 36, 12: 39}  # how many each format has
-RECIPES = {1: 1, 6: 2, 10: 3, 11: 5, 12: 5}  # of pid
+VIEWS = {1: 19, 6: 24, 10: 34, 11: 36, 12: 39, 13: 40}  # how many each format has
+RECIPES = {1: 1, 6: 2, 10: 3, 11: 5, 12: 5, 13: 5}  # of the hub's rounds of pid
 ISSUED = ("recalibrated_quantiles", "correction_parts", "features", "scorecaster_coefficients", "rounds")
 
 
@@ -109,6 +110,14 @@ def test_undo_reaches_back_across_an_upgrade_and_the_total_stays_one(recal, befo
         old = before["recalibrated_quantiles"].query(f"hub == 'simulated-counts' and reference_date <= '{newest}'")
         assert_same(now("recalibrated_quantiles", old, "hub = 'simulated-counts'"), old.reset_index(drop=True))
         assert query("from locations where is_total or is_subtotal").location.tolist() == ["Total"]
+
+
+@pytest.mark.parametrize("release", [13])
+def test_an_earlier_releases_reading_of_cases_goes_on(recal, before):
+    own = ["--name", "simulated-cases", "--model", "recal-history", "--method", "pid", "--no-members"]
+    assert "1 new round" in recal("run", "--counts", "cases-2.csv", *own)
+    total = query("select sum(observation) as n from observations where hub = 'simulated-cases' and location = 'Total'")
+    assert total.n.item() == len(pd.read_csv("cases-2.csv"))
 
 
 def public_names():

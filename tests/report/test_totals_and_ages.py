@@ -197,11 +197,12 @@ def test_a_quiet_age_group_is_not_said_to_be_a_quiet_disease():
     assert parted == (["flu cases", "flu cases 0-4"], ["rsv cases"])
 
 
-def test_a_place_whose_outbreak_is_over_does_not_lead_and_a_timely_count_says_so(reported):
-    rows = weekly(Ash=[3] * 18 + [1, 1] + [0] * 10, Birch=[0] * 26 + [1, 4, 2, 5]).rename(
+def test_a_place_whose_outbreak_is_over_does_not_lead_and_the_readings_doubts_are_shown(reported):
+    rows = weekly("2025-03-03", Ash=[3] * 18 + [1, 1] + [0] * 10, Birch=[0] * 26 + [1, 4, 2, 5]).rename(
         columns={"count": "Current week"}
     )
     folder, said = reported(rows.assign(**{"Cum 2025": 500}), rounds=1)
     page = (folder / "reports/index.html").read_text()
+    assert "six days later" in page
     assert "only the cases that were reported in time" in page
     assert ", Birch: " in said

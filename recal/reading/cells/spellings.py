@@ -58,7 +58,7 @@ _SATURDAY = 5
 _SMALL = re.compile(
     r"(?:(?P<sign>[<≤]=?|less than|under|fewer than) ?|[01] ?(?:-|\u2013|to) ?)(?P<most>\d\d?)", re.IGNORECASE
 )
-_WITHHELD = re.compile(r"\*+|-+|[.\u2013\u2014]|s|supp?r\w*|masked", re.IGNORECASE)
+_WITHHELD = re.compile(r"\*+|-+|\.+|[:\u2013\u2014]|[sx]|supp?r\w*|masked", re.IGNORECASE)
 _PARTING = re.compile(r"[/\u2013-]| to ")
 _SPANS = (6, 27, 28, 29, 30)  # days from the first to the last, of a week or a month
 _LARGEST = 1e15

@@ -14,7 +14,8 @@ from recal.reading.contents.profile import numbers
 from recal.reading.contents.roles import CASES, Roles
 from recal.reading.files.sheets import Column, Sheet, groups, is_blank
 
-_WITHHELD = re.compile(r"-9{3,}(\.0)?")  # stands for a count that is not given
+_NOT_GIVEN = re.compile(r"-9{3,}(\.0)?")
+_FEWEST_MARKS = 5  # rows: a slip of the keyboard does not come so often
 _DASHES = ("-", "\u2013", "\u2014")
 
 
@@ -31,14 +32,25 @@ def read(sheet: Sheet, roles: Roles, *, reads_marks: bool) -> list[Figures]:
         return [Figures(Column.of("", ["1"], np.zeros(len(sheet), dtype=int)))]
     cells = [(line, cell) for column in roles.values for cell, line in sheet.first_lines(column).items()]
     reader = spellings.number_reader(sheet.file.name, {"observation": cells}, sheet.delimiter)["observation"]
-    columns = [column.mapped(reader) for column in roles.values]
+    columns = [_with_plain_marks(column.mapped(reader)) for column in roles.values]
     if reads_marks:
-        columns = [column.mapped(lambda cell: "*" if _WITHHELD.fullmatch(cell) else cell) for column in columns]
+        columns = [column.mapped(lambda cell: "*" if _NOT_GIVEN.fullmatch(cell) else cell) for column in columns]
     seen = {cell.removesuffix(".0") for column in columns for cell in column.cells}
     dash_is_zero = reads_marks and "1" in seen and "0" not in seen and not any(map(_is_fraction, seen))
     series = groups(roles.labels.columns(), len(sheet))
     found = [_with_zeros(sheet, column, _are_small(column, series) & dash_is_zero) for column in columns]
     return list(map(_with_small_counts, found)) if reads_marks else found
+
+
+def _with_plain_marks(column: Column) -> Column:
+    """Each source has its own mark for a figure that it does not give, such as "X" or "n.d."."""
+    is_often = np.bincount(column.codes, minlength=len(column)) >= _FEWEST_MARKS
+    marks = {
+        cell
+        for cell, often in zip(column.cells, is_often, strict=True)
+        if (often or spellings.is_withheld(cell)) and not (is_blank(cell) or cell in _DASHES or re.search(r"\d", cell))
+    }
+    return column.mapped(lambda cell: "*" if cell in marks else cell)
 
 
 def _is_fraction(cell: str) -> bool:

@@ -11,6 +11,8 @@ from recal.reading.contents.calendars import EVERY_DAY, Calendar
 from recal.reading.contents.roles import CASES, SERIES, TALLIES, Roles
 from recal.reading.contents.told import quoted
 from recal.remedies import Setting
+from recal.situation.ages import overlap
+from recal.situation.subjects import at_any_age
 from recal.text import counted, listed, some
 
 _ROWS = {
@@ -77,7 +79,11 @@ class Interpretation:
             yield Topic("Targets", f"{quoted(roles.labels.target)}.")
         if ages := roles.labels.ages:
             one = Setting("where", ages[0].heading, "GROUP")
-            yield Topic("Ages", f"each group of {quoted(ages)} is a series of its own. {one} reads just one.", True)
+            text = f"each group of {quoted(ages)} is a series of its own. {one} reads just one."
+            lacks_all_ages = all(name != at_any_age(name) and each.is_new_counts for name, each in self.series.items())
+            if lacks_all_ages and roles.report is None and not overlap(ages[0].cells):
+                text += f" {_layout('rows', TALLIES)} adds their sum, as all ages."
+            yield Topic("Ages", text, True)
         if self.missing_is_zero and roles.rows == SERIES:
             yield Topic("No row", f"no case on that date. {_layout('missing', 'unknown')} says otherwise.", True)
         for remark in dict.fromkeys(self.remarks):

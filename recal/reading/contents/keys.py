@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recal.reading.contents import dates, labels, values, words
-from recal.reading.contents.profile import FEW_REPEATS, LABEL, NUMBER, days, has_digits
+from recal.reading.contents.profile import FEW_REPEATS, LABEL, NUMBER, Profile, days, has_digits
 from recal.reading.contents.told import Told
 from recal.reading.files.sheets import Column
 
@@ -36,10 +36,11 @@ def find(told: Told, date: Column) -> Key:
     free = [c for c in profile.columns if c not in (*start, *figures) and c.heading and len(c) > 1]
     measurements = values.candidates(told, [*start, *figures])
 
-    codes = [c for c in free if profile.kind(c) == NUMBER and c not in measurements and _is_code(c)]
+    codes = [c for c in free if profile.kind(c) == NUMBER and c not in measurements and _is_code(profile, c)]
     texts = sorted((c for c in free if profile.kind(c) == LABEL), key=has_digits)  # names before ids
     usable = [column for column in (*texts, *codes) if not profile.is_identifier(column) or len(date) < 3]
     meant = [column for column in usable if labels.meaning(told, column)]
+    meant.sort(key=lambda column: not labels.is_headed(column))  # of two that tell the rows apart alike
     may_have_report = vintage is None and told.stated("as_of") is None
     reports = [c for c in dates.candidates(told) if c in free and may_have_report and dates.may_be_report(date, c)]
 
@@ -62,9 +63,10 @@ def find(told: Told, date: Column) -> Key:
     return Key(found, report, repeats_with() <= FEW_REPEATS, _density(told, date, [*known, *found]))
 
 
-def _is_code(column: Column) -> bool:
+def _is_code(profile: Profile, column: Column) -> bool:
     heading = column.heading
-    return heading in words.CODE or heading in words.PLACE or (heading in words.AGE and heading not in words.MEAN)
+    is_age = heading in words.AGE and heading not in words.MEAN
+    return heading in words.CODE or heading in words.PLACE or is_age or profile.is_code(column)
 
 
 def _density(told: Told, date: Column, series: list[Column]) -> float:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from recal.errors import FileError, shown
-from recal.reading.contents import words
+from recal.reading.contents import totals, words
 from recal.reading.contents.profile import LABEL, NUMBER
 from recal.reading.contents.told import Told, as_column, as_rows, quoted
 from recal.reading.files.sheets import Column
@@ -47,6 +47,11 @@ def meaning(told: Told, column: Column) -> str | None:
     return GROUP if told.stated(found) == [] else found
 
 
+def is_headed(column: Column) -> bool:
+    """Tell a label whose heading says what it is from one whose cells merely suggest it."""
+    return any(column.heading in each for each in (words.AGE, words.GROUP, words.TOPIC, words.PLACE))
+
+
 def known(told: Told) -> Labels:
     location = told.known(LOCATION)
     if told.settled(LOCATION) is None:  # a code may be blank where the name is "Unknown"
@@ -64,7 +69,7 @@ def of_cases(told: Told) -> Labels:
             return settled or []
         plain = [c for c in usable if profile.kind(c) == LABEL and headings.are_all_of(c.heading)]
         found = [column for column in (*told.usual(ours), *plain) if column in usable]
-        return sorted(found, key=lambda column: len(column) == 1)[:1]
+        return sorted(found, key=lambda column: (len(column) == 1, column.name == "estado"))[:1]  # it may be a status
 
     found = Labels(first(LOCATION, words.AREA), first(TARGET, words.ILLNESS), told.settled(AGES) or [])
     if not found.target and told.stated(TARGET) is None and not told.earlier_rows:
@@ -82,7 +87,9 @@ def _is_personal(told: Told, column: Column) -> bool:
     return told.profile.is_identifier(column) or 2 * said > len(cells)
 
 
-def of_series(told: Told, times: list[Column], needed: list[Column], *, are_added: bool, may_add: bool) -> Labels:
+def of_series(
+    told: Told, times: list[Column], needed: list[Column], value: Column, *, are_added: bool, may_add: bool
+) -> Labels:
     """Give a meaning to each label that is ``needed`` to tell rows apart, beside those that are known."""
     location, target, ages = known(told)
     meanings = {column: meaning(told, column) for column in needed}
@@ -102,12 +109,13 @@ def of_series(told: Told, times: list[Column], needed: list[Column], *, are_adde
     found = Labels(location, target, ages)
 
     left = [column for column in needed if column not in found.columns()]
+    wholes = {column: _whole_in(column) or totals.among_groups(column, times[0], value) for column in left}
     if are_added:
-        left = [column for column in left if any(map(words.is_whole, column.cells))]
+        left = [column for column in left if wholes[column]]
     elif told.profile.repeats([*times, *found.columns()]) <= told.profile.repeats([*times, *found.columns(), *left]):
         left = [column for column in left if column.name in told.description.task_ids]
     if left:
-        raise _ask_among_groups(told, found, left, meanings, may_add=may_add)
+        raise _ask_among_groups(told, found, {column: wholes[column] for column in left}, meanings, may_add=may_add)
     return found
 
 
@@ -144,9 +152,10 @@ def _whole_in(column: Column) -> str | None:
 
 
 def _ask_among_groups(
-    told: Told, found: Labels, left: list[Column], meanings: dict[Column, str | None], *, may_add: bool
+    told: Told, found: Labels, wholes: dict[Column, str | None], meanings: dict[Column, str | None], *, may_add: bool
 ) -> FileError:
-    wholes = {column: _whole_in(column) for column in left}
+    """``wholes`` has each column that is left without a part, and its cell that means all groups, if any does."""
+    left = list(wholes)
     unknown = sorted((column for column in left if meanings[column] is None), key=len, reverse=True)
     offers: list[list[Setting]] = []
     if not found.location and len(unknown) > 1:

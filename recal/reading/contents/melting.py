@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from recal.reading.cells import spellings, weeks
+from recal.reading.contents import words
 from recal.reading.contents.date_parts import are_seasons
 from recal.reading.files.delimited import FEWEST_DATED_HEADINGS
 from recal.reading.files.sheets import Column, Sheet, is_blank, stacked
@@ -26,6 +27,15 @@ def with_a_row_a_date(sheet: Sheet) -> Sheet:
         return _melted(sheet, "week", numbers)
     years = {c: c.heading for c in sheet.columns if re.fullmatch(r"(19|20)\d\d", c.heading) or are_seasons([c.heading])}
     return _melted(sheet, "year", years, by_column=True) if len(years) > 1 else sheet
+
+
+def with_its_year(sheet: Sheet, year: str | None) -> Sheet:
+    """Add the year, or the season, that only a sheet's title gives."""
+    if year is None or any(column.heading in words.YEAR for column in sheet.columns):
+        return sheet
+    return replace(
+        sheet, columns=[*sheet.columns, Column.of("year", [year], np.zeros(len(sheet), dtype=int))], widths={}
+    )
 
 
 def _melted(sheet: Sheet, name: str, cells: Mapping[Column, str], *, by_column: bool = False) -> Sheet:

@@ -14,6 +14,7 @@ from recal.reading.files.sheets import Column, Sheet, groups
 
 DATE, MONTH, NUMBER, LABEL, BLANK = "date", "month", "number", "label", "blank"
 FEW_REPEATS = 0.02  # of the rows: so many may repeat another's key by mistake
+FEWEST_ALIKE = 8  # rows with one cell, to show that it belongs to a place or a group
 _COORDINATES = re.compile(r"(POINT|(MULTI)?POLYGON) ?\(|\(-?\d+\.\d+, ?-?\d+\.\d+\)")
 
 
@@ -80,6 +81,13 @@ class Profile:
         if self.kind(column) != NUMBER or self.rows < 10 or not all(cell.isdecimal() for cell in column.sample):
             return False
         return bool((np.diff(numbers(column)) == 1).mean() > 0.9)
+
+    def is_code(self, column: Column) -> bool:
+        """Tell numbers that name something: some have a leading zero, or each has just as many rows as any other."""
+        if not (1 < len(column) <= self.rows / FEWEST_ALIKE and all(cell.isdecimal() for cell in column.sample)):
+            return False
+        times = np.bincount(column.codes)
+        return any(re.match(r"0\d", cell) for cell in column.sample) or bool(times.min() == times.max())
 
     @cached_property
     def has_identifier(self) -> bool:

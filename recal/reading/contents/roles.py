@@ -61,7 +61,7 @@ def decide(told: Told) -> Roles:
     if rows == TALLIES and not key.is_of_series and told.profile.has_identifier:
         return Roles(rows, date, report, labels.of_cases(told), columns, spread_over, is_private=True)
     may_add = report is None and all(map(values.may_be_added, columns))
-    found = labels.of_series(told, times, key.labels, are_added=rows == TALLIES, may_add=may_add)
+    found = labels.of_series(told, times, key.labels, columns[0], are_added=rows == TALLIES, may_add=may_add)
     carried = _carried(told, key, [*times, *found.columns(), *columns], found)
     return Roles(rows, date, report, found, columns, spread_over, carried)
 

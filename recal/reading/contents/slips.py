@@ -1,4 +1,4 @@
-"""Cases whose dates are missing or cannot be right. They are counted and left out, and no cell of theirs is quoted."""
+"""Rows whose dates are missing or cannot be right. They are counted and left out, and no cell of theirs is quoted."""
 
 import re
 from datetime import date
@@ -7,14 +7,26 @@ import numpy as np
 
 from recal.control.arrays import Bools, Days
 from recal.reading.cells import spellings
+from recal.reading.contents import words
 from recal.reading.contents.calendars import weekdays_of
-from recal.reading.files.sheets import Column
+from recal.reading.contents.profile import FEWEST_ALIKE
+from recal.reading.contents.roles import Roles
+from recal.reading.files.sheets import Column, groups, is_blank
 
 _EARLIEST = np.datetime64("1990-01-01")
 _STRAY_GAP, _STRAY_SHARE = 365, 0.01  # so few dates, so many days from the rest, are mistyped
 
 
-def find(events: Column, reports: Column | None) -> dict[str, Bools]:
+def of_series(roles: Roles) -> dict[str, Bools]:
+    """Return each series' one row for its cases of unknown date. A row that had lost its date would leave a gap."""
+    is_undated = roles.date.where(lambda cell: is_blank(cell) or words.UNKNOWN.are_all_of(cell))
+    series = groups(roles.labels.columns(), len(is_undated))
+    undated, dated = (np.bincount(series, rows)[series] for rows in (is_undated, ~is_undated))
+    has_every_date = (dated == len(roles.date) - 1) & (dated >= FEWEST_ALIKE)
+    return {"had no date": is_undated & (undated == 1) & has_every_date}
+
+
+def of_cases(events: Column, reports: Column | None) -> dict[str, Bools]:
     """Return the rows that have each kind of slip, and no earlier kind. The columns' dates are in their plain form."""
     event = _as_days(events)
     report = event if reports is None else _as_days(reports)

@@ -1,5 +1,6 @@
 """Read a user's files of observations as far as tidy rows: load each, profile it, decide its roles, and follow them."""
 
+import calendar
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,8 +15,7 @@ from recal.reading.cells import spellings, weeks
 from recal.reading.cells.columns import Matcher, listed_in
 from recal.reading.cells.rewriting import guessed_encoding
 from recal.reading.contents import roles, targets, tidying, words
-from recal.reading.contents.calendars import MONDAY
-from recal.reading.contents.melting import with_a_row_a_date
+from recal.reading.contents.melting import with_a_row_a_date, with_its_year
 from recal.reading.contents.profile import Profile
 from recal.reading.contents.roles import SERIES, Roles
 from recal.reading.contents.tidying import Tidied
@@ -34,8 +34,8 @@ _OURS = (*OBSERVATIONS.columns, "age_group")
 
 def read(reading: Reading, files: Sequence[HubFile], settings: Settings) -> list[Tidied]:
     matcher = Matcher(OBSERVATIONS, reading.description)
-    loaded = [sheets.load(unpacking.unpacked(file, reading.scratch, matcher.fit), matcher) for file in files]
-    loaded = [with_a_row_a_date(sheet) for sheet in loaded]
+    unpacked = (each for file in files for each in unpacking.by_year(file, reading.scratch, matcher.fit).items())
+    loaded = [with_its_year(with_a_row_a_date(sheets.load(file, matcher)), year) for year, file in unpacked]
     for sheet in loaded:
         _check_header(sheet)
     if settings.counts:
@@ -98,7 +98,7 @@ def _note_late_cases(reading: Reading, sheet: Sheet, tidied: Tidied) -> None:
     """Warn of the targets that lack them, and remember those for the pages."""
     totals = [c for c in sheet.columns if c.heading in words.RUNNING and c not in tidied.roles.values]
     lacking = [name for name, heading in tidied.headings.items() if totals and "current week" in words.folded(heading)]
-    reading.memory.note(_ROLE, "lacks late cases", lacking)
+    reading.memory.note(_ROLE, "doubt: late cases", lacking)
     if lacking:
         reading.notes.warn(
             "An NNDSS table's current week has only the cases that were reported in time for it, and may be far too "
@@ -210,10 +210,14 @@ def _settle_first_days(reading: Reading, tidied: Tidied) -> None:
     shows_end = any(weeks.is_week(cell) or spellings.is_whole_week(cell) for cell in column.sample[:20])
     if len(weekdays := {day.weekday() for day in days}) == 1 and not (may_be_daily or shows_end):
         newest = reading.habits(_ROLE).newest_week
-        has_ended_on_mondays = newest is not None and newest.isoweekday() == MONDAY
+        has_ended_on_mondays = newest is not None and newest.weekday() == calendar.MONDAY
         reading.description = week_dates.by_headings(
             reading.description,
-            [(column.name, weekdays.pop())],
+            [(column.name, min(weekdays))],
             reading.notes,
             starts_on_mondays=tidied.starts_on_mondays and not has_ended_on_mondays,
         )
+        is_in_doubt = (
+            weekdays == {calendar.MONDAY} and not reading.description.week_ends and column.heading not in words.END
+        )
+        reading.memory.note(_ROLE, "doubt: Mondays", tidied.headings if is_in_doubt else [])

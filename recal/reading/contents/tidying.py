@@ -11,7 +11,7 @@ from recal.errors import FileError, shown
 from recal.hubs.files import HubFile, base_name, date_in
 from recal.reading import memory
 from recal.reading.cells import spellings
-from recal.reading.contents import dates, figures, places, slips, targets, words, zeros
+from recal.reading.contents import dates, figures, places, slips, targets, totals, words, zeros
 from recal.reading.contents.labels import AGES, LOCATION, TARGET
 from recal.reading.contents.places import PlaceNames
 from recal.reading.contents.profile import LABEL
@@ -20,6 +20,7 @@ from recal.reading.contents.told import Told
 from recal.reading.files.delimited import wrong_width
 from recal.reading.files.sheets import Column, Sheet, is_blank, stacked
 from recal.reading.shared import Reading
+from recal.situation import ages
 from recal.situation.subjects import at_any_age, with_ages
 from recal.text import counted
 
@@ -59,6 +60,8 @@ def tidy(reading: Reading, told: Told, roles: Roles, implied: str) -> Tidied:
     sheet = told.profile.sheet
     _check_shape(sheet, roles)
     times, labels = _plain_dates(reading, told, roles), targets.of_rows(roles)
+    if AGES in labels and roles.values:
+        labels[AGES] = _with_all_ages_named(reading, roles, labels[AGES])
     carried = {column.name: column for column in roles.carried}
     read = figures.read(sheet, roles, reads_marks=told.is_counts)
     remarks = [remark for each in read for remark in each.remarks]
@@ -70,7 +73,7 @@ def tidy(reading: Reading, told: Told, roles: Roles, implied: str) -> Tidied:
     for at, of_heading in enumerate(targets.of_headings(reading, roles)):
         named = targets.completed(labels, of_heading, implied, len(sheet))
         pieces.append(times | named | carried | {"observation": read[at].column})
-        if roles.rows != SERIES and AGES in labels and not any(map(words.is_all_ages, labels[AGES].cells)):
+        if roles.rows != SERIES and AGES in labels and _add_up_to_all_ages(labels[AGES].cells):
             of_all_ages = labels | {AGES: labels[AGES].mapped(lambda _: "all")}  # rows that add up give that series too
             pieces.append(pieces[-1] | targets.completed(of_all_ages, of_heading, implied, len(sheet)))
         for target in named[TARGET].cells if TARGET in named else [implied]:
@@ -82,8 +85,7 @@ def tidy(reading: Reading, told: Told, roles: Roles, implied: str) -> Tidied:
             reading.percent_targets.update(named[TARGET].only(is_percent).cells if TARGET in named else [implied])
 
     is_kept = ~_is_sum_of_weeks(told, roles.date)
-    if roles.rows != SERIES:
-        is_kept &= _without_slips(reading, sheet.file, times, is_kept, remarks)
+    is_kept &= _without_slips(reading, sheet.file, roles, times, is_kept, remarks)
     columns = {name: stacked(name, [piece[name] for piece in pieces]) for name in pieces[0]}
     is_kept = np.tile(is_kept, len(pieces)) & _without_unknown_ages(columns, len(sheet) * len(pieces), remarks)
     if reading.missing() == zeros.ZERO_AND_BLANK:
@@ -109,6 +111,21 @@ def tidy(reading: Reading, told: Told, roles: Roles, implied: str) -> Tidied:
         starts_on_mondays=roles.rows != SERIES or dates.are_numbered_mondays(told.profile, roles.date),
         may_be_kept=roles.rows == SERIES and not told.profile.has_identifier,
     )
+
+
+def _with_all_ages_named(reading: Reading, roles: Roles, groups: Column) -> Column:
+    """All ages may go by a code, or by a word that is not known. Their figures show it."""
+    if any(map(words.is_all_ages, groups.cells)):
+        return groups
+    earlier = reading.memory.current(memory.OBSERVATIONS, "all ages")
+    found = totals.among_groups(groups, roles.date, roles.values[0])
+    wholes = earlier or ({found} if found and not words.is_ages(found) else set())
+    reading.memory.note(memory.OBSERVATIONS, "all ages", wholes)
+    return groups.mapped(lambda cell: "all" if cell in wholes else cell)
+
+
+def _add_up_to_all_ages(groups: list[str]) -> bool:
+    return not (any(map(words.is_all_ages, groups)) or ages.overlap(groups))
 
 
 def _is_sum_of_weeks(told: Told, date: Column) -> Bools:
@@ -150,14 +167,18 @@ def _plain_dates(reading: Reading, told: Told, roles: Roles) -> Columns:
     return plain | {ours: given[ours].mapped(read) for ours in spelt}
 
 
-def _without_slips(reading: Reading, file: HubFile, times: Columns, among: Bools, remarks: list[str]) -> Bools:
-    found = {what: rows & among for what, rows in slips.find(times["target_end_date"], times.get("as_of")).items()}
+def _without_slips(
+    reading: Reading, file: HubFile, roles: Roles, times: Columns, among: Bools, remarks: list[str]
+) -> Bools:
+    is_series = roles.rows == SERIES
+    found = slips.of_series(roles) if is_series else slips.of_cases(times["target_end_date"], times.get("as_of"))
+    found = {what: rows & among for what, rows in found.items()}
     for what, rows in found.items():
         if count := int(rows.sum()):
             left_out = f"{'was' if count == 1 else 'were'} left out"
             reading.notes.warn(f"{file.name}: {counted(count, 'row')} of {among.sum():,} {what}, and {left_out}.")
     is_slip = np.any(list(found.values()), axis=0)
-    if not is_slip.any():
+    if not (is_series or is_slip.any()):
         remarks.append(f"Every row has a date{', and none was reported before its event' * ('as_of' in times)}.")
     return np.asarray(~is_slip)
 

@@ -8,6 +8,8 @@ import pandas as pd
 
 from recal.control.arrays import Floats
 from recal.reading.contents import words
+from recal.reading.contents.profile import numbers
+from recal.reading.files.sheets import Column
 from recal.situation import sums
 
 _LEAST_DATES = 6  # with cases, in which a sum must hold
@@ -54,16 +56,31 @@ def find(
     total: str | None
     if named:
         total = named[0]
-    elif len(parts) > 1 and _is_sum(values[largest], values[parts]):
+    elif len(parts) > 1 and (_is_sum(values[largest], values[parts]) or _rises_with(values[largest], values[parts])):
         total = codes[largest]
     else:
         total = None if (row := _mean_of_the_rest(values)) is None else codes[row]
     return total, subtotals - {total}
 
 
-def _is_subtotal(total: Floats, parts: Floats) -> bool:
+def among_groups(group: Column, date: Column, value: Column) -> str | None:
+    """Return the cell of a ``group``, such as an age or a sex, whose rows are the sum of all the others' rows."""
+    if not 2 < len(group) <= _MOST_SEARCHED:
+        return None
+    by_date = np.zeros((len(group), len(date)))
+    np.add.at(by_date, (group.codes, date.codes), np.nan_to_num(numbers(value)))
+    largest = int(by_date.sum(axis=1).argmax())
+    return group.cells[largest] if _is_subtotal(by_date[largest], np.delete(by_date, largest, axis=0), 0.02) else None
+
+
+def _is_subtotal(total: Floats, parts: Floats, slack: float = 0) -> bool:
     """A copy of one place is no sum, even beside others that have next to nothing."""
-    return _is_sum(total, parts, slack=0) and np.nansum(parts, axis=1).max() < 0.99 * np.nansum(total)
+    return _is_sum(total, parts, slack) and np.nansum(parts, axis=1).max() < 0.99 * np.nansum(total)
+
+
+def _rises_with(total: Floats, parts: Floats) -> bool:
+    """Running totals may start from different days."""
+    return _is_subtotal(np.diff(total), np.diff(parts).clip(0))
 
 
 def _is_sum_of_the_rest(values: Floats, row: int) -> bool:

@@ -7,15 +7,14 @@ import numpy as np
 from recal.errors import shown
 from recal.reading.contents import words
 from recal.reading.contents.labels import LOCATION, TARGET
-from recal.reading.contents.profile import BLANK, DATE, LABEL, NUMBER, numbers
+from recal.reading.contents.profile import BLANK, DATE, FEWEST_ALIKE, LABEL, NUMBER, numbers
 from recal.reading.contents.told import Told, as_column, as_rows, quoted
 from recal.reading.files.sheets import Column
 from recal.remedies import Setting
 from recal.situation.subjects import names_a_subject, subject_of
 
-_NEW, _TOTAL = words.Words("new daily neue? nuev[oa]s nov[oa]s nuovi"), words.Words("total* gesamt sum")
+_NEW, _TOTAL = words.Words("new daily neue? nuev[oa]s nov[oa]s nuovi"), words.Words("total* gesamt")
 _TESTED = words.Words("tested testati testes getestet*")
-_FEWEST_ALIKE = 8  # rows of each place, to show that a column keeps to one number there
 _MOST_UNASKED = 8  # columns that are each read as a target, beside a column of places
 
 
@@ -54,11 +53,12 @@ def candidates(told: Told, taken: list[Column]) -> list[Column]:
         is_place = words.PLACE.are_all_of(heading) and (not has_a_row_a_date or len(column) == 1)
         return _is_time(column) or is_age or is_context or is_place or heading in words.CODE
 
-    places = [column for column in profile.of_kind(LABEL) if 1 < len(column) <= profile.rows / _FEWEST_ALIKE]
+    places = [column for column in profile.of_kind(LABEL) if 1 < len(column) <= profile.rows / FEWEST_ALIKE]
 
     def is_inert(column: Column) -> bool:
         """A place's code or population never changes."""
-        if len(column) > 1 and not says_count(column) and any(profile.follows_from(column, [c]) for c in places):
+        is_of_a_place = len(column) > 1 and any(profile.follows_from(column, [place]) for place in places)
+        if (is_of_a_place or (profile.is_code(column) and not has_a_row_a_date)) and not says_count(column):
             return True
         is_constant = len(column) == 1 and column.cells != ["0"] and profile.rows > 5 and not says_count(column)
         is_constant &= not has_a_row_a_date or any(map(_is_a_measure, free))

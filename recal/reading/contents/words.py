@@ -82,7 +82,7 @@ OTHER_SPAN = Words(r"([2-689]|\d\d)_(d|days?|tage*|dias|jours?|weeks?|wochen)")
 MEAN = Words("avg average mean mittel* media promedio moyenne smoothed dav")
 DERIVED = Words(
     "previous prev prior last_year max min median change diff* lower upper ci se sd stderr threshold baseline "
-    "expected trend rank low up est"
+    "expected trend rank low up est sum$"
 )
 RATE = Words(
     "rates? *inzidenz* incidencia incidenza incidentie incidence_prop tasa* taxa* taux tasso 100_k 100_000 "
@@ -110,7 +110,8 @@ _AREAS = (
     "prefecture *kreis bundesland bezirk kanton gemeinde gemeente departe?a?mento? estado entidad uf comuna commune "
     "distrito pais регион область 縣市 都道府県名?"
 )
-AREA = Words(f"({_either(_AREAS)})(_name|_of_residence)?")  # as a whole heading: large enough to count cases by
+# As a whole heading: large enough to count cases by.
+AREA = Words(f"((nombre|nome|nom)_)?({_either(_AREAS)})(_name|_nombre|_of_residence)?")
 PLACE = Words(
     f"{_AREAS} location* place* states area* city town* geo* nation zone* ward site facility hospital land ort ciudad "
     "cidade *县* *縣* *県* *省*"
@@ -128,11 +129,14 @@ GROUP = Words(
     "sex sexo sexe sesso gender geschlecht geslacht race raza ethnic* hispanic variant* lineage subtype serotype "
     "status classification vaccin* population_group source setting"
 )
-STATUS = Words("confirmed probable suspect* open closed stable critical deceased dead alive recovered")
+STATUS = Words(
+    "confirmed probable suspect* open closed stable critical deceased dead alive recovered mild severe "
+    "confirmado sospechoso descartado leve moderado grave fallecido recuperado"
+)
 _SEXES = Words("m f w u male female men women mannlich weiblich masculino femenino feminino hommes? femmes? unknown")
 UNKNOWN = Words("unknown unk missing not_(known|stated|reported) unbekannt desconocido ignorado inconnu onbekend")
 DISEASE = Words(
-    "flu influenza ili ari covid* sars_cov_2 rsv dengue measles pertussis whooping_cough mumps rubella varicella "
+    "flu influenza inf_(a|b|all) ili ari covid* sars_cov_2 rsv dengue measles pertussis whooping_cough mumps rubella varicella "
     "chickenpox mpox malaria cholera zika chikungunya hepatitis meningitis tuberculosis syphilis gonorrh* chlamydia "
     "salmonell* campylobacter* shigell* legionell* norovirus rotavirus lyme typhoid polio diphtheria ebola hfmd "
     "grippe gripe masern keuchhusten sarampion sarampo rougeole coqueluche"

@@ -2,6 +2,7 @@
 
 import csv
 import gzip
+import re
 import tempfile
 import warnings
 import zipfile
@@ -23,6 +24,10 @@ HEADER_WITHIN = 50  # rows
 Fit = Callable[[Sequence[str]], int]  # how well a row would do as the header; 0 if not at all
 
 
+class _SeveralSheetsError(FileError):
+    titles: Sequence[str] = ()
+
+
 def unpacked(file: HubFile, scratch: Path, fit: Fit) -> HubFile:
     """Return the file as text or Parquet, going by its content and not its name."""
     with file.path.open("rb") as stream:
@@ -34,6 +39,17 @@ def unpacked(file: HubFile, scratch: Path, fit: Fit) -> HubFile:
     if start == b"\xd0\xcf\x11\xe0":
         raise FileError.at(file.name, None, "it is an old or a locked workbook", "Save it as .xlsx or CSV, unlocked")
     return file
+
+
+def by_year(file: HubFile, scratch: Path, fit: Fit) -> dict[str | None, HubFile]:
+    """The same, but a workbook may have a sheet a year or a season. Those are returned by their titles."""
+    try:
+        return {None: unpacked(file, scratch, fit)}
+    except _SeveralSheetsError as error:
+        if not all(re.fullmatch(r"(19|20)\d\d([-_]\d\d(\d\d)?)?", title) for title in error.titles):
+            raise
+        named = {title: replace(file, name=f"{file.name}/{title}") for title in error.titles}
+        return {title: _sheet(own, _new(scratch, ".csv"), fit, title) for title, own in named.items()}
 
 
 def parquet_as_text(connection: sql.Connection, file: HubFile, scratch: Path) -> HubFile:
@@ -79,7 +95,7 @@ def _gunzipped(file: HubFile, path: Path) -> HubFile:
     return replace(file, path=path)
 
 
-def _sheet(file: HubFile, path: Path, fit: Fit) -> HubFile:
+def _sheet(file: HubFile, path: Path, fit: Fit, title: str | None = None) -> HubFile:
     import openpyxl
 
     try:
@@ -90,6 +106,7 @@ def _sheet(file: HubFile, path: Path, fit: Fit) -> HubFile:
                     size += sum(map(len, _blocks(file.name, stream, size)))
         with file.path.open("rb") as stream, warnings.catch_warnings(action="ignore"):
             sheets = openpyxl.load_workbook(stream, read_only=True, data_only=True).worksheets
+            sheets = [sheet for sheet in sheets if title in (None, sheet.title)]
             with path.open("w", encoding="utf-8", newline="") as text:
                 writer, size = csv.writer(text, lineterminator="\n"), 0
                 for number, row in enumerate(_rows(_best(file, sheets, fit)), start=1):
@@ -109,7 +126,9 @@ def _best(file: HubFile, sheets: Sequence[Any], fit: Fit) -> Any:
     best = [sheet for sheet, each in zip(sheets, fits, strict=True) if each == max(fits)]
     if len(best) > 1 and max(fits):
         cause = f"its sheets {listed([repr(sheet.title) for sheet in best])} could each be the one to read"
-        raise FileError.at(file.name, None, cause, "Save the one that you mean as a file of its own")
+        error = _SeveralSheetsError.at(file.name, None, cause, "Save the one that you mean as a file of its own")
+        error.titles = [sheet.title for sheet in best]
+        raise error
     return best[0]
 
 
