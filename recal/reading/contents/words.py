@@ -136,10 +136,10 @@ STATUS = Words(
 _SEXES = Words("m f w u male female men women mannlich weiblich masculino femenino feminino hommes? femmes? unknown")
 UNKNOWN = Words("unknown unk missing not_(known|stated|reported) unbekannt desconocido ignorado inconnu onbekend")
 DISEASE = Words(
-    "flu influenza inf_(a|b|all) ili ari covid* sars_cov_2 rsv dengue measles pertussis whooping_cough mumps rubella varicella "
-    "chickenpox mpox malaria cholera zika chikungunya hepatitis meningitis tuberculosis syphilis gonorrh* chlamydia "
-    "salmonell* campylobacter* shigell* legionell* norovirus rotavirus lyme typhoid polio diphtheria ebola hfmd "
-    "grippe gripe masern keuchhusten sarampion sarampo rougeole coqueluche"
+    "flu influenza inf_(a|b|all) ili ari covid* sars_cov_2 rsv dengue measles pertussis whooping_cough mumps "
+    "rubella varicella chickenpox mpox malaria cholera zika chikungunya hepatitis meningitis tuberculosis syphilis "
+    "gonorrh* chlamydia salmonell* campylobacter* shigell* legionell* norovirus rotavirus lyme typhoid polio "
+    "diphtheria ebola hfmd grippe gripe masern keuchhusten sarampion sarampo rougeole coqueluche"
 )
 _WHOLE = Words(
     "total[est]? grand_total all alle overall statewide citywide nationwide nationaa?le? nacional nazionale gesamt "
