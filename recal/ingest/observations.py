@@ -49,6 +49,7 @@ def store_observations(reading: Reading, snapshot: Snapshot, stored: dict[str, A
             settings.units,
             settings.targets,
         ]
+        how += ["incomplete"] * (settings.incomplete is not None)  # it answers a doubt of the reading
     digest = hashlib.sha256(
         json.dumps([how, [(f.sha256, f.constants, f.defaults) for f in files]]).encode()
     ).hexdigest()

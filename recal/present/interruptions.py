@@ -72,6 +72,9 @@ def _collapses(own: Scaled, filled: Floats, others: Sequence[Scaled]) -> tuple[I
     before = filled[:, 1:-1]
     place, week = np.nonzero((own.values[:, 2:] < _FALL * before) & (before >= LEAST / 2))
     week += 2
+    # After a long pause, as between seasons, the last report says nothing of what to expect.
+    follows_a_pause = np.isnan(_weeks_before(own.values, place, week)[:, -1 - _LONGEST :]).all(axis=1)
+    place, week = place[~follows_a_pause], week[~follows_a_pause]
     elsewhere, theirs = _elsewhere(own, week), _other_targets(own, others, place, week)
     disease = _of_the_disease(theirs)
     is_alone = ~np.isnan(theirs).all(axis=1) & ~(disease < np.log(0.7))

@@ -11,7 +11,7 @@ from typing import Any
 
 from recal.errors import RecalError
 from recal.remedies import Setting, in_python
-from recal.settings import Settings, Url, assignment, change, chosen, plain
+from recal.settings import Settings, assignment, change, chosen, plain
 
 MOST_OFFERS = 3
 # The settings that decide what `recal check` reads, and those of them that have a flag of their own.
@@ -73,7 +73,7 @@ def _merged(offer: Sequence[Setting]) -> dict[str, Any]:
 
 
 def _stated(settings: Settings, names: Sequence[str]) -> dict[str, Any]:
-    values = chosen(plain(settings, Url.for_retyping), plain(Settings()))
+    values = chosen(plain(settings), plain(Settings()))
     if settings.counts or settings.forecasts:
         values.pop("hub", None)
     return {name: values[name] for name in names if name in values}

@@ -13,8 +13,6 @@ _SCHEME = re.compile(r"([a-z][a-z0-9+]+)://|(https?):/", re.IGNORECASE)  # a Pat
 _VARIABLE = re.compile(r"\$\{(RECAL_\w+)\}")
 # Any name could be a token's, so these are the ones that are known not to be.
 _PUBLIC_NAMES = re.compile(r"\$(select|where|order|group|having|limit|offset|q)|format|accessType|download|output|gid")
-_PLAIN_VALUE = re.compile(r"[A-Z]?[a-z]{1,11}|[A-Z]{1,4}|\d{1,7}|\d{4}-\d\d-\d\d")
-_SECRET_NAMES = re.compile(r"(?i)key|tok|secret|sig|pass|pw|auth|code|pin|cred|sess|access|user|login|^\w?$")
 
 
 @dataclass(frozen=True, repr=False)
@@ -37,23 +35,12 @@ class Url:
         start, mark, query = self.whole.partition("?")
         return start + mark + "&".join(_masked(field, stand_in) for field in query.split("&"))
 
-    def for_retyping(self) -> str:
-        """Spell it for a command that is offered. A short word or number stays, unless its name is a secret's."""
-        start, mark, query = self.whole.partition("?")
-        fields = (each if _is_plain(each) else _masked(each, lambda secret: "...") for each in query.split("&"))
-        return start + mark + "&".join(fields)
-
     def for_request(self) -> str:
         """Return the whole address, with each ``${RECAL_NAME}`` filled in from the environment."""
         for name in _VARIABLE.findall(self.whole):
             if not os.environ.get(name):
                 raise RecalError(f"{self} needs the environment variable {name}. Set it, and run again.")
         return _VARIABLE.sub(lambda match: os.environ[match[1]].strip(), self.whole)
-
-
-def _is_plain(field: str) -> bool:
-    name, _, value = field.partition("=")
-    return _PLAIN_VALUE.fullmatch(value) is not None and not _SECRET_NAMES.search(unquote(name))
 
 
 def _masked(field: str, stand_in: Callable[[str], str]) -> str:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import permutations
 
 AGES_FOLLOW, UNKNOWN = ", ages ", "unknown"
@@ -15,6 +15,7 @@ _AT_THE_END = re.compile(
       | (?: < | under ) [\s_]* (?P<under> \d\d? ) )
     (?P<years> [\s_]* (?: years? | yrs? | y ) )? \)?"""
 )
+_OLD_AGE = 65
 _WORDS = {
     "infant|baby|babies": 0,
     "child|ped|paed": 1,
@@ -84,6 +85,12 @@ def overlap(groups: Iterable[str]) -> bool:
     """Tell whether any group is within another, as 18-49 is within 18+. Ends that merely touch do not count."""
     ranges = [group for group in groups if not group.isdecimal()]  # a bare number may be a code
     return any(includes(one, other) for one, other in permutations(ranges, 2))
+
+
+def span_a_life(groups: Sequence[str]) -> bool:
+    """Tell whether groups run from birth to old age, or are codes that may."""
+    spans = [found for group in groups if not group.isdecimal() and (found := span(group))]
+    return not spans or (min(spans)[0] == 0 and max(end for _, end in spans) > _OLD_AGE)
 
 
 def _label(first: str, last: str | None) -> str:

@@ -62,7 +62,7 @@ def target_facts(connection: sql.Connection, hub: str, target: str) -> TargetFac
 
 def sums(connection: sql.Connection, hub: str) -> list[str]:
     """Return the places that no other learns from. A forecast hub has none."""
-    return [code for code, *_, is_sum in sql.run(connection, "report/locations", hub=hub).fetchall() if is_sum]
+    return [row["location"] for row in sql.records(sql.run(connection, "report/locations", hub=hub)) if row["is_sum"]]
 
 
 def parts_known_after(connection: sql.Connection, hub: str, target: str) -> date:

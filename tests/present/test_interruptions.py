@@ -122,3 +122,8 @@ def test_a_collapsed_report_is_not_called_very_low_or_growing(recal):
     assert query(f"from latest_activity {newest}").activity.isna().all()
     assert query(f"from trends {newest}").trend.isna().all()
     assert query("from interruptions").since_week.tolist() == [pd.Timestamp(rows.date.max())]
+
+
+@pytest.mark.parametrize(("pause", "is_marked"), [(3, True), (19, False)])
+def test_a_new_season_that_starts_low_is_no_collapse(pause, is_marked):
+    assert interrupted(scaled([300] * 14 + [np.nan] * pause + [4, 6, 9]))[0, -1] == is_marked

@@ -11,6 +11,7 @@ from epiweeks import Week
 from hypothesis import given
 from hypothesis import strategies as st
 
+from recal import RecalError
 from recal.flows.cli import arguments
 from recal.reading import offers
 from recal.reading.cells.spellings import rough_dates
@@ -89,6 +90,15 @@ SHAPES = {
     ),
     "a running sum beside it": ROWS.rename(columns={"count": "cases"}).assign(CasesSum=ROWS["count"].cumsum()),
     "a row a place for the cases of no date": pd.concat([ROWS, table({"location": ["Ash", "Birch"], "count": 9})]),
+    "years to date among the weeks": pd.concat(
+        [ROWS.assign(start=FIRST_DAYS), ROWS[5:30].assign(start=FIRST_DAYS[0], count=ROWS["count"].cumsum())]
+    ).rename(columns={"date": "PeriodEndDate", "start": "PeriodStartDate"}),
+    "a week 53 that pads its year": pd.concat(
+        [
+            table({"Year": YEAR, "Week": NUMBER, "Area": ROWS.location, "Cases": PLAIN}),
+            table({"Year": [2024], "Week": 53, "Area": "Ash", "Cases": 0}),
+        ]
+    ),
     "a tag row": with_line(ROWS, "#date,#adm1+name,#affected+infected", 1),
     "a column a date": ROWS.assign(date=ROWS.date.astype(str))
     .pivot(index="location", columns="date", values="count")
@@ -271,7 +281,19 @@ def test_weeks_that_are_stored_as_ending_on_mondays_go_on_so(stored):
 
 
 def test_a_row_that_has_lost_its_date_is_no_row_of_unknown_date(stored):
-    assert "line 7: the date is" in stored.stop(ROWS.assign(date=ROWS.date.mask(ROWS.index == 5)))[0]
+    lost = ROWS.assign(date=ROWS.date.mask(ROWS.index == 5))
+    for rows in (lost, lost[:60], pd.concat([ROWS, lost[5:6], lost[5:6]])):
+        assert 'the date is ""' in stored.stop(rows)[0]
+
+
+def test_a_week_53_with_cases_is_not_dropped_and_no_offer_leads_back(stored):
+    said, commands = stored.stop(table({"Year": 2024, "Week": range(1, 54), "Cases": 7}))
+    assert ("2024 has no MMWR week 53" in said, commands) == (True, [])
+
+
+def test_a_blank_in_a_column_a_week_is_unknown(stored):
+    wide = table({"Year": [2024], "Area": "Ash"} | {f"W{n}": None if n in (7, 53) else n % 2 + 1 for n in range(1, 54)})
+    assert len(stored.read(wide).values()) == 51
 
 
 def test_numbers_that_name_places_and_ages_are_no_measures_and_all_ages_may_have_a_code(stored):
@@ -289,11 +311,15 @@ def test_a_workbook_may_have_a_sheet_a_year(stored, has_years):
     rows = table({"Year": YEAR, "Week": NUMBER, "Area": ROWS.location, "Cases": PLAIN})
     with pd.ExcelWriter("years.xlsx") as book:
         for year, own in rows.groupby("Year"):
+            own = own.rename(columns={"Area": "location"} if year == 2024 else {})
             own.iloc[:, 0 if has_years else 1 :].to_excel(book, sheet_name=str(year), index=False)
     assert stored.follow("recal check --counts years.xlsx").values() == PLAIN
     assert stored.names("target_end_date") == sorted(set(ROWS.date))
 
 
-@pytest.mark.parametrize(("query", "kept"), [("id=25&geo=Texas", True), ("key=abc", False), ("id=a8Fk2x", False)])
-def test_an_offer_keeps_the_plain_values_of_an_address_and_no_secret(query, kept):
-    assert (query in offers.command(change(Settings(), {"counts": f"https://example.org/a.csv?{query}"}))) == kept
+def test_other_sheets_that_are_alike_are_not_joined(stored):
+    with pd.ExcelWriter("copies.xlsx") as book:
+        for name in ("Data", "Backup"):
+            ROWS[:3].to_excel(book, sheet_name=name, index=False)
+    with pytest.raises(RecalError, match="could each be the one"):
+        stored.follow("recal check --counts copies.xlsx")

@@ -32,7 +32,7 @@ SHAPES = {  # the rows, the weeks that they give, and their unit
     ),
     "a rolling sum": (table(DAYS.rolling(7).sum()), WEEKS, "count"),
     "a rolling mean": (table(DAYS.rolling(7).mean().round(2), "cases_7day_avg"), WEEKS, "count"),
-    "one that is only called smooth": (table(DAYS.rolling(7).mean().round(3), "smoothed"), WEEKS, "count"),
+    "a smoothed count": (table(DAYS.rolling(7).mean().round(3), "cases_smoothed"), WEEKS, "count"),
     "a rolling mean of rates": (table((DAYS / 9).rolling(7).mean().round(6), "smoothed"), WEEKS / 63, "rate"),
     "a 7-day incidence": (table(DAYS.rolling(7).sum() / 4, "incidence_7day_per_100k"), WEEKS / 4, "rate"),
     "a daily share": (table(DAYS / 4, "percent_positive"), WEEKS / 28, "percent"),
@@ -291,7 +291,8 @@ def test_tallies_by_age_give_all_ages_too(stored):
 def test_a_running_total_on_irregular_days_goes_by_each_weeks_last_report(stored):
     total = DAYS.cumsum()[np.random.default_rng(1).random(len(DAYS)) < 0.5].drop(LAST, errors="ignore")
     total = total[(total.index < "2024-10-06") | (total.index > "2024-10-12")]
-    expected = total.resample("W-SAT").last().diff().dropna()[:-1]  # the newest may have a later report yet
+    last = table(total, "total").set_index(total.index).resample("W-SAT").last().diff()
+    expected = last.total[last.date.dt.days.between(6, 8)].drop(LAST, errors="ignore")  # a report may be yet to come
     assert stored.read(table(total, "cumulative")).by_week() == expected.to_dict()
     assert "irregular" in stored.description
 
@@ -308,6 +309,13 @@ def test_a_vintage_may_hold_only_the_days_that_changed(stored):
         [LAST + 2 * WEEK, WEEKS[LAST] + 20],
     ]
     assert not stored.notes.warnings
+    assert stored.read(revised[:1].assign(as_of=LAST + 3 * WEEK)).values() == [WEEKS[LAST] + 20]  # a day is no week
+
+
+def test_a_whole_copy_takes_no_day_from_the_one_before(stored):
+    first = table(DAYS[-7:]).assign(as_of=LAST + WEEK)
+    moved = first[1:].assign(as_of=LAST + 2 * WEEK, count=first["count"] + 5)
+    assert stored.read(pd.concat([first, moved])).values() == [WEEKS[LAST]]
 
 
 def test_blanks_that_may_be_zeros_are_warned_of_and_the_answer_is_kept(stored):
@@ -341,3 +349,36 @@ def test_age_groups_that_overlap_are_not_added_up(stored):
     assert "layout.rows=tallies" in stored.description
     rows = pd.concat(ROWS.assign(age=ages) for ages in ("0-17", "18+", "65+"))
     assert not stored.read(rows, "--set", "layout.rows=tallies", "--name", "b").values("target = 'incidence'")
+
+
+def test_a_regular_running_total_needs_the_day_that_closes_its_week(stored):
+    weeks = stored.read(table(DAYS.cumsum().drop(LAST - 3 * WEEK), "cumulative")).by_week()
+    assert weeks == WEEKS[1:].drop([LAST - 3 * WEEK, LAST - 2 * WEEK]).to_dict()
+
+
+def test_one_place_that_falls_alone_has_not_started_again(stored):
+    rows = weekly("2025-07-05", Ash=range(1000, 2500, 100), Unknown=[*range(10, 130, 10), 139, 20, 25])
+    assert stored.read(rows, "--set", "layout.values=running-total").values("location = 'Unknown'")[-2:] == [-119, 5]
+
+
+def test_many_blanks_that_may_be_zeros_are_asked_about_and_one_is_not(stored):
+    rows = weekly(Ash=np.resize([1, 0, 2, 1, 0], 60), Birch=np.resize([3, 1, 2], 60)).reset_index(drop=True)
+    _, (zero, unknown) = stored.stop(rows.assign(count=rows["count"].replace(0, None)))
+    assert stored.follow(zero).values() == rows["count"].tolist()
+    assert 0 not in stored.follow(f"{unknown} --name b").values("hub = 'b'")
+    with_cases = rows[rows["count"] > 0]
+    stored.read(with_cases.assign(count=with_cases["count"].mask(with_cases.index == 70)), "--name", "c")
+    assert stored.values("hub = 'c' and location = 'Ash'") == rows["count"][:60].tolist()
+
+
+def test_nil_is_zero_and_a_word_in_one_row_is_a_slip(stored):
+    assert stored.read(weekly(Ash=["4", "Nil", "6"])).values() == [4, 0, 6]
+    assert "which is not a number" in stored.stop(weekly(Ash=["4", "fvie", "6"]))[0]
+
+
+def test_a_column_that_marks_the_newest_rows_is_heeded_until_it_is_answered(stored):
+    rows = table(WEEKS).assign(provisional=WEEKS.index > LAST - 2 * WEEK)
+    assert "incomplete=2" in stored.read(rows).notes.warnings[0]
+    doubted = "select flatten(list(choices)) as targets from recal_store.readings where aspect like 'doubt: %'"
+    assert list(stored.query(doubted).targets[0]) == ["incidence"]
+    assert not list(stored.read(rows, "--set", "incomplete=2").query(doubted).targets[0])

@@ -263,3 +263,9 @@ def test_a_total_that_is_filling_in_is_rated_by_what_the_sum_shown_will_come_to(
         connection.execute(f"insert into recal_store.cut_points {rows}", cuts)
         facts = RoundFacts.load(connection, NEWEST, Settings(hide_below=5), Standing(), {})
     assert facts.places["Land"]["activity"] == activity
+
+
+def test_which_place_leads_does_not_show_a_hidden_count(reported):
+    rows = weekly(Ash=[9] * 18 + [0] * 12, Birch=[8] * 18 + [0] * 6 + [1, 0] * 3)
+    folder, _ = reported(rows, "--set", "hide_below=5", rounds=1)
+    assert "the chart is of Ash" in (folder / "reports/index.html").read_text()

@@ -26,7 +26,7 @@ _NUMBERS = {  # by decimal mark
     ".": re.compile(r"[-+]?(\d*|[1-9]\d{0,2}(,\d{2,3})*,\d{3})(\.\d*)?([eE][-+]?\d+)?"),
     ",": re.compile(r"[-+]?(\d*|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?([eE][-+]?\d+)?"),
 }
-_TIME = re.compile(r"[T ,]+\d{1,2}:\d\d(:\d\d(\.\d+)?)?\s*([AP]M)?\s*(Z|UTC|[-+]\d\d:?\d\d)?$", re.IGNORECASE)
+_TIME = re.compile(r"[T ,]+\d{1,2}:\d\d(:\d\d(\.\d+)?)?\s*([AP]M)?\s*(Z|UTC|[-+]\d\d(:?\d\d)?)?$", re.IGNORECASE)
 _MONTHS = {name.lower(): n for names in (calendar.month_name, calendar.month_abbr) for n, name in enumerate(names)}
 _OTHER_MONTHS = (  # in Spanish, Portuguese, French, Italian, German and Dutch, without accents
     "enero ene janeiro janvier janv gennaio gen januar januari",
@@ -58,7 +58,9 @@ _SATURDAY = 5
 _SMALL = re.compile(
     r"(?:(?P<sign>[<≤]=?|less than|under|fewer than) ?|[01] ?(?:-|\u2013|to) ?)(?P<most>\d\d?)", re.IGNORECASE
 )
-_WITHHELD = re.compile(r"\*+|-+|\.+|[:\u2013\u2014]|[sx]|supp?r\w*|masked", re.IGNORECASE)
+_WITHHELD = re.compile(
+    r"\*+|-+|\.+|[:\u2013\u2014]|[sx]|supp?r\w*|masked|(insufficient|no) data|not (reported|available)", re.IGNORECASE
+)
 _PARTING = re.compile(r"[/\u2013-]| to ")
 _SPANS = (6, 27, 28, 29, 30)  # days from the first to the last, of a week or a month
 _LARGEST = 1e15

@@ -31,7 +31,7 @@ _FORMS = tuple(
     )
 )
 _PART = re.compile(rf"(?:{_WORD}|第)?(\d+)(?:\.0|{_SIGN}|[年년])?", re.IGNORECASE)
-_SPELT_AS_ISO = r"\d-?W\d|^W\d|KW|(?i:[uv]|woche|semaine|sett|tyd)"  # by the standard, or in a language of Europe
+_SPELT_AS_ISO = r"\d-?W\d|^W\d|KW|(?i:(?<![a-z])[uv]|woche|semaine|sett|t[yý]d|hafta|неделя)"  # or by Europeans
 _SYSTEMS = {"mmwr": "cdc", "iso": "iso"}  # as epiweeks names them
 _BY_LAST_DAY = {6: "mmwr", 7: "iso"}
 
@@ -118,6 +118,11 @@ def _hole(labels: Labels, calendar: str, newest: date | None) -> str | None:
     return None
 
 
+def is_in_no_calendar(cell: str) -> bool:
+    label = _label(cell)
+    return label is not None and label[1] == 53 and all(_weeks_in(label[0], each) == 52 for each in NAMES)
+
+
 def fault_in(labels: Labels, calendar: str, newest: date | None) -> tuple[str, str, str] | None:
     """Return a cell that does not fit the calendar, the cause and a remedy."""
     name, other = NAMES[calendar].removesuffix("s"), Setting("layout", "calendar", other_than(calendar))
@@ -127,6 +132,8 @@ def fault_in(labels: Labels, calendar: str, newest: date | None) -> tuple[str, s
             if _weeks_in(year - 1, calendar) == 53:
                 end = Week(year - 1, 53, _SYSTEMS[calendar]).enddate()
                 return cell, f"{cause}. The week ending {end} is {year - 1}'s", f"Give those rows the year {year - 1}"
+            if _weeks_in(year, other_than(calendar)) == 52:
+                return cell, cause, "Add its figure to that of week 52 or week 1"
             return cell, cause, f"Correct it, or if these are {NAMES[other_than(calendar)]}, say so with {other}"
     if newest and (hole := _hole(labels, calendar, newest)):
         cause = f"{shown(hole)} follows week 52, but that year has an {name} 53"

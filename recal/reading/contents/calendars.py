@@ -10,7 +10,7 @@ import pandas as pd
 from recal.control.arrays import Days, Ints
 from recal.sources.limits import MAX_YEARS
 
-MONDAY, SATURDAY = 1, 6
+SATURDAY = 6
 EVERY_DAY = (1, 2, 3, 4, 5, 6, 7)
 FEW_CASES = 3  # if fewer were to be expected in some days, their having none is chance
 _MANY_CASES = 20
@@ -70,7 +70,8 @@ def of_target(
     is_cut_short = is_mixed and weekday_of[-1] not in weekday_of[-4:-1] and (days[-1] - days[-2]).astype(int) < 7
     moves = moves and (bool(stated) or not is_cut_short)
     is_spread = is_mixed if are_events else by_weekday.max() < by_weekday.sum() / 2
-    daily = not moves and bool(is_spread or (np.bincount(weekday_of).max() == 1 and first["was_daily"]))
+    was_daily = first["was_daily"] or (earlier_weekdays and stored_day not in (None, weekday))
+    daily = not moves and bool(is_spread or (np.bincount(weekday_of).max() == 1 and was_daily))
     weekday = (stored_day or forecast_day or of_late) if moves else weekday
     last_day = stated or ((forecast_day or SATURDAY) if daily else weekday)
 

@@ -52,11 +52,10 @@ def _week_of_year(year: str, week: str) -> str:
 def _week_of_season(season: Column, week: Column) -> Column | None:
     """Join "2025/26" to its week. The rows' order shows in which week a season begins."""
     rows = joined("", [season, week], lambda *cells: " ".join(map(bare_number, cells))).cells
-    if len(season) > 1 and rows[0] > rows[-1]:
-        rows.reverse()
     pairs = [(int(row[:4]), int(row.split()[-1])) for row in rows if re.fullmatch(r"\d{4}.+ \d+", row)]
-    starts = {number for (year, _), (then, number) in pairwise(pairs) if then > year}
-    starts = starts or {number for _, number in pairs[:1]}
+    steps = [then - number for (_, number), (_, then) in pairwise(pairs)]
+    firsts = dict(pairs if steps.count(-1) > steps.count(1) else pairs[::-1])  # each season's first week
+    starts = {firsts[year] for year in sorted(firsts)[1:] or firsts}  # the file may begin within its oldest season
     if len(starts) != 1 or (first := min(starts)) < _EARLIEST_SEASON_START:
         return None
 

@@ -1,5 +1,6 @@
 """Which column dates a row, and which says when it was reported."""
 
+import calendar
 import re
 
 import numpy as np
@@ -8,7 +9,6 @@ import pandas as pd
 from recal.errors import FileError, shown
 from recal.reading.cells import weeks
 from recal.reading.contents import words
-from recal.reading.contents.calendars import MONDAY, weekdays_of
 from recal.reading.contents.profile import BLANK, DATE, MONTH, NUMBER, Profile, days, numbers
 from recal.reading.contents.told import Told, as_column, as_rows, quoted
 from recal.reading.files.sheets import Column, groups
@@ -24,9 +24,9 @@ def of_rows(told: Told) -> Column:
     if settled := told.settled("target_end_date"):
         date = settled[0]
     elif usual := told.usual("target_end_date", DATE):
-        date = _surer_than(told, usual[0])
+        date = _or_its_days(told, usual[0])
     elif found := candidates(told):
-        date = _surer_than(told, _likeliest(found))
+        date = _or_its_days(told, _likeliest(found))
     elif others := profile.of_kind(MONTH) or told.usual("target_end_date"):
         date = others[0]  # it is refused here, or for what its first cell holds
     else:
@@ -53,9 +53,9 @@ def _likeliest(columns: list[Column]) -> Column:
     return next((column for column in varied if _is_six_days_after(column, first)), first)
 
 
-def _surer_than(told: Told, date: Column) -> Column:
+def _or_its_days(told: Told, date: Column) -> Column:
     """A week's number means other days in another calendar. Its last day, or its Monday, leaves no doubt."""
-    if not _is_numbered(date):
+    if not (told.is_counts and _is_numbered(date)) or told.description.stated.calendar or weeks.named_in(date.name):
         return date
     beside = [c for c in candidates(told) if not _is_numbered(c) and told.profile.is_same_as(c, date)]
     beside = [column for column in beside if _weekday(column) is not None and abs(delay(date, column)) <= 14]
@@ -71,16 +71,17 @@ def _is_numbered(date: Column) -> bool:
 def _weekday(date: Column) -> int | None:
     """Return the one weekday of all its rows, if there is one."""
     found = np.unique(days(date))
-    weekdays = set(weekdays_of(found).tolist())
-    return weekdays.pop() if len(weekdays) == 1 and not np.isnat(found).any() else None
+    weekdays = {day and day.weekday() for day in found.tolist()}
+    return weekdays.pop() if len(weekdays) == 1 else None
 
 
 def are_numbered_mondays(profile: Profile, date: Column) -> bool:
     """Tell Mondays that have their own ISO weeks' numbers beside them, and so are those weeks' first days."""
-    if _weekday(date) != MONDAY or len(date) < 3:
+    if _weekday(date) != calendar.MONDAY:
         return False
     own = pd.DatetimeIndex(days(date)).isocalendar()["week"].to_numpy(dtype=int)
-    beside = (column for column in profile.sheet.columns if column is not date and len(column) <= len(date))
+    beside = [column for column in profile.sheet.columns if column is not date and len(column) <= len(date)]
+    beside = [column for column in beside if len(date) > 2 or column.heading in words.WEEK]  # or a count may match
     return any((np.array(list(map(weeks.number_in, c.cells)))[c.codes] == own).mean() > 0.9 for c in beside)
 
 

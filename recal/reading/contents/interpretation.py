@@ -110,7 +110,7 @@ class Interpretation:
             what = "place" if self.roles.spread_over == "location" and self.places > 1 else "series"
             text += f" Each column is a {what}; {Setting('columns', 'observation', 'NAME')} reads just one."
         if any(each.measure == movement.RUNNING and each.calendar.is_irregular for each in self.series.values()):
-            text += " Its days are irregular, so a week runs to its last report."
+            text += " Its days are irregular: a week may be a day long or short, and any other is left out."
         if any(each.measure != movement.NEW for each in self.series.values()):
             text += f" {_layout('values', movement.NEW)} says otherwise."
         is_plain = not self.roles.spread_over and all(each.is_new_counts for each in self.series.values())

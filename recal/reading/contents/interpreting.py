@@ -22,6 +22,7 @@ from recal.reading.shared import Reading
 from recal.remedies import Setting
 
 _ROLE = memory.OBSERVATIONS
+_MANY_BLANKS = 20
 _PLACES_TESTED = 60  # the largest, for how they move
 
 
@@ -175,12 +176,17 @@ def _missing_is_zero(reading: Reading, counts: Sequence[np.ndarray], tidied: Seq
     if missing is None and zeros.are_left_out(counts):
         blanks = sum(each.columns["observation"].where(is_blank).sum() for each in tidied)
         if 4 * blanks >= sum(np.isnan(values).sum() for values in counts):  # many of the gaps have rows
-            yes, no = (Setting("layout", "missing", each) for each in (zeros.ZERO_AND_BLANK, "unknown"))
-            reading.notes.warn(
-                f"{tidied[0].file.name} has blanks among small counts, and no 0. They were taken as unknown. If a "
-                f"blank is no case, the forecasts are too high: say so with {yes}; if not, with {no}"
-            )
+            _ask_about_blanks(reading, tidied[0].file, blanks)
         else:
             missing = zeros.ZERO
     reading.memory.note(_ROLE, "missing", [missing] if missing else [])
     return missing in (zeros.ZERO, zeros.ZERO_AND_BLANK)
+
+
+def _ask_about_blanks(reading: Reading, file: HubFile, blanks: int) -> None:
+    """A few may be chance, and a source that has been read before is not stopped."""
+    yes, no = (Setting("layout", "missing", each) for each in (zeros.ZERO_AND_BLANK, zeros.UNKNOWN))
+    cause = "it has blanks among small counts, and no 0"
+    if blanks >= _MANY_BLANKS and reading.is_counts and not reading.memory.recall(_ROLE, "headings"):
+        raise FileError.at(file.name, None, cause, "Say whether a blank is no case").offering([yes], [no])
+    reading.notes.warn(f"{file.name}: {cause}. If a blank is no case, say so with {yes}; if it is unknown, with {no}")

@@ -66,7 +66,7 @@ def find(told: Told, date: Column) -> Key:
 def _is_code(profile: Profile, column: Column) -> bool:
     heading = column.heading
     is_age = heading in words.AGE and heading not in words.MEAN
-    return heading in words.CODE or heading in words.PLACE or is_age or profile.is_code(column)
+    return heading in words.CODE or heading in words.PLACE or is_age or profile.is_axis(column)
 
 
 def _density(told: Told, date: Column, series: list[Column]) -> float:

@@ -69,7 +69,11 @@ def of_cases(told: Told) -> Labels:
             return settled or []
         plain = [c for c in usable if profile.kind(c) == LABEL and headings.are_all_of(c.heading)]
         found = [column for column in (*told.usual(ours), *plain) if column in usable]
-        return sorted(found, key=lambda column: (len(column) == 1, column.name == "estado"))[:1]  # it may be a status
+        # An "estado" with no more values than another column of places has is more likely a status.
+        found = [
+            c for c in found if c.name != "estado" or all(len(c) > len(other) for other in found if other is not c)
+        ]
+        return sorted(found, key=lambda column: len(column) == 1)[:1]
 
     found = Labels(first(LOCATION, words.AREA), first(TARGET, words.ILLNESS), told.settled(AGES) or [])
     if not found.target and told.stated(TARGET) is None and not told.earlier_rows:
@@ -104,8 +108,10 @@ def of_series(
         target = [*target, *meant(TARGET)]
     ages = ages or meant(AGES)[:1]
     if told.stated(LOCATION) is None:
-        unknown = meant(None) if not (location or meant(LOCATION)) and len(meant(None)) == 1 else []
-        location = _finest(told, [*unknown, *meant(LOCATION), *location])
+        places, unknown = [*meant(LOCATION), *location], meant(None)
+        # One label of no known meaning is the place, if there is none, or if each of its cells lies within one.
+        is_place = len(unknown) == 1 and all(len(c) > 1 and told.profile.follows_from(c, unknown) for c in places)
+        location = _finest(told, [*unknown, *places] if is_place else places)
     found = Labels(location, target, ages)
 
     left = [column for column in needed if column not in found.columns()]

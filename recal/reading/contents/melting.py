@@ -19,7 +19,8 @@ def with_a_row_a_date(sheet: Sheet) -> Sheet:
     dates = {c: c.heading for c in sheet.columns if spellings.is_date(c.heading) or weeks.is_week(c.heading)}
     if len(dates) >= FEWEST_DATED_HEADINGS:
         return _melted(sheet, "date", dates)
-    first_cells = [cell for column in sheet.columns[:3] for cell in column.sample[:1] if not are_seasons([cell])]
+    worded = (column for at, column in enumerate(sheet.columns) if at < 3 or not re.search(r"\d", column.heading))
+    first_cells = [cell for column in worded for cell in column.sample[:1] if not are_seasons([cell])]
     if any(spellings.is_date(cell) or weeks.is_week(cell) for cell in first_cells):
         return sheet  # then numbered headings are places
     numbers = {c: match[1] for c in sheet.columns if (match := re.fullmatch(r"\D{0,8}(\d\d?)\D{0,2}", c.heading))}
@@ -39,7 +40,7 @@ def with_its_year(sheet: Sheet, year: str | None) -> Sheet:
 
 
 def _melted(sheet: Sheet, name: str, cells: Mapping[Column, str], *, by_column: bool = False) -> Sheet:
-    """Keep the rows in the order of time. A blank is a week that the year lacks, or that is still to come."""
+    """Keep the rows in the order of time. A blank in week 53 is a week that the year lacks."""
     if not len(sheet):
         return sheet
     rest = [stacked(column.heading, [column] * len(cells)) for column in sheet.columns if column not in cells]
@@ -47,4 +48,6 @@ def _melted(sheet: Sheet, name: str, cells: Mapping[Column, str], *, by_column: 
     counts, lines = stacked("count", list(cells)), np.tile(sheet.lines, len(cells))
     order = np.arange(len(lines)) if by_column else np.argsort(lines, kind="stable")
     whole = replace(sheet, columns=[when, *rest, counts], lines=lines, widths={})
-    return whole.only(order if name == "date" else order[~counts.where(is_blank)[order]])
+    of_weeks = [when] if name == "week" else [column for column in rest if len(column) >= _FEWEST_WEEKS]
+    is_53 = np.any([column.where(lambda cell: weeks.number_in(cell) == 53) for column in of_weeks], axis=0)
+    return whole.only(order if name == "date" else order[~(counts.where(is_blank) & is_53)[order]])

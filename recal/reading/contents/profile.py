@@ -82,12 +82,12 @@ class Profile:
             return False
         return bool((np.diff(numbers(column)) == 1).mean() > 0.9)
 
-    def is_code(self, column: Column) -> bool:
-        """Tell numbers that name something: some have a leading zero, or each has just as many rows as any other."""
+    def is_axis(self, column: Column) -> bool:
+        """Tell whole numbers that name places or groups, as each has just as many rows as any other."""
         if not (1 < len(column) <= self.rows / FEWEST_ALIKE and all(cell.isdecimal() for cell in column.sample)):
             return False
         times = np.bincount(column.codes)
-        return any(re.match(r"0\d", cell) for cell in column.sample) or bool(times.min() == times.max())
+        return bool(times.min() == times.max())
 
     @cached_property
     def has_identifier(self) -> bool:

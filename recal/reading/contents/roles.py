@@ -101,7 +101,8 @@ def _are_cases(told: Told, date: Column, key: Key) -> bool:
 
 def _ask_if_cases(told: Told, key: Key, counts: list[Column]) -> FileError:
     offers = [[as_rows(SERIES if key.is_unique else TALLIES), as_column("observation", each)] for each in counts[:2]]
-    offers.insert(1 if key.is_unique and values.says_count(counts[0]) else 0, [as_rows(CASES)])
+    is_likelier_a_figure = key.is_unique and values.says_count(counts[0]) and not told.profile.has_identifier
+    offers.insert(1 if is_likelier_a_figure else 0, [as_rows(CASES)])
     return told.ask(f"a row could be one case, or a figure in {quoted(counts)}", *offers)
 
 

@@ -9,20 +9,24 @@ from recal.control.arrays import Bools, Days
 from recal.reading.cells import spellings
 from recal.reading.contents import words
 from recal.reading.contents.calendars import weekdays_of
-from recal.reading.contents.profile import FEWEST_ALIKE
+from recal.reading.contents.profile import days as days_in
 from recal.reading.contents.roles import Roles
 from recal.reading.files.sheets import Column, groups, is_blank
 
 _EARLIEST = np.datetime64("1990-01-01")
+_FEWEST_DATES = 8  # to show that none is missing
 _STRAY_GAP, _STRAY_SHARE = 365, 0.01  # so few dates, so many days from the rest, are mistyped
 
 
 def of_series(roles: Roles) -> dict[str, Bools]:
     """Return each series' one row for its cases of unknown date. A row that had lost its date would leave a gap."""
     is_undated = roles.date.where(lambda cell: is_blank(cell) or words.UNKNOWN.are_all_of(cell))
+    if not is_undated.any():
+        return {"had no date": is_undated}
     series = groups(roles.labels.columns(), len(is_undated))
     undated, dated = (np.bincount(series, rows)[series] for rows in (is_undated, ~is_undated))
-    has_every_date = (dated == len(roles.date) - 1) & (dated >= FEWEST_ALIKE)
+    found = np.unique(days_in(roles.date)[~is_undated])
+    has_every_date = (dated == len(found)) & (len(found) >= _FEWEST_DATES and len(set(np.diff(found))) == 1)
     return {"had no date": is_undated & (undated == 1) & has_every_date}
 
 

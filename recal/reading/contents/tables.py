@@ -14,12 +14,12 @@ from recal.reading import memory
 from recal.reading.cells import spellings, weeks
 from recal.reading.cells.columns import Matcher, listed_in
 from recal.reading.cells.rewriting import guessed_encoding
-from recal.reading.contents import roles, targets, tidying, words
+from recal.reading.contents import doubts, periods, roles, targets, tidying, words
 from recal.reading.contents.melting import with_a_row_a_date, with_its_year
 from recal.reading.contents.profile import Profile
 from recal.reading.contents.roles import SERIES, Roles
 from recal.reading.contents.tidying import Tidied
-from recal.reading.contents.told import Told, as_column, as_rows
+from recal.reading.contents.told import Told, as_rows
 from recal.reading.files import sheets, unpacking
 from recal.reading.files.sheets import Sheet
 from recal.reading.given import naming, week_dates
@@ -59,9 +59,8 @@ def _read_one(reading: Reading, sheet: Sheet, settings: Settings) -> Tidied:
     headings = [column.name for column in sheet.columns if column.name]
     is_alike = reading.memory.current(_ROLE, "headings").issuperset(headings)
     earlier_rows = next(iter(reading.memory.current(_ROLE, "rows")), None) if is_alike else None
-    told = Told(
-        Profile(sheet), replace(reading.description, remembered=remembered), bool(settings.counts), earlier_rows
-    )
+    profile = _of_weeks_only(reading, Profile(sheet))
+    told = Told(profile, replace(reading.description, remembered=remembered), bool(settings.counts), earlier_rows)
     decided = roles.decide(told)
     _hold(reading, sheet, decided, headings)
 
@@ -88,22 +87,18 @@ def _read_one(reading: Reading, sheet: Sheet, settings: Settings) -> Tidied:
         cell.isascii() for column in tidied.columns.values() for cell in column.cells
     ):
         reading.notes.warn(guessed_encoding(sheet.file))
-    _note_late_cases(reading, sheet, tidied)
+    doubts.note_late_cases(reading, profile.sheet, tidied)
+    doubts.note_incomplete_weeks(reading, profile, tidied, is_stated=settings.incomplete is not None)
     if sheet.footnotes:
         reading.notes.chose(f"Passed over {counted(sheet.footnotes, 'line')} of notes in {sheet.file.name}.")
     return tidied
 
 
-def _note_late_cases(reading: Reading, sheet: Sheet, tidied: Tidied) -> None:
-    """Warn of the targets that lack them, and remember those for the pages."""
-    totals = [c for c in sheet.columns if c.heading in words.RUNNING and c not in tidied.roles.values]
-    lacking = [name for name, heading in tidied.headings.items() if totals and "current week" in words.folded(heading)]
-    reading.memory.note(_ROLE, "doubt: late cases", lacking)
-    if lacking:
-        reading.notes.warn(
-            "An NNDSS table's current week has only the cases that were reported in time for it, and may be far too "
-            f"low. Later ones are in its running total, which {as_column('observation', totals[0])} reads."
-        )
+def _of_weeks_only(reading: Reading, profile: Profile) -> Profile:
+    is_longer, is_padding = periods.are_longer_than_a_week(profile), periods.are_padding(profile)
+    reading.notes.skipped["rows of periods longer than a week"] += int(is_longer.sum())
+    reading.notes.skipped["empty rows of a week 53 that their year lacks"] += int(is_padding.sum())
+    return Profile(profile.sheet.only(~is_longer & ~is_padding)) if (is_longer | is_padding).any() else profile
 
 
 def _hold(reading: Reading, sheet: Sheet, decided: Roles, headings: list[str]) -> None:
@@ -220,4 +215,4 @@ def _settle_first_days(reading: Reading, tidied: Tidied) -> None:
         is_in_doubt = (
             weekdays == {calendar.MONDAY} and not reading.description.week_ends and column.heading not in words.END
         )
-        reading.memory.note(_ROLE, "doubt: Mondays", tidied.headings if is_in_doubt else [])
+        doubts.note(reading, "Mondays", tidied.headings if is_in_doubt else [])

@@ -70,7 +70,7 @@ def title(told: Told, roles: Roles, target: str) -> str | None:
     heading = roles.values[0].heading if len(roles.values) == 1 else ""
     if target not in (UNNAMED, "cases", heading, *(column.name for column in roles.values)):
         return None
-    is_generic = heading.lower() in ("", "value", "observation", "observed", "count", "y")
+    is_generic = heading.lower() in ("", "value", "observation", "observed", "count", "total", "y")
     measure = ("cases" if roles.rows == CASES else "") if is_generic else heading.replace("_", " ")
     measure = re.sub(r"(?i),? ?current week", "", measure)
     if measure in words.DISEASE:

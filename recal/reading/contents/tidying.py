@@ -60,11 +60,11 @@ def tidy(reading: Reading, told: Told, roles: Roles, implied: str) -> Tidied:
     sheet = told.profile.sheet
     _check_shape(sheet, roles)
     times, labels = _plain_dates(reading, told, roles), targets.of_rows(roles)
-    if AGES in labels and roles.values:
-        labels[AGES] = _with_all_ages_named(reading, roles, labels[AGES])
     carried = {column.name: column for column in roles.carried}
     read = figures.read(sheet, roles, reads_marks=told.is_counts)
     remarks = [remark for each in read for remark in each.remarks]
+    if AGES in labels and roles.values:
+        labels[AGES] = _with_all_ages_named(reading, roles, labels[AGES], remarks)
 
     lone = (column for column in told.profile.of_kind(LABEL) if len(column) == 1 and not roles.is_private)
     of_all_rows = [column.cells[0] for column in lone if words.MEASURE.are_all_of(column.heading)]
@@ -113,14 +113,16 @@ def tidy(reading: Reading, told: Told, roles: Roles, implied: str) -> Tidied:
     )
 
 
-def _with_all_ages_named(reading: Reading, roles: Roles, groups: Column) -> Column:
+def _with_all_ages_named(reading: Reading, roles: Roles, groups: Column, remarks: list[str]) -> Column:
     """All ages may go by a code, or by a word that is not known. Their figures show it."""
     if any(map(words.is_all_ages, groups.cells)):
         return groups
     earlier = reading.memory.current(memory.OBSERVATIONS, "all ages")
     found = totals.among_groups(groups, roles.date, roles.values[0])
-    wholes = earlier or ({found} if found and not words.is_ages(found) else set())
+    is_whole = found and ages.span_a_life([cell for cell in groups.cells if cell != found])
+    wholes = earlier or ({str(found)} if is_whole else set())
     reading.memory.note(memory.OBSERVATIONS, "all ages", wholes)
+    remarks += [f"The group {shown(cell)} is the others' sum, and so is all ages." for cell in wholes]
     return groups.mapped(lambda cell: "all" if cell in wholes else cell)
 
 

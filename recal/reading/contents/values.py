@@ -56,9 +56,9 @@ def candidates(told: Told, taken: list[Column]) -> list[Column]:
     places = [column for column in profile.of_kind(LABEL) if 1 < len(column) <= profile.rows / FEWEST_ALIKE]
 
     def is_inert(column: Column) -> bool:
-        """A place's code or population never changes."""
+        """Tell numbers that measure nothing: a place's code or population, a group's, a constant or a row's number."""
         is_of_a_place = len(column) > 1 and any(profile.follows_from(column, [place]) for place in places)
-        if (is_of_a_place or (profile.is_code(column) and not has_a_row_a_date)) and not says_count(column):
+        if (is_of_a_place or (profile.is_axis(column) and not has_a_row_a_date)) and not says_count(column):
             return True
         is_constant = len(column) == 1 and column.cells != ["0"] and profile.rows > 5 and not says_count(column)
         is_constant &= not has_a_row_a_date or any(map(_is_a_measure, free))
@@ -117,6 +117,8 @@ def may_be_added(column: Column) -> bool:
 def _plainest(columns: list[Column]) -> list[Column]:
     plain = [column for column in columns if not _is_derived(column)]
     plain = plain or [column for column in columns if column.heading not in words.DERIVED] or columns
+    stems = {words.folded(column.heading) for column in plain}
+    plain = [column for column in plain if not any(words.folded(column.heading) == f"{stem} sum" for stem in stems)]
     # "Total" beside "new" is a running total.
     if any(column.heading in _NEW for column in plain):
         return [column for column in plain if column.heading in _NEW or column.heading not in _TOTAL]
@@ -133,6 +135,7 @@ def ranked(columns: list[Column]) -> list[Column]:
         is_of_all = any(map(words.is_whole, words.folded(heading).split()))
         is_odd = has_negatives or (has_fractions and not is_signal)
         return (
+            not (values > 1).any() and not has_fractions,  # a mark of yes or no
             _is_derived(column),
             heading in words.DENOMINATOR,
             not is_signal,
@@ -156,7 +159,7 @@ def choose(told: Told, taken: list[Column], *, has_places: bool) -> tuple[list[C
         raise error.offering([as_rows("cases")]) if told.profile.has_identifier else error
     if len(found) == 1:
         return found, ""
-    counts, plainest = _plainest(_counts(found)), _plainest(found)
+    counts, plainest = _plainest(_counts_of_disease(found)), _plainest(found)
     if told.is_counts and not has_places:
         are_diseases = 2 * sum(column.heading in words.DISEASE for column in found) >= len(found)
         if not (are_diseases or any(map(_is_a_measure, found))):
@@ -177,7 +180,7 @@ def choose(told: Told, taken: list[Column], *, has_places: bool) -> tuple[list[C
     return chosen, TARGET if chosen[1:] else ""
 
 
-def _counts(columns: list[Column]) -> list[Column]:
+def _counts_of_disease(columns: list[Column]) -> list[Column]:
     """Return the columns that are headed as counts. Those of people tested are of no disease."""
     counts = list(filter(says_count, columns))
     return [c for c in counts if c.heading not in _TESTED or c.heading in words.SIGNAL] or counts

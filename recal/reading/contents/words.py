@@ -51,7 +51,8 @@ WEEK = Words(
 )
 MONTH = Words("month* *monat* mes mois mese maand manad месяц *月*")
 DAY = Words("day tag dia jour giorno dag день *日*")
-END = Words("(week_)?end(s|ing)?(_date)? ende fin fim bis hasta")
+START = Words("*start* *begin* *commenc* week_of *inicio* debut *anfang* (1er|premier|primer|first)_(jour|dia|day)")
+END = Words("(week|period)?end(s|ed|ing)?(date)? truth_date ende fin fim bis hasta")
 ONSET = Words("onset event* symptom* sintoma* sin_pri inicio debut erkrank* ref* episode *発症* *發病*")
 EVENT = Words("specimen sample* collect* test* diagnos* dx admi* hospitali* death* obito")
 OUTSIDE_ILLNESS = Words(
@@ -82,7 +83,7 @@ OTHER_SPAN = Words(r"([2-689]|\d\d)_(d|days?|tage*|dias|jours?|weeks?|wochen)")
 MEAN = Words("avg average mean mittel* media promedio moyenne smoothed dav")
 DERIVED = Words(
     "previous prev prior last_year max min median change diff* lower upper ci se sd stderr threshold baseline "
-    "expected trend rank low up est sum$"
+    "expected trend rank low up est"
 )
 RATE = Words(
     "rates? *inzidenz* incidencia incidenza incidentie incidence_prop tasa* taxa* taux tasso 100_k 100_000 "

@@ -10,7 +10,7 @@ import pandas as pd
 
 from recal.control.arrays import Bools, Floats
 
-ZERO, ZERO_AND_BLANK = "zero", "zero-and-blank"  # of layout.missing: no row is no case; and nor is a blank cell
+ZERO, ZERO_AND_BLANK, UNKNOWN = "zero", "zero-and-blank", "unknown"  # what layout.missing may be
 FEW, _MANY = 5, 20  # cases
 
 

@@ -1,6 +1,6 @@
 """Whether a user's files date a week by its last day, as recal does, or by its first."""
 
-import re
+import calendar
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,12 +8,10 @@ from recal.hubs.description import WEEKDAYS, Description
 from recal.hubs.files import HubFile
 from recal.notes import Notes
 from recal.reading.cells.columns import Matcher
+from recal.reading.contents.words import END, START
 from recal.reading.given.peeking import dates_in, header_of
 from recal.remedies import Setting
 
-_STARTS = re.compile(r"start|begin|commenc|week_of|inicio|d[eé]but|anfang|(1er|premier|primer|first)_(jour|dia|day)")
-_ENDS = re.compile(r"end|truth_date")
-_SUNDAY, _MONDAY = 6, 0
 _PEEK = 2000  # rows
 
 
@@ -37,14 +35,17 @@ def by_headings(
     if description.week_ends:
         return description
     for heading, weekday in dated:
-        is_usual_start = (heading == "time_value" and weekday == _SUNDAY) or (starts_on_mondays and weekday == _MONDAY)
-        if _STARTS.search(heading) or (is_usual_start and not _ENDS.search(heading)):  # as Delphi's weeks are
+        is_delphis = heading == "time_value" and weekday == calendar.SUNDAY
+        is_usual_start = is_delphis or (starts_on_mondays and weekday == calendar.MONDAY)
+        if heading in START or (is_usual_start and heading not in END):
             last, other = WEEKDAYS[weekday - 1], Setting("layout", "week_ends", WEEKDAYS[weekday])
             notes.chose(
                 f"Took {heading} for the first day of a week that ends on {last.title()}. {other} says otherwise."
             )
             return replace(description, stated=replace(description.stated, week_ends=last))
-    if dated and all(weekday in (_SUNDAY, _MONDAY) and not _ENDS.search(heading) for heading, weekday in dated):
+    if dated and all(
+        weekday in (calendar.SUNDAY, calendar.MONDAY) and heading not in END for heading, weekday in dated
+    ):
         weekday = dated[0][1]
         as_first, as_last = (Setting("layout", "week_ends", WEEKDAYS[day]) for day in (weekday - 1, weekday))
         notes.warn(

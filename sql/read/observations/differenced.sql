@@ -1,7 +1,8 @@
 -- `single`, with each running total turned into its weeks' new cases. A total that falls to a quarter, or to a half in
 -- January, has started again; but if it is back within four dates, those were slips. A lesser fall is a correction,
 -- and gives a negative count. A week needs the totals that close it and the week before. Where reports come on no
--- regular days, a week's last one closes it, once there is a later one. The result is the targets that are left with no week.
+-- regular days, a week's last one will do if it is six to eight days after the week before's, and there is a later one.
+-- The result is the targets that are left with no week.
 -- Reads: series, single
 -- Leaves: differenced, increases
 create or replace temp table increases as
@@ -32,8 +33,9 @@ steps as (
     select
         *,
         -- A small place may pass its last year's total at once, so the places that start again take the rest with them.
+        -- Outside January, one place that falls alone has been corrected.
         case when month(day) = 1 then 2 else 4 end as fall,
-        fall * observation < before
+        (month(day) = 1 and fall * observation < before)
         or fall * sum(observation) filter (before is not null) over date < sum(before) over date as starts_again
     from totals
     window date as (partition by target, as_of, day)
@@ -48,8 +50,8 @@ weeks as (
     where before is not null
     group by target, location, week, as_of, closing_day, is_irregular
     having
-        (max(day) >= week_end(week - 6, closing_day) or (is_irregular and max(day_after) > week))
-        and min(day_before) between case when is_irregular then week - 13 else week_end(week - 13, closing_day) end and week - 7
+        (max(day) >= week_end(week - 6, closing_day) and min(day_before) between week_end(week - 13, closing_day) and week - 7)
+        or (is_irregular and max(day_after) > week and max(day) - min(day_before) between 6 and 8)
 )
 
 select target, location, week as target_end_date, as_of, round(observation, 9) as observation from weeks;

@@ -20,11 +20,22 @@ earlier as (
     where hub = $hub and (target, location, week) in (select (target, location, week) from daily_rows where as_of is null)
 ),
 
--- A vintage may have only the days that changed.
+-- A vintage that has under half of the days known by then has only those that changed. Any other is a whole copy.
+partial_vintages as (
+    select target, as_of
+    from (
+        select *, row_number() over (partition by target, location, target_end_date order by as_of) = 1 as is_new
+        from daily_rows
+        where as_of is not null
+    )
+    group by target, as_of
+    qualify 2 * count(*) < sum(count(*) filter (is_new)) over (partition by target order by as_of)
+),
+
 unchanged as (
     select target, location, target_end_date, week, wanted.as_of, known.observation
     from (
-        from (select distinct target, location, week, as_of from daily_rows where as_of is not null)
+        from (select distinct target, location, week, as_of from daily_rows semi join partial_vintages using (target, as_of))
         join (select distinct target, location, week, target_end_date from daily_rows) using (target, location, week)
         anti join (from daily_rows where observation is not null) using (target, location, target_end_date, as_of)
     ) as wanted

@@ -1,0 +1,31 @@
+"""Rows that are of no week: a longer period's, and a week 53 that only pads its year."""
+
+import numpy as np
+
+from recal.control.arrays import Bools
+from recal.reading.cells import weeks
+from recal.reading.contents import words
+from recal.reading.contents.profile import DATE, NUMBER, Profile, days, numbers
+
+_FEWEST_WEEKS = 0.1  # of the rows, in a table of weeks
+
+
+def are_longer_than_a_week(profile: Profile) -> Bools:
+    """A table of weeks' first and last days may also have months, or each year to date."""
+    first, last = ([c for c in profile.of_kind(DATE) if c.heading in each] for each in (words.START, words.END))
+    if not (first and last):
+        return np.zeros(profile.rows, dtype=bool)
+    spans = (days(last[0]) - days(first[0])) / np.timedelta64(1, "D")
+    is_week, is_longer = spans == 6, spans >= 13
+    return np.asarray(is_longer & (is_week.mean() > _FEWEST_WEEKS and (is_week | is_longer).mean() > 0.9))
+
+
+def are_padding(profile: Profile) -> Bools:
+    """Some tables give every year a week 53, with nothing in it."""
+    is_padding = np.zeros(profile.rows, dtype=bool)
+    for column in profile.of_kind(DATE):
+        is_padding |= column.where(weeks.is_in_no_calendar)
+    if not is_padding.any():
+        return is_padding
+    figures = [column for column in profile.of_kind(NUMBER) if column.heading not in words.CODE]
+    return np.asarray(is_padding & bool(figures) & ~np.any([numbers(column) > 0 for column in figures], axis=0))

@@ -1,0 +1,122 @@
+"""The part that each column plays, in tables that a rule could easily get wrong. No database is needed for that."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from recal import RecalError
+from recal.hubs.description import describe
+from recal.hubs.layout import HUBVERSE, OBSERVATIONS
+from recal.hubs.pull import own_file
+from recal.reading.cells.columns import Matcher
+from recal.reading.contents import dates, periods, roles
+from recal.reading.contents.melting import with_a_row_a_date
+from recal.reading.contents.profile import Profile
+from recal.reading.contents.told import Told
+from recal.reading.files import sheets
+from recal.settings import Settings, change
+from recal.situation import ages
+from support import WEEK, counts
+
+ROWS = counts(40, ("Ash", "Birch"), last="2024-11-02").rename(columns={"count": "cases"})
+DAY, ISO, SMALL = WEEK / 7, ROWS.date.dt.isocalendar(), np.random.default_rng(0).poisson(4, len(ROWS))
+NUMBERED = ROWS.drop(columns="date").assign(year=ISO.year, week=ISO.week)
+MONDAYS = ROWS.date - 5 * DAY
+
+
+def told_of(rows, is_counts=True, **settings):
+    rows.to_csv("counts.csv", index=False)
+    description = describe(HUBVERSE, change(Settings(), settings), {})
+    sheet = sheets.load(own_file(Path("counts.csv")), Matcher(OBSERVATIONS, description))
+    return Told(Profile(with_a_row_a_date(sheet)), description, is_counts)
+
+
+def headings(rows, ours, **options):
+    return [column.heading for column in roles.decide(told_of(rows, **options)).by_our_names().get(ours, [])]
+
+
+DATES = {
+    "a last day": (NUMBERED.assign(week_ended=ROWS.date), {}, "week_ended"),
+    "one of last year": (NUMBERED.assign(week_ended=ROWS.date - 52 * WEEK), {}, "week"),
+    "one that is the same for two weeks": (NUMBERED.assign(period_end=ROWS.date + ISO.week % 2 * WEEK), {}, "week"),
+    "a Monday": (NUMBERED.assign(pvm=MONDAYS), {}, "pvm"),
+    "one beside a stated calendar": (NUMBERED.assign(pvm=MONDAYS), {"layout": {"calendar": "mmwr"}}, "week"),
+    "one beside a named calendar": (NUMBERED.rename(columns={"week": "epi_week"}).assign(pvm=MONDAYS), {}, "epi_week"),
+    "one beside forecasts": (NUMBERED.assign(pvm=MONDAYS), {"is_counts": False}, "week"),
+    "a time with a short zone": (ROWS.assign(date=ROWS.date.dt.strftime("%Y/%m/%d 00:00:00+00")), {}, "date"),
+}
+
+
+@pytest.mark.parametrize("case", DATES)
+def test_a_date_replaces_a_weeks_number_only_if_it_is_that_weeks(case):
+    rows, options, expected = DATES[case]
+    told = told_of(rows, **options)
+    date = dates.of_rows(told)
+    assert (date.heading, told.profile.kind(date)) == (expected, "date")
+
+
+@pytest.mark.parametrize(("heading", "is_first_day"), [("week", True), ("cases", False)])
+def test_one_monday_is_numbered_by_a_week_and_not_by_a_count(heading, is_first_day):
+    told = told_of(pd.DataFrame({"date": ["2024-10-28"], heading: 44}))
+    assert dates.are_numbered_mondays(told.profile, told.profile.named("date")) == is_first_day
+
+
+VALUES = {
+    "padded counts": (ROWS.assign(cases=[f"{n:02}" for n in SMALL], Dysentery=SMALL), "cases"),
+    "a count that keeps to one number": (ROWS.assign(deaths=ROWS.location.map({"Ash": 1, "Birch": 2})), "deaths"),
+    "a sum of something else": (ROWS.rename(columns={"cases": "cases_sum"}).assign(deaths=SMALL), "cases_sum"),
+    "populations by year": (ROWS.assign(**{"2020": 5100, "2024": 5300, "a": "x"}).iloc[:, ::-1], "cases"),
+}
+
+
+@pytest.mark.parametrize("case", VALUES)
+def test_a_measure_is_not_taken_for_something_else(case):
+    rows, heading = VALUES[case]
+    assert heading in headings(rows, "observation")
+
+
+def test_a_mark_of_yes_or_no_is_the_last_to_be_offered():
+    with pytest.raises(RecalError) as error:
+        headings(ROWS.rename(columns={"cases": "maara"}).assign(lippu=SMALL % 2).iloc[:, ::-1], "observation")
+    assert [offer[0].value for offer in error.value.offers] == ["maara", "lippu"]
+
+
+def test_a_label_within_the_places_is_a_finer_place():
+    rows = pd.concat(ROWS.assign(loc=ROWS.location + end) for end in ("by", "ton")).rename(
+        columns={"location": "Region"}
+    )
+    assert headings(rows, "location") == ["loc"]
+
+
+def test_a_state_is_preferred_to_its_country_and_a_case_to_a_delay():
+    cases = ROWS.loc[ROWS.index.repeat(3), ["date"]].reset_index(drop=True)
+    cases = cases.assign(estado=np.resize(["Jalisco", "Puebla", "Peten"], len(cases)))
+    assert headings(cases.assign(pais=np.where(cases.estado == "Peten", "GT", "MX")), "location") == ["estado"]
+    with pytest.raises(RecalError) as error:
+        headings(cases.assign(case_id=cases.index.map("c{}".format), days_to_hosp=np.resize(SMALL, 240)), "location")
+    assert error.value.offers[0][0].value == "cases"
+
+
+@pytest.mark.parametrize("order", [[0, 1], [1, 0]])
+@pytest.mark.parametrize("step", [1, -1])
+def test_seasons_may_come_in_either_order(order, step):
+    seasons = [
+        pd.DataFrame({"season": "2022-23", "week": [*range(45, 53), *range(1, 40)][::step]}),
+        pd.DataFrame({"season": "2023-24", "week": [*range(40, 53), *range(1, 10)][::step]}),
+    ]
+    cells = dates.of_rows(told_of(pd.concat([seasons[at] for at in order]).assign(cases=7))).cells
+    assert {"2022 week 45", "2023 week 39", "2023 week 40", "2024 week 9"} <= set(cells)
+
+
+def test_a_cases_long_illness_is_no_longer_period():
+    rows = pd.DataFrame({"start": ROWS.date, "end": ROWS.date + np.resize([3, 6, 9, 20], len(ROWS)) * DAY})
+    assert not periods.are_longer_than_a_week(told_of(rows).profile).any()
+
+
+@pytest.mark.parametrize(
+    ("groups", "is_all"), [("0-17|18-64|65+", True), ("09|19|29", True), ("0-4|5-17", False), ("18-64|65+", False)]
+)
+def test_the_sum_of_some_age_groups_is_all_ages_only_if_they_span_a_life(groups, is_all):
+    assert ages.span_a_life(groups.split("|")) == is_all
