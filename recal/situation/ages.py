@@ -83,7 +83,8 @@ def includes(ages: str | None, other: str | None) -> bool:
 
 def overlap(groups: Iterable[str]) -> bool:
     """Tell whether any group is within another, as 18-49 is within 18+. Ends that merely touch do not count."""
-    ranges = [group for group in groups if not group.isdecimal()]  # a bare number may be a code
+    # A lone number may be a code, or have a word for "over" that is not known.
+    ranges = [group for group in groups if (found := span(group)) and found[1] - found[0] > 1]
     return any(includes(one, other) for one, other in permutations(ranges, 2))
 
 

@@ -120,3 +120,11 @@ def test_a_cases_long_illness_is_no_longer_period():
 )
 def test_the_sum_of_some_age_groups_is_all_ages_only_if_they_span_a_life(groups, is_all):
     assert ages.span_a_life(groups.split("|")) == is_all
+
+
+@pytest.mark.parametrize(
+    ("groups", "overlap"),
+    [("18+|65+", True), ("0-5|5-10", False), ("De 45 a 65|Mayores de 65", False), ("0|0-4", False)],
+)
+def test_age_groups_overlap_only_if_one_is_within_another(groups, overlap):
+    assert ages.overlap(groups.split("|")) == overlap
