@@ -382,3 +382,9 @@ def test_a_column_that_marks_the_newest_rows_is_heeded_until_it_is_answered(stor
     doubted = "select flatten(list(choices)) as targets from recal_store.readings where aspect like 'doubt: %'"
     assert list(stored.query(doubted).targets[0]) == ["incidence"]
     assert not list(stored.read(rows, "--set", "incomplete=2").query(doubted).targets[0])
+
+
+def test_the_sum_of_the_childrens_groups_is_not_all_ages(stored):
+    groups = {"Pediatric": 3, "0-4": 1, "5-17": 2}
+    stored.read(pd.concat(ROWS.assign(age=name, count=ROWS["count"] * n) for name, n in groups.items()))
+    assert "incidence" not in stored.names("target")
