@@ -250,3 +250,10 @@ def test_a_heading_that_may_mean_a_status_gives_way_to_a_plain_one(stored):
     rows = CASES.rename(columns={"county": "Nombre departamento"})
     stored.read(rows.assign(Estado=np.where(rows.age > 60, "Ingresado", "En casa"))[["Estado", *rows]])
     assert stored.names("location") == ["Ash", "Birch"]
+
+
+def test_tallies_are_not_dated_by_a_day_that_few_have_nor_stopped_by_their_grand_total(stored):
+    rows = CASES.assign(sex=np.where(CASES.age % 2, "F", "M"), admitted=CASES.reported.where(CASES.age > 70))
+    rows = rows.groupby(["county", "sex", "onset", "admitted"], dropna=False).size().reset_index(name="Case Count")
+    _, commands = stored.stop(rows.to_csv(index=False) + f"Grand Total,Total,Total,Total,{len(CASES)}\n")
+    assert sum(stored.follow(commands[0]).values()) == len(CASES)

@@ -99,6 +99,7 @@ SHAPES = {
             table({"Year": [2024], "Week": 53, "Area": "Ash", "Cases": 0}),
         ]
     ),
+    "a row's number": ROWS.rename(columns={"count": "cases"}).assign(No=np.arange(len(ROWS)) + 1),
     "a tag row": with_line(ROWS, "#date,#adm1+name,#affected+infected", 1),
     "a column a date": ROWS.assign(date=ROWS.date.astype(str))
     .pivot(index="location", columns="date", values="count")
@@ -130,7 +131,7 @@ def test_a_sunday_week_is_an_mmwr_week(day):
 
 
 def test_a_header_of_two_rows_a_total_without_a_date_and_a_japanese_encoding(stored):
-    stored.read("n,Week ending,Flu,,RSV,\n,,Cases,Deaths,Cases,Deaths\n1,2025-03-01,40,1,20,2\nTotal,,40,1,20,2\n")
+    stored.read("id,Week ending,Flu,,RSV,\n,,Cases,Deaths,Cases,Deaths\n1,2025-03-01,40,1,20,2\nTotal,,40,1,20,2\n")
     assert (stored.names("target")[1:3], stored.values()) == (["Flu Deaths", "RSV Cases"], [40, 1, 20, 2])
     rows = table(
         {"日付": ROWS.date, "都道府県名": ROWS.location.map({"Ash": "北海道", "Birch": "東京都"}), "患者数": PLAIN}
@@ -323,3 +324,9 @@ def test_other_sheets_that_are_alike_are_not_joined(stored):
             ROWS[:3].to_excel(book, sheet_name=name, index=False)
     with pytest.raises(RecalError, match="could each be the one"):
         stored.follow("recal check --counts copies.xlsx")
+
+
+def test_a_row_of_a_larger_area_takes_its_name(stored):
+    rows = ROWS.drop(columns="location")
+    stored.read(rows.assign(region=["Land"] * 60 + ["North"] * 60, district=[""] * 60 + ["Birch"] * 60))
+    assert stored.values("location = 'Land'") == PLAIN[:60]

@@ -128,3 +128,10 @@ def test_the_sum_of_some_age_groups_is_all_ages_only_if_they_span_a_life(groups,
 )
 def test_age_groups_overlap_only_if_one_is_within_another(groups, overlap):
     assert ages.overlap(groups.split("|")) == overlap
+
+
+def test_figures_beside_their_rolling_means_are_no_places_and_a_change_is_no_count():
+    rows = ROWS[:40].drop(columns="location").rename(columns={"cases": "vardade"})
+    assert headings(rows.assign(vardade_7day_avg=rows.vardade / 7), "observation") == ["vardade"]
+    rows = ROWS.rename(columns={"cases": "admissions_7d"}).assign(admissions_7v7=SMALL - 4)
+    assert headings(rows, "observation") == ["admissions_7d"]

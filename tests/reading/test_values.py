@@ -388,3 +388,9 @@ def test_the_sum_of_the_childrens_groups_is_not_all_ages(stored):
     groups = {"Pediatric": 3, "0-4": 1, "5-17": 2}
     stored.read(pd.concat(ROWS.assign(age=name, count=ROWS["count"] * n) for name, n in groups.items()))
     assert "incidence" not in stored.names("target")
+
+
+def test_an_offer_for_one_doubtful_column_does_not_change_the_others(stored):
+    rows = table(WEEKS[:20], "cases").assign(deaths=np.random.default_rng(0).integers(3000, 6000, 20).cumsum())
+    _, (running, _) = stored.stop(rows)
+    assert stored.follow(running).values() == rows.deaths.diff()[1:].tolist()

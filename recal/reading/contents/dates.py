@@ -101,8 +101,12 @@ def delay(first: Column, then: Column) -> float:
 
 
 def may_be_report(date: Column, other: Column) -> bool:
-    """Either may turn out to be the report, but neither is years before the other, as a birth is."""
-    return other.heading not in words.OUTSIDE_ILLNESS and delay(other, date) < 10 * _LONGEST_USUAL_DELAY
+    """Either may turn out to be the report, but neither is years before the other, as a birth is.
+
+    Nor is it one that most rows lack, as a death is.
+    """
+    is_usual = np.isnat(days(other)).mean() < 0.5 and other.heading not in words.OUTSIDE_ILLNESS
+    return is_usual and delay(other, date) < 10 * _LONGEST_USUAL_DELAY
 
 
 def in_order(told: Told, date: Column, other: Column) -> tuple[Column, Column]:

@@ -17,6 +17,7 @@ from recal.reading.contents.calendars import Calendar
 from recal.reading.contents.interpretation import Interpretation, Measured
 from recal.reading.contents.roles import CASES, SERIES
 from recal.reading.contents.tidying import Tidied
+from recal.reading.contents.told import as_column
 from recal.reading.files.sheets import is_blank
 from recal.reading.shared import Reading
 from recal.remedies import Setting
@@ -110,7 +111,8 @@ def _measures(
         heading = f"{headings.get(target, '')} {target.removeprefix(targets.UNNAMED)}"
         if reading.is_counts:
             units.settle_by_words(reading, target, heading, frame)
-        found[target] = _measure(reading, tidied[0].file, target, heading, frame, daily=dated[target].daily)
+        source = next((each for each in tidied if target in each.headings), tidied[0])
+        found[target] = _measure(reading, source, target, heading, frame, daily=dated[target].daily)
         if found[target] == movement.SEVEN_DAY_MEAN:
             reading.facts.units[target] = "count"
         if reading.is_counts and found[target] not in (movement.NEW, movement.DAILY_RATE):
@@ -120,16 +122,16 @@ def _measures(
     return found
 
 
-def _measure(reading: Reading, file: HubFile, target: str, heading: str, frame: pd.DataFrame, *, daily: bool) -> str:
+def _measure(reading: Reading, source: Tidied, target: str, heading: str, frame: pd.DataFrame, *, daily: bool) -> str:
     """What is stated holds. Otherwise an earlier file's measure does, unless this one clearly has another."""
-    unit, aspect = units.of(reading, target), f"values of {target}"
+    file, unit, aspect = source.file, units.of(reading, target), f"values of {target}"
     averages_rates = reading.is_counts and reading.description.units.get(target) != "count"
     largest = frame.to_numpy()[np.argsort(-frame.sum(axis=1).to_numpy())[:_PLACES_TESTED]]
     found = movement.measure_of(largest, heading, daily=daily, unit=unit, averages_rates=averages_rates)
     stated = reading.description.stated.values
     earlier = reading.memory.earlier(_ROLE, aspect)
     if found.or_else and not (stated or earlier):
-        offers = ([Setting("layout", "values", each)] for each in (found.measure, found.or_else))
+        offers = _offers(source, target, found.measure, found.or_else)
         raise FileError.at(file.name, None, _likeness(target, found.measure), "Say whether it is one").offering(*offers)
 
     if earlier is None and found.measure == movement.DAILY_RATE and _was_summed(reading, target, heading):
@@ -150,6 +152,14 @@ def _measure(reading: Reading, file: HubFile, target: str, heading: str, frame: 
         return movement.NEW
     reading.memory.hold(_ROLE, aspect, measure, file, Setting("layout", "values", measure), stated=bool(stated))
     return measure
+
+
+def _offers(source: Tidied, target: str, likelier: str, other: str) -> list[list[Setting]]:
+    """layout.values holds for every column, so the one in doubt is read alone if it is to be what the rest are not."""
+    columns = source.roles.values if source.roles.spread_over == "target" else []
+    own = [column for column in columns if source.headings.get(target, "").startswith(column.heading)]
+    alone = [as_column("observation", max(own, key=lambda column: len(column.heading)))] if own else []
+    return [[*alone, Setting("layout", "values", likelier)], [Setting("layout", "values", other)]]
 
 
 def _was_summed(reading: Reading, target: str, heading: str) -> bool:

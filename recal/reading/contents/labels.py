@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from recal.errors import FileError, shown
 from recal.reading.contents import totals, words
 from recal.reading.contents.profile import LABEL, NUMBER
@@ -126,10 +128,15 @@ def of_series(
 
 
 def _finest(told: Told, places: list[Column]) -> list[Column]:
-    """Drop a column of places that follows from the others, as a state does from its counties' codes."""
+    """Drop a column of places that follows from the others, as a state does from its counties' codes.
+
+    It stays if it alone names some rows, such as the nation's.
+    """
     kept = list(places)
     for column in sorted(places, key=len):
-        if len(kept) > 1 and told.profile.follows_from(column, [other for other in kept if other is not column]):
+        others = [other for other in kept if other is not column]
+        is_needed = np.all([other.where("".__eq__) for other in others], axis=0).any() and "" not in column.cells
+        if others and not is_needed and told.profile.follows_from(column, others):
             kept.remove(column)
     return sorted(kept, key=len, reverse=True)
 

@@ -1,11 +1,12 @@
-"""Rows that are of no week: a longer period's, and a week 53 that only pads its year."""
+"""Rows that are of no week: a longer period's, the sum of all, and a week 53 that only pads its year."""
 
 import numpy as np
 
 from recal.control.arrays import Bools
-from recal.reading.cells import weeks
+from recal.reading.cells import spellings, weeks
 from recal.reading.contents import words
 from recal.reading.contents.profile import DATE, NUMBER, Profile, days, numbers
+from recal.reading.files.sheets import is_blank
 
 _FEWEST_WEEKS = 0.1  # of the rows, in a table of weeks
 
@@ -18,6 +19,18 @@ def are_longer_than_a_week(profile: Profile) -> Bools:
     spans = (days(last[0]) - days(first[0])) / np.timedelta64(1, "D")
     is_week, is_longer = spans == 6, spans >= 13
     return np.asarray(is_longer & (is_week.mean() > _FEWEST_WEEKS and (is_week | is_longer).mean() > 0.9))
+
+
+def are_sums_of_all(profile: Profile) -> Bools:
+    """Tell a row that says "Total" in place of its date, or beside a blank one."""
+    dated = [c for c in profile.columns if profile.kind(c) == DATE or any(map(spellings.is_date, c.sample[:1]))]
+    is_sum, is_undated = np.zeros(profile.rows, dtype=bool), np.full(profile.rows, bool(dated))
+    for column in dated:
+        is_sum |= column.where(lambda cell: words.is_whole(cell.partition(" week ")[0]))
+        is_undated &= column.where(is_blank)
+    for column in profile.sheet.columns[:3] if is_undated.any() else ():
+        is_sum[is_undated] |= column.only(is_undated).where(lambda cell: cell.casefold().startswith("total"))
+    return is_sum
 
 
 def are_padding(profile: Profile) -> Bools:

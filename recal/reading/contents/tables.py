@@ -98,7 +98,8 @@ def _of_weeks_only(reading: Reading, profile: Profile) -> Profile:
     is_longer, is_padding = periods.are_longer_than_a_week(profile), periods.are_padding(profile)
     reading.notes.skipped["rows of periods longer than a week"] += int(is_longer.sum())
     reading.notes.skipped["empty rows of a week 53 that their year lacks"] += int(is_padding.sum())
-    return Profile(profile.sheet.only(~is_longer & ~is_padding)) if (is_longer | is_padding).any() else profile
+    is_week = ~(is_longer | is_padding | periods.are_sums_of_all(profile))
+    return profile if is_week.all() or not is_week.any() else Profile(profile.sheet.only(is_week))
 
 
 def _hold(reading: Reading, sheet: Sheet, decided: Roles, headings: list[str]) -> None:

@@ -84,8 +84,7 @@ def tidy(reading: Reading, told: Told, roles: Roles, implied: str) -> Tidied:
         if roles.values and (is_percent := roles.values[at].where(re.compile(r"\d ?%$").search)).any():
             reading.percent_targets.update(named[TARGET].only(is_percent).cells if TARGET in named else [implied])
 
-    is_kept = ~_is_sum_of_weeks(told, roles.date)
-    is_kept &= _without_slips(reading, sheet.file, roles, times, is_kept, remarks)
+    is_kept = _without_slips(reading, sheet.file, roles, times, remarks)
     columns = {name: stacked(name, [piece[name] for piece in pieces]) for name in pieces[0]}
     is_kept = np.tile(is_kept, len(pieces)) & _without_unknown_ages(columns, len(sheet) * len(pieces), remarks)
     if reading.missing() == zeros.ZERO_AND_BLANK:
@@ -130,14 +129,6 @@ def _add_up_to_all_ages(groups: list[str]) -> bool:
     return not (any(map(words.is_all_ages, groups)) or ages.overlap(groups))
 
 
-def _is_sum_of_weeks(told: Told, date: Column) -> Bools:
-    """Tell a row that says "Total" in place of its date, or beside a blank one."""
-    is_sum, is_undated = date.where(lambda cell: words.is_whole(cell.partition(" week ")[0])), date.where(is_blank)
-    for column in told.profile.sheet.columns[:3] if is_undated.any() else ():
-        is_sum[is_undated] |= column.only(is_undated).where(lambda cell: cell.casefold().startswith("total"))
-    return is_sum
-
-
 def _check_shape(sheet: Sheet, roles: Roles) -> None:
     for column in roles.used():
         if sum(other.name == column.name for other in sheet.columns) > 1:
@@ -169,16 +160,13 @@ def _plain_dates(reading: Reading, told: Told, roles: Roles) -> Columns:
     return plain | {ours: given[ours].mapped(read) for ours in spelt}
 
 
-def _without_slips(
-    reading: Reading, file: HubFile, roles: Roles, times: Columns, among: Bools, remarks: list[str]
-) -> Bools:
+def _without_slips(reading: Reading, file: HubFile, roles: Roles, times: Columns, remarks: list[str]) -> Bools:
     is_series = roles.rows == SERIES
     found = slips.of_series(roles) if is_series else slips.of_cases(times["target_end_date"], times.get("as_of"))
-    found = {what: rows & among for what, rows in found.items()}
     for what, rows in found.items():
         if count := int(rows.sum()):
             left_out = f"{'was' if count == 1 else 'were'} left out"
-            reading.notes.warn(f"{file.name}: {counted(count, 'row')} of {among.sum():,} {what}, and {left_out}.")
+            reading.notes.warn(f"{file.name}: {counted(count, 'row')} of {len(rows):,} {what}, and {left_out}.")
     is_slip = np.any(list(found.values()), axis=0)
     if not (is_series or is_slip.any()):
         remarks.append(f"Every row has a date{', and none was reported before its event' * ('as_of' in times)}.")

@@ -62,7 +62,9 @@ def candidates(told: Told, taken: list[Column]) -> list[Column]:
             return True
         is_constant = len(column) == 1 and column.cells != ["0"] and profile.rows > 5 and not says_count(column)
         is_constant &= not has_a_row_a_date or any(map(_is_a_measure, free))
-        return (is_constant or profile.is_row_number(column)) and not words.COUNT.are_all_of(column.heading)
+        is_a_count = words.COUNT.are_all_of(column.heading) and (len(found) == 1 or column.heading in words.THINGS)
+        is_row_number = profile.is_row_number(column) and not is_a_count
+        return is_row_number or (is_constant and not words.COUNT.are_all_of(column.heading))
 
     found = [column for column in free if not is_auxiliary(column)]
     is_alone = len(found) == 1 and not profile.repeats(profile.of_kind(DATE, LABEL))
@@ -105,6 +107,12 @@ def _is_derived(column: Column) -> bool:
     return any(column.heading in each for each in derived)
 
 
+def _is_a_change(column: Column) -> bool:
+    """Corrections are negative now and then, and changes often."""
+    values = numbers(column)
+    return bool(((values < 0) & (values > -999)).mean() > 0.15)
+
+
 def _is_rate(column: Column) -> bool:
     is_per_something = re.search(r" per (?!week|day)", words.folded(column.heading)) is not None
     return column.heading in words.RATE or column.heading in words.SHARE or is_per_something
@@ -115,6 +123,7 @@ def may_be_added(column: Column) -> bool:
 
 
 def _plainest(columns: list[Column]) -> list[Column]:
+    columns = [column for column in columns if not _is_a_change(column)] or columns
     plain = [column for column in columns if not _is_derived(column)]
     plain = plain or [column for column in columns if column.heading not in words.DERIVED] or columns
     stems = {words.folded(column.heading) for column in plain}
@@ -131,9 +140,9 @@ def ranked(columns: list[Column]) -> list[Column]:
     def doubts(column: Column) -> tuple[bool, ...]:
         heading, values = column.heading, numbers(column)
         is_signal = says_count(column) or heading in words.SIGNAL or heading in words.RATE
-        has_fractions, has_negatives = bool((values % 1 > 0).any()), bool((values < 0).mean() > 0.05)
+        has_fractions = bool((values % 1 > 0).any())
         is_of_all = any(map(words.is_whole, words.folded(heading).split()))
-        is_odd = has_negatives or (has_fractions and not is_signal)
+        is_odd = _is_a_change(column) or (has_fractions and not is_signal)
         return (
             not (values > 1).any() and not has_fractions,  # a mark of yes or no
             _is_derived(column),
@@ -162,7 +171,8 @@ def choose(told: Told, taken: list[Column], *, has_places: bool) -> tuple[list[C
     counts, plainest = _plainest(_counts_of_disease(found)), _plainest(found)
     if told.is_counts and not has_places:
         are_diseases = 2 * sum(column.heading in words.DISEASE for column in found) >= len(found)
-        if not (are_diseases or any(map(_is_a_measure, found))):
+        are_unlike = len({column.heading in words.ROLLING for column in found}) > 1  # places share one measure
+        if not (are_diseases or are_unlike or any(map(_is_a_measure, found))):
             return found, LOCATION
         if are_diseases or any(names_a_subject(column.heading) for column in found):
             return plainest, TARGET if plainest[1:] else ""

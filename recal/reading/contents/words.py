@@ -64,7 +64,7 @@ BIRTH = Words("birth* dob born nasc* nacim* naissance geburt* geboorte*")
 # Numbers
 _THINGS = (
     "cases? casos? cas casi *fae?lle fallzahl* anzahl_fall "
-    "gevallen tilfeller tapau* confirmed confirmados notifications? "
+    "gevallen tilfeller tapau* confirm(ed)? confirmados notifications? "
     "infections? current_week admissions? visits? deaths? obitos? muertes? defunciones deces decessi *hospitali* "
     "ingresos internacoes ricoveri consultas случа* *例* *患者* *환자* *報告数*"
 )
@@ -83,7 +83,7 @@ OTHER_SPAN = Words(r"([2-689]|\d\d)_(d|days?|tage*|dias|jours?|weeks?|wochen)")
 MEAN = Words("avg average mean mittel* media promedio moyenne smoothed dav")
 DERIVED = Words(
     "previous prev prior last_year max min median change diff* lower upper ci se sd stderr threshold baseline "
-    "expected trend rank low up est"
+    "active expected trend rank low up est"
 )
 RATE = Words(
     "rates? *inzidenz* incidencia incidenza incidentie incidence_prop tasa* taxa* taux tasso 100_k 100_000 "
@@ -107,9 +107,9 @@ AGE = Words(
     "*年齢* *年齡* возраст*"
 )
 _AREAS = (
-    "state region* count(y|ies) district* provinc* borough municip* jurisdiction* geography country territory parish "
-    "prefecture *kreis bundesland bezirk kanton gemeinde gemeente departe?a?mento? estado entidad uf comuna commune "
-    "distrito pais регион область 縣市 都道府県名?"
+    "state regi(on*|ao) count(y|ies) district* provinc* borough municip* jurisdiction* geography country territory "
+    "parish prefecture *kreis bundesland bezirk kanton gemeinde gemeente departe?a?mento? estado entidad uf comuna "
+    "commune distrito pais регион область 縣市 都道府県名?"
 )
 # As a whole heading: large enough to count cases by.
 AREA = Words(f"((nombre|nome|nom)_)?({_either(_AREAS)})(_name|_nombre|_of_residence)?")
