@@ -32,7 +32,7 @@ def find(
 ) -> tuple[str | None, set[str]]:
     """Return the total, by its name or else by its values, and the subtotals."""
     places = by_size(by_target)
-    frame = max(by_target, key=lambda frame: (len(frame), frame.sum(axis=None)))
+    frame = max(by_target, key=lambda frame: (len(frame), frame.sum().sum()))
     named = [code for code in places if words.is_whole(code) or words.is_whole(names.get(code, code))]
     regions = [code for code in places if _US_REGION.fullmatch(code.lower())]
     has_states = sum(words.is_us_state(names.get(code, code)) for code in places) >= 10
