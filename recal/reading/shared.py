@@ -53,6 +53,10 @@ class Reading:
                 raise FileError.at(file.name, None, cause, remedy).offering([Setting("columns", ours, heading)])
             self.memory.hold(role, aspect, heading, file, Setting("columns", ours, heading), stated=is_stated)
 
+    def pass_on(self, rows: str, name: str) -> None:
+        """Stand in for a step that has nothing to do. Every later query would otherwise plan it again."""
+        self.connection.execute(f"create or replace temp view {name} as from {rows}")
+
     def missing(self) -> str | None:
         """Return layout.missing, as it is stated or as earlier files settled it."""
         return self.description.stated.missing or self.memory.earlier(memory.OBSERVATIONS, "missing")

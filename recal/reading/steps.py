@@ -69,5 +69,5 @@ def read_observations(
     filling.fill_zeros(reading, how, through)
     observations.add_total(staging, how)
     observations.keep_new_vintages(staging, through)
-    observations.sum_days_into_weeks(staging)
+    observations.sum_days_into_weeks(staging, series)
     return staging, how

@@ -1,16 +1,18 @@
 import shlex
-import shutil
 from dataclasses import dataclass
 from pathlib import Path
+from unittest.mock import patch
 
 import pandas as pd
 import pytest
 
 from recal import RecalError, sql
+from recal.database import schema
 from recal.flows.cli import arguments
 from recal.ingest.snapshot import ingest
 from recal.notes import Notes
 from recal.pipeline import inputs
+from support import LIGHT
 
 
 @dataclass
@@ -62,7 +64,18 @@ class Stored:
         return self.query("from how_read").description.item()
 
 
+@pytest.fixture(scope="session")
+def in_memory():
+    with patch.dict(sql._CONFIG, LIGHT), sql.connect() as connection:
+        schema.migrate(connection, comments=False)
+        yield connection
+
+
 @pytest.fixture
-def stored(empty_database):
-    with sql.connect(Path(shutil.copy(empty_database, "read.duckdb"))) as connection:
+def stored(in_memory):
+    """Opening a database takes far longer than emptying one. Each cursor has temporary tables of its own."""
+    with in_memory.cursor() as connection:
         yield Stored(connection)
+    filled = "select table_name from duckdb_tables() where estimated_size > 0 and table_name != 'format'"
+    for table in sql.column(in_memory, filled):
+        in_memory.execute(f"delete from recal_store.{table}")

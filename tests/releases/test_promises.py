@@ -42,12 +42,16 @@ def kept(release, name):
 
 
 @pytest.fixture
-def before(release):
-    """Unpack the folder, and return every view as that release left it."""
+def unpacked(release):
     with tarfile.open(kept(release, "folder.tar.xz")) as archive:
         archive.extraction_filter = getattr(tarfile, "data_filter", None)
         archive.extractall()
     assert query("from recal_store.format").version.tolist() == [release]
+
+
+@pytest.fixture
+def before(unpacked):
+    """Return every view as that release left it."""
     views = query("from duckdb_views() where not internal").view_name
     return dict(zip(views, queries(f"from {view} order by all" for view in views), strict=True))
 
@@ -92,7 +96,7 @@ def test_the_runs_of_an_earlier_release_stand_for_its_downloads(recal, before):
 
 
 @pytest.mark.parametrize("release", [10])
-def test_an_earlier_releases_first_file_is_not_taken_for_incomplete_afterwards(before):
+def test_an_earlier_releases_first_file_is_not_taken_for_incomplete_afterwards(unpacked):
     first_file = "hub = 'simulated-counts' and reference_date = '2025-03-23'"  # its newest week was 55% reported
     upgrade()
     nowcasts = query(f"from nowcasts where {first_file}")
@@ -113,7 +117,7 @@ def test_undo_reaches_back_across_an_upgrade_and_the_total_stays_one(recal, befo
 
 
 @pytest.mark.parametrize("release", [13])
-def test_an_earlier_releases_reading_of_cases_goes_on(recal, before):
+def test_an_earlier_releases_reading_of_cases_goes_on(recal, unpacked):
     own = ["--name", "simulated-cases", "--model", "recal-history", "--method", "pid", "--no-members"]
     assert "1 new round" in recal("run", "--counts", "cases-2.csv", *own)
     total = query("select sum(observation) as n from observations where hub = 'simulated-cases' and location = 'Total'")
@@ -125,7 +129,7 @@ def public_names():
 
 
 @pytest.mark.parametrize("release", [6])
-def test_a_users_objects_survive_views_of_the_same_name(recal, before):
+def test_a_users_objects_survive_views_of_the_same_name(recal, unpacked):
     with duckdb.connect(DB) as connection:
         connection.execute("""
             create view activity as select 42 as mine; comment on view activity is 'Mine';
@@ -195,12 +199,12 @@ def test_it_takes_new_rounds_and_its_old_values_stay(recal, before, release):
 
 
 @pytest.mark.slow
-def test_a_setting_that_its_user_changed_is_still_held_to(recal, before):
+def test_a_setting_that_its_user_changed_is_still_held_to(recal, unpacked):
     assert "multiqt.rate was 0.2 and is now 0.1" in recal("run", "--set", "multiqt.rate=0.1", fails=True)
 
 
 @pytest.mark.slow
-def test_its_commands_run(before, release):
+def test_its_commands_run(unpacked, release):
     lines = [line for line in kept(release, "commands.txt").read_text().splitlines() if not line.startswith("#")]
     for line in lines:
         try:
@@ -212,12 +216,12 @@ def test_its_commands_run(before, release):
 
 
 @pytest.mark.slow
-def test_its_program_runs(before, release):
+def test_its_program_runs(unpacked, release):
     assert len(runpy.run_path(str(kept(release, "program.py")))["result"]) == 16 * 2 * 4 * 2 * 7
 
 
 @pytest.mark.slow
-def test_its_deployment_runs_and_agrees_with_a_run_by_hand(recal, before):
+def test_its_deployment_runs_and_agrees_with_a_run_by_hand(recal, unpacked):
     from recal.flows.scheduled import scheduled
 
     parameters = json.loads(Path("deployment.json").read_text())
@@ -231,7 +235,7 @@ def test_its_deployment_runs_and_agrees_with_a_run_by_hand(recal, before):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("release", [1])
-def test_a_partial_week_that_it_stored_is_kept_but_no_longer_used(recal, before):
+def test_a_partial_week_that_it_stored_is_kept_but_no_longer_used(recal, unpacked):
     partial = ["wk inc simulated case", "06", pd.Timestamp("2025-04-05"), pd.Timestamp("2025-04-02"), 3.0]
     series = pd.read_parquet(path := "hub/target-data/time-series.parquet").astype(
         {"target_end_date": "M8[s]", "as_of": "M8[s]"}

@@ -1,5 +1,6 @@
 """Put in the zeros that a source leaves out, without overwriting what its earlier files gave."""
 
+from collections.abc import Iterator
 from datetime import date
 
 import numpy as np
@@ -14,38 +15,33 @@ from recal.reading.contents.roles import SERIES
 from recal.reading.contents.targets import UNKNOWN
 from recal.reading.shared import Reading
 
-_NONE = pd.DataFrame(
-    {"target": pd.array([], "string"), "location": pd.array([], "string"), "day": np.array([], "datetime64[s]")}
-)
-
 
 def fill_zeros(reading: Reading, how: Interpretation | None, through: date | None) -> None:
-    """Make `filled`. A place whose first row is not before ``through`` was not yet known, and gets no zeros."""
-    connection, found = reading.connection, [_NONE]
-    if how and how.missing_is_zero:
-        counts = {target: each.calendar for target, each in how.series.items() if each.is_new_counts}
-        rows = sql.run(connection, "read/observations/counted").df()
-        rows = rows[rows["target"].isin(counts)]
-        stored = sql.run(connection, "read/observations/stored_counts", hub=reading.hub, targets=list(counts)).df()
-        is_sure = how.roles.rows != SERIES or reading.description.stated.missing is not None
-        for target, own in rows.groupby("target"):
-            # The file's dates are those of all its targets: a rare disease has none of its own at either end.
-            calendar = counts[str(target)]
-            alike = [
-                name
-                for name, other in counts.items()
-                if (other.daily, other.last_day) == (calendar.daily, calendar.last_day)
-            ]
-            cases = rows[rows["target"].isin(alike)].groupby("day")["value"].sum()
-            had = stored[stored["target"] == target]
-            added = _zeros(own, had, _dates(cases, had, calendar), calendar, is_sure=is_sure)
-            known = {
-                *had["location"],
-                *own["location"][own["day"].to_numpy("datetime64[D]") < np.datetime64(through or date.max)],
-            }
-            found.append(added[added["location"].isin(known)].assign(target=target))
-    connection.register("implied_zeros", pd.concat(found))
-    sql.run(connection, "read/observations/filled")
+    """Make `filled`."""
+    found = list(_implied_zeros(reading, how, through)) if how and how.missing_is_zero else []
+    if any(map(len, found)):
+        reading.connection.register("implied_zeros", pd.concat(filter(len, found)))
+        sql.run(reading.connection, "read/observations/filled")
+    else:
+        reading.pass_on("differenced", "filled")
+
+
+def _implied_zeros(reading: Reading, how: Interpretation, through: date | None) -> Iterator[pd.DataFrame]:
+    """Yield each target's. A place whose first row is not before ``through`` was not yet known, and gets none."""
+    counts = {target: each.calendar for target, each in how.series.items() if each.is_new_counts}
+    rows = sql.run(reading.connection, "read/observations/counted").df()
+    rows = rows[rows["target"].isin(counts)]
+    stored = sql.run(reading.connection, "read/observations/stored_counts", hub=reading.hub, targets=list(counts)).df()
+    is_sure = how.roles.rows != SERIES or reading.description.stated.missing is not None
+    for target, own in rows.groupby("target"):
+        # The file's dates are those of all its targets: a rare disease has none of its own at either end.
+        calendar = counts[str(target)]
+        alike = [name for name, of in counts.items() if (of.daily, of.last_day) == (calendar.daily, calendar.last_day)]
+        cases = rows[rows["target"].isin(alike)].groupby("day")["value"].sum()
+        had = stored[stored["target"] == target]
+        added = _zeros(own, had, _dates(cases, had, calendar), calendar, is_sure=is_sure)
+        is_in_time = own["day"].to_numpy("datetime64[D]") < np.datetime64(through or date.max)
+        yield added[added["location"].isin({*had["location"], *own["location"][is_in_time]})].assign(target=target)
 
 
 def _dates(cases: pd.Series, stored: pd.DataFrame, calendar: Calendar) -> Days:

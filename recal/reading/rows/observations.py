@@ -30,7 +30,10 @@ _SERIES = pyarrow.schema(
 def date_undated_files(staging: Staging) -> None:
     """Make `vintaged`."""
     dated = [index for index, file in enumerate(staging.files) if "as_of" in dict(file.defaults)]
-    sql.run(staging.reading.connection, "read/observations/vintaged", dated=dated)
+    if dated:
+        sql.run(staging.reading.connection, "read/observations/vintaged", dated=dated)
+    else:
+        staging.reading.pass_on("sourced", "vintaged")
 
 
 def settle_weeks(staging: Staging, series: Mapping[str, Measured], *, are_weekly_vintages: bool) -> None:
@@ -81,7 +84,7 @@ def difference_running_totals(staging: Staging, series: Mapping[str, Measured]) 
                 f"The running total of {shown(target)} gives no week. Give the total of the week before too."
             )
     else:
-        staging.reading.connection.execute("create or replace temp view differenced as from single")
+        staging.reading.pass_on("single", "differenced")
 
 
 def add_total(staging: Staging, how: Interpretation | None) -> None:
@@ -90,7 +93,7 @@ def add_total(staging: Staging, how: Interpretation | None) -> None:
         hub = staging.reading.hub if how.roles.rows == SERIES else None
         sql.run(staging.reading.connection, "read/observations/totalled", total=staging.reading.facts.total, hub=hub)
     else:
-        staging.reading.connection.execute("create or replace temp view totalled as from filled")
+        staging.reading.pass_on("filled", "totalled")
 
 
 def keep_new_vintages(staging: Staging, through: date | None) -> None:
@@ -102,8 +105,11 @@ def keep_new_vintages(staging: Staging, through: date | None) -> None:
     )
 
 
-def sum_days_into_weeks(staging: Staging) -> None:
+def sum_days_into_weeks(staging: Staging, series: Mapping[str, Measured]) -> None:
     """Make `tidy_observations`."""
+    if not any(each.calendar.daily for each in series.values()):
+        staging.reading.pass_on("kept_observations", "tidy_observations")
+        return
     connection, notes = staging.reading.connection, staging.reading.notes
     weeks = sql.run(connection, "read/observations/weekly_observations", hub=staging.reading.hub).fetchall()
     for target, whole, broken, days, places, goes_on, lacks_a_day, newest in weeks:

@@ -40,8 +40,10 @@ def choose_sources(staging: Staging) -> None:
     choices = _choose(staging, hub, dict(sql.run(connection, "store/truth", hub=hub).fetchall()))
     targets = [target for target, choice in choices.items() for _ in choice.sources]
     sources = [source for choice in choices.values() for source in choice.sources]
-    has_choice = len({file.source for file in files}) > 1
-    sql.run(connection, "read/observations/sourced", targets=targets if has_choice else None, sources=sources)
+    if len({file.source for file in files}) > 1:
+        sql.run(connection, "read/observations/sourced", targets=targets, sources=sources)
+    else:
+        reading.pass_on("placed", "sourced")
     for target, choice in choices.items():
         keys = {"hub": hub, "target": target, "files": choice.files}
         sql.run(connection, "store/save_truth", **keys, sources=list(choice.sources))

@@ -1,4 +1,4 @@
--- The placed rows, less those of sources that were not chosen for their target. $targets is null if there was no choice.
+-- The placed rows, less those of sources that were not chosen for their target.
 -- Reads: file_sources, placed
 -- Leaves: chosen_files, sourced
 create or replace temp table chosen_files as
@@ -6,11 +6,9 @@ select target, file, true as is_chosen
 from (select unnest(cast($targets as varchar[])) as target, unnest(cast($sources as varchar[])) as source)
 join file_sources using (source);
 
-set variable has_one_source = cast($targets as varchar[]) is null;
-
 create or replace temp view sourced as
 select placed.* replace (
-    case when skipped is not null or getvariable('has_one_source') or is_chosen then skipped else 'rows of other sources' end as skipped
+    case when skipped is not null or is_chosen then skipped else 'rows of other sources' end as skipped
 )
 from placed
 left join chosen_files using (target, file);

@@ -7,7 +7,7 @@ with files as (
     select source, target, file, max(as_of) as as_of, max(target_end_date) as newest_week
     from sourced
     join file_sources using (file)
-    where skipped is null and len($dated) > 0
+    where skipped is null
     group by all
 ),
 
