@@ -83,9 +83,14 @@ def includes(ages: str | None, other: str | None) -> bool:
 
 def overlap(groups: Iterable[str]) -> bool:
     """Tell whether any group is within another, as 18-49 is within 18+. Ends that merely touch do not count."""
-    # A lone number may be a code, or have a word for "over" that is not known.
-    ranges = [group for group in groups if (found := span(group)) and found[1] - found[0] > 1]
+    ranges = [group for group in groups if not _is_a_lone_number(group)]
     return any(includes(one, other) for one, other in permutations(ranges, 2))
+
+
+def _is_a_lone_number(group: str) -> bool:
+    """It may be a code, or have a word for "over" that is not known."""
+    numbers = list(map(int, re.findall(r"\d+", group)))
+    return len(numbers) == 1 and span(group) == (numbers[0], numbers[0] + 1)
 
 
 def span_a_life(groups: Sequence[str]) -> bool:

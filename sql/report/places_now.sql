@@ -44,7 +44,9 @@ sizes as (
     select
         location, location_name, population, is_total, is_subtotal,
         quantile_disc(observation, 0.75) as usual_size, max(target_end_date) as last_reported,
-        max(observation) filter (target_end_date > cast($reference_date as date) - 56) as recent_size
+        max(observation) filter (target_end_date > cast($reference_date as date) - 56) as recent_size,
+        -- An outbreak of a rare disease is too short to move the usual size.
+        greatest(usual_size, median(observation) filter (target_end_date > cast($reference_date as date) - 56)) as lasting_size
     from last_year
     join (from locations where hub = $hub) using (location)
     group by all
@@ -131,7 +133,7 @@ left join growing using (location)
 left join baselines using (location)
 left join signalled using (location)
 left join weeks_before using (location, latest_week)
-left join (select location, usual_size, recent_size from sizes) using (location)
+left join (select location, usual_size, recent_size, lasting_size from sizes) using (location)
 left join medians using (location)
 left join gaps using (location)
 left join cuts using (location)

@@ -173,7 +173,7 @@ def target_of(name, **sizes):
     """Return the facts and places of a target without a total. A size of 0 is a quiet place."""
     alike = {"is_total": False, "is_part": True, "is_recent": True, "population": np.nan, "recent_size": 1}
     places = [
-        alike | {"location_name": place, "usual_size": size, "is_quiet": not size, "has_forecast": bool(size)}
+        alike | {"location_name": place, "lasting_size": size, "is_quiet": not size, "has_forecast": bool(size)}
         for place, size in sizes.items()
     ]
     subject = subject_of(name, name)

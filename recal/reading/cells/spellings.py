@@ -141,6 +141,11 @@ def small_range(cell: str) -> int | None:
     return int(match["most"]) + (match["sign"] in (None, "≤", "<=", "≤="))
 
 
+def as_digit(cell: str) -> str:
+    """Return 0 for a word that means it, and any other cell as it is."""
+    return "0" if cell.casefold() in ("nil", "zero") else cell
+
+
 def is_withheld(cell: str) -> bool:
     """Tell a cell that stands for a number which is not given."""
     return bool(_WITHHELD.fullmatch(cell) or small_range(cell))

@@ -58,6 +58,9 @@ def _week_of_season(season: Column, week: Column) -> Column | None:
     starts = {firsts[year] for year in sorted(firsts)[1:] or firsts}  # the file may begin within its oldest season
     if len(starts) != 1 or (first := min(starts)) < _EARLIEST_SEASON_START:
         return None
+    oldest = min(firsts)
+    if any(year == oldest and number < _EARLIEST_SEASON_START <= firsts[oldest] for year, number in pairs):
+        first = min(first, firsts[oldest])  # the first place may have no rows for a later season's first weeks
 
     def dated(of_season: str, of_week: str) -> str:
         year, number = of_season[:4], bare_number(of_week)

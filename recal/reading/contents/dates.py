@@ -55,12 +55,12 @@ def _likeliest(columns: list[Column]) -> Column:
 
 def _or_its_days(told: Told, date: Column) -> Column:
     """A week's number means other days in another calendar. Its last day, or its Monday, leaves no doubt."""
-    if not (told.is_counts and _is_numbered(date)) or told.description.stated.calendar or weeks.named_in(date.name):
+    if not (told.is_counts and _is_numbered(date)) or told.description.stated.calendar:
         return date
     beside = [c for c in candidates(told) if not _is_numbered(c) and told.profile.is_same_as(c, date)]
     beside = [column for column in beside if _weekday(column) is not None and abs(delay(date, column)) <= 14]
     last_days = [c for c in beside if c.heading in words.END or any(_is_six_days_after(c, other) for other in beside)]
-    mondays = [column for column in beside if are_numbered_mondays(told.profile, column)]
+    mondays = [c for c in beside if are_numbered_mondays(told.profile, c) and not weeks.named_in(date.name)]
     return next(iter(last_days or mondays), date)
 
 

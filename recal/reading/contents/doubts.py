@@ -15,7 +15,6 @@ from recal.reading.files.sheets import Sheet
 from recal.reading.shared import Reading
 from recal.remedies import Setting
 
-_FLAG = words.Words("incomplete provisional preliminary partial delay_period (data|is)_complete")
 _MOST_FLAGGED = 8  # weeks
 
 
@@ -39,12 +38,12 @@ def note_incomplete_weeks(reading: Reading, profile: Profile, tidied: Tidied, *,
     """A column such as "provisional" marks them by a cell that only the newest rows have."""
     roles, marked = tidied.roles, list[str]()
     is_open = roles.rows == SERIES and roles.report is None and not is_stated
-    for flag in (column for column in profile.columns if is_open and column.heading in _FLAG and len(column) == 2):
+    for flag in (c for c in profile.columns if is_open and c.heading in words.UNFINISHED and len(c) == 2):
         dates = days(roles.date)
         if not (is_dated := ~np.isnat(dates)).any():
             continue
         dates, codes = dates[is_dated], flag.codes[is_dated]
-        since = dates[codes == codes[dates.argmax()]].min()
+        since = max(dates[codes == code].min() for code in set(codes))
         if (count := int((dates.max() - since).astype(int)) // 7 + 1) <= _MOST_FLAGGED and since > dates.min():
             marked = list(tidied.headings)
             reading.notes.warn(

@@ -15,7 +15,6 @@ from recal.reading.contents.roles import CASES, Roles
 from recal.reading.files.sheets import Column, Sheet, groups, is_blank
 
 _NOT_GIVEN = re.compile(r"-9{3,}(\.0)?")
-_ZEROS = ("nil", "zero")
 _FEWEST_MARKS = 5  # rows: a slip of the keyboard does not come so often
 _DASHES = ("-", "\u2013", "\u2014")
 
@@ -33,7 +32,7 @@ def read(sheet: Sheet, roles: Roles, *, reads_marks: bool) -> list[Figures]:
         return [Figures(Column.of("", ["1"], np.zeros(len(sheet), dtype=int)))]
     cells = [(line, cell) for column in roles.values for cell, line in sheet.first_lines(column).items()]
     reader = spellings.number_reader(sheet.file.name, {"observation": cells}, sheet.delimiter)["observation"]
-    columns = [_with_stars_for_marks(column.mapped(reader)) for column in roles.values]
+    columns = [_with_stars_for_marks(column.mapped(spellings.as_digit).mapped(reader)) for column in roles.values]
     if reads_marks:
         columns = [column.mapped(lambda cell: "*" if _NOT_GIVEN.fullmatch(cell) else cell) for column in columns]
     seen = {cell.removesuffix(".0") for column in columns for cell in column.cells}
@@ -51,7 +50,7 @@ def _with_stars_for_marks(column: Column) -> Column:
         for cell, often in zip(column.cells, is_often, strict=True)
         if (often or spellings.is_withheld(cell)) and not (is_blank(cell) or cell in _DASHES or re.search(r"\d", cell))
     }
-    return column.mapped(lambda cell: "0" if cell.casefold() in _ZEROS else "*" if cell in marks else cell)
+    return column.mapped(lambda cell: "*" if cell in marks else cell)
 
 
 def _is_fraction(cell: str) -> bool:

@@ -146,4 +146,4 @@ def _in_words(own: Calendar) -> str:
     if not own.daily:
         return weeks
     only = listed([calendar.day_name[day - 1] for day in own.weekdays])
-    return f"days, in {weeks}" if own.weekdays == EVERY_DAY else f"days ({only} only), in {weeks}"
+    return f"days, in {weeks}" if own.weekdays == EVERY_DAY else f"days ({only}, as a rule), in {weeks}"

@@ -71,10 +71,7 @@ def of_cases(told: Told) -> Labels:
             return settled or []
         plain = [c for c in usable if profile.kind(c) == LABEL and headings.are_all_of(c.heading)]
         found = [column for column in (*told.usual(ours), *plain) if column in usable]
-        # An "estado" with no more values than another column of places has is more likely a status.
-        found = [
-            c for c in found if c.name != "estado" or all(len(c) > len(other) for other in found if other is not c)
-        ]
+        found = [column for column in found if not _may_be_a_status(told, column, found)]
         return sorted(found, key=lambda column: len(column) == 1)[:1]
 
     found = Labels(first(LOCATION, words.AREA), first(TARGET, words.ILLNESS), told.settled(AGES) or [])
@@ -84,6 +81,12 @@ def of_cases(told: Told) -> Labels:
                 cause = f"it has a row a case, and {shown(column.heading)} may say which disease each is of"
                 raise told.ask(cause, [as_column(TARGET, column)], [Setting("columns", TARGET, "")])
     return found
+
+
+def _may_be_a_status(told: Told, column: Column, places: list[Column]) -> bool:
+    """An "estado" is surely a state only if the other places are countries, or are made of its states."""
+    others = (other for other in places if other.name != "pais")
+    return column.name == "estado" and not all(told.profile.follows_from(other, [column]) for other in others)
 
 
 def _is_personal(told: Told, column: Column) -> bool:
@@ -112,7 +115,9 @@ def of_series(
     if told.stated(LOCATION) is None:
         places, unknown = [*meant(LOCATION), *location], meant(None)
         # One label of no known meaning is the place, if there is none, or if each of its cells lies within one.
-        is_place = len(unknown) == 1 and all(len(c) > 1 and told.profile.follows_from(c, unknown) for c in places)
+        # Among tallies, what lies within a place may be a doctor or a school, and is not to be stored.
+        is_within = not are_added and all(len(c) > 1 and told.profile.follows_from(c, unknown) for c in places)
+        is_place = len(unknown) == 1 and (is_within or not places)
         location = _finest(told, [*unknown, *places] if is_place else places)
     found = Labels(location, target, ages)
 

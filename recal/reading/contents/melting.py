@@ -11,6 +11,7 @@ from recal.reading.contents import words
 from recal.reading.contents.date_parts import are_seasons
 from recal.reading.files.delimited import FEWEST_DATED_HEADINGS
 from recal.reading.files.sheets import Column, Sheet, is_blank, stacked
+from recal.reading.files.unpacking import YEAR
 
 _FEWEST_WEEKS = 20
 
@@ -20,6 +21,7 @@ def with_a_row_a_date(sheet: Sheet) -> Sheet:
     if len(dates) >= FEWEST_DATED_HEADINGS:
         return _melted(sheet, "date", dates)
     worded = (column for at, column in enumerate(sheet.columns) if at < 3 or not re.search(r"\d", column.heading))
+    worded = (column for column in worded if not (len(column) == 1 and column.heading in words.REPORT))
     first_cells = [cell for column in worded for cell in column.sample[:1] if not are_seasons([cell])]
     if any(spellings.is_date(cell) or weeks.is_week(cell) for cell in first_cells):
         return sheet  # then numbered headings are places
@@ -30,12 +32,12 @@ def with_a_row_a_date(sheet: Sheet) -> Sheet:
     return _melted(sheet, "year", years, by_column=True) if len(years) > 1 else sheet
 
 
-def with_its_year(sheet: Sheet, year: str | None) -> Sheet:
+def with_its_year(sheet: Sheet, title: str | None) -> Sheet:
     """Add the year, or the season, that only a sheet's title gives."""
-    if year is None or any(column.heading in words.YEAR for column in sheet.columns):
+    if not (year := YEAR.fullmatch(title or "")) or any(column.heading in words.YEAR for column in sheet.columns):
         return sheet
     return replace(
-        sheet, columns=[*sheet.columns, Column.of("year", [year], np.zeros(len(sheet), dtype=int))], widths={}
+        sheet, columns=[*sheet.columns, Column.of("year", [year[1]], np.zeros(len(sheet), dtype=int))], widths={}
     )
 
 

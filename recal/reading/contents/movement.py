@@ -38,7 +38,8 @@ def measure_of(values: Floats, heading: str, *, daily: bool, unit: str, averages
     says_average = words.MEAN.find(heading) not in (None, "smoothed")  # rates are smoothed as often as counts
     is_count = unit == "count" and (are_whole or heading in words.COUNT or says_average)
     plain = DAILY_RATE if daily and (is_share or (averages_rates and not is_count)) else NEW
-    rolling = SEVEN_DAY_MEAN if is_count and (heading in words.MEAN or not are_whole) else SEVEN_DAYS
+    is_mean = is_count and (heading in words.MEAN or not are_whole)
+    rolling = SEVEN_DAY_MEAN if is_mean and (heading in words.COUNT or _are_sevenths(values)) else SEVEN_DAYS
 
     echo = _echo_of_a_week(values, are_counts=are_whole) if daily else 0.0
     is_jagged = daily and _roughness(values, are_counts=are_whole) > 1  # as "deaths within 7 days" is
@@ -62,6 +63,14 @@ def measure_of(values: Floats, heading: str, *, daily: bool, unit: str, averages
     if echo > POSSIBLE:
         return Evidence(plain, False, suspected=rolling)
     return Evidence(plain, is_clear=falls > max(rises / 4, 5) and (not daily or is_jagged))
+
+
+def _are_sevenths(values: Floats) -> bool:
+    """Seven times a mean of counts is whole, to within its rounding. Seven times a mean of rates is not."""
+    known = values[~np.isnan(values)]
+    decimals = next((places for places in range(3) if np.allclose(known, known.round(places), rtol=0)), 3)
+    is_whole = np.abs(7 * known - (7 * known).round()) <= 3.5 / 10**decimals + _TINY
+    return bool(is_whole.mean() > 0.9)
 
 
 def _falls(row: Floats) -> int:

@@ -5,6 +5,7 @@ import numpy as np
 from recal.control.arrays import Bools
 from recal.reading.cells import spellings, weeks
 from recal.reading.contents import words
+from recal.reading.contents.calendars import weekdays_of
 from recal.reading.contents.profile import DATE, NUMBER, Profile, days, numbers
 from recal.reading.files.sheets import is_blank
 
@@ -18,12 +19,15 @@ def are_longer_than_a_week(profile: Profile) -> Bools:
         return np.zeros(profile.rows, dtype=bool)
     spans = (days(last[0]) - days(first[0])) / np.timedelta64(1, "D")
     is_week, is_longer = spans == 6, spans >= 13
-    return np.asarray(is_longer & (is_week.mean() > _FEWEST_WEEKS and (is_week | is_longer).mean() > 0.9))
+    is_of_weeks = is_week.mean() > _FEWEST_WEEKS and (is_week | is_longer).mean() > 0.9
+    are_calendar_weeks = len(set(weekdays_of(days(first[0])[is_week]))) == 1  # a case's isolation starts on any day
+    return np.asarray(is_longer & (is_of_weeks and are_calendar_weeks))
 
 
 def are_sums_of_all(profile: Profile) -> Bools:
     """Tell a row that says "Total" in place of its date, or beside a blank one."""
     dated = [c for c in profile.columns if profile.kind(c) == DATE or any(map(spellings.is_date, c.sample[:1]))]
+    dated = [column for column in dated if len(column) > 1] or dated  # the day of the export is on every row
     is_sum, is_undated = np.zeros(profile.rows, dtype=bool), np.full(profile.rows, bool(dated))
     for column in dated:
         is_sum |= column.where(lambda cell: words.is_whole(cell.partition(" week ")[0]))

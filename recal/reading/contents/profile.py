@@ -116,7 +116,7 @@ def days(column: Column) -> Days:
 
 def _kind(column: Column) -> str:
     """Most cells decide, so that a slip is reported as one, on its line."""
-    cells = [cell for cell in column.sample if not spellings.is_withheld(cell)]
+    cells = [spellings.as_digit(cell) for cell in column.sample if not spellings.is_withheld(cell)]
     if not cells:
         return NUMBER if any(map(spellings.small_range, column.sample)) else BLANK
     distinct = set(cells)
@@ -139,7 +139,8 @@ def _kind(column: Column) -> str:
             return MONTH
         return DATE if share(lambda cell: spellings.is_date(cell) or weeks.is_week(cell)) > 0.5 else LABEL
     # 20250104, 202501 and a spreadsheet's 45661 are numbers too. Only a count could be taken for them, and seldom all.
-    if words.COUNT.are_all_of(heading) or any(heading in each for each in (words.THINGS, words.CONTEXT, words.CODE)):
+    is_counted = heading in words.THINGS and "date" not in words.folded(heading).replace("to date", "").split()
+    if is_counted or words.COUNT.are_all_of(heading) or heading in words.CONTEXT or heading in words.CODE:
         return NUMBER
     if share(weeks.is_week) > 0.95 or share(lambda cell: len(cell) == 8 and spellings.is_date(cell)) > 0.95:
         return DATE

@@ -26,8 +26,13 @@ def of_series(roles: Roles) -> dict[str, Bools]:
     series = groups(roles.labels.columns(), len(is_undated))
     undated, dated = (np.bincount(series, rows)[series] for rows in (is_undated, ~is_undated))
     found = np.unique(days_in(roles.date)[~is_undated])
-    has_every_date = (dated == len(found)) & (len(found) >= _FEWEST_DATES and len(set(np.diff(found))) == 1)
+    has_every_date = (dated == len(found)) & (len(found) >= _FEWEST_DATES and _recur_weekly(found))
     return {"had no date": is_undated & (undated == 1) & has_every_date}
+
+
+def _recur_weekly(days: Days) -> bool:
+    """Tell sorted dates of which every week has the same weekdays."""
+    return np.array_equal(days[days <= days[-1] - 7] + 7, days[days >= days[0] + 7])
 
 
 def of_cases(events: Column, reports: Column | None) -> dict[str, Bools]:

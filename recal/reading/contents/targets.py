@@ -24,6 +24,7 @@ _FEWEST_PLACES = 3  # among the headings that begin alike
 _NOT_OF_A_WEEK = re.compile(
     r"(?i)\b((over |in |of )?(the )?(last |past )?(7|seven)[ -]?(d|days?|tages?)|rolling|moving|smoothed|avg|mean"
     r"|average|cum|cumul\w*|kumul\w*|acumul\w*|ytd|to date|running|total|sum|current week)\b"
+    r"|\b(total|cum)(?=cases|deaths)"
 )
 
 

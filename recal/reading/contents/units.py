@@ -55,6 +55,10 @@ def settle_by_values(reading: Reading, frames: Mapping[str, pd.DataFrame]) -> No
         if target not in stored and _is_open(reading, target) and 2 * np.count_nonzero(values % 1) > len(values):
             reading.facts.units[target] = "rate"
             largest[at_any_age(target)] = max(largest.get(at_any_age(target), 0), values.max())
+    for target, frame in frames.items():  # an age group that has had nothing but zeros goes with the others
+        is_new = target not in stored and _is_open(reading, target)
+        if is_new and at_any_age(target) in largest and not (frame > 0).any(axis=None):
+            reading.facts.units[target] = "rate"
     if names := list(largest):
         could_be_proportion = max(largest.values()) <= 1
         other = Setting("units", names[0], "proportion" if could_be_proportion else "percent")

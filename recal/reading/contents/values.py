@@ -51,7 +51,8 @@ def candidates(told: Told, taken: list[Column]) -> list[Column]:
         is_age = words.AGE.are_all_of(heading) or (heading in words.AGE and not re.search(r"\d|adj", heading))
         is_context = heading in words.CONTEXT and not (heading in words.RATE or words.is_subject(heading))
         is_place = words.PLACE.are_all_of(heading) and (not has_a_row_a_date or len(column) == 1)
-        return _is_time(column) or is_age or is_context or is_place or heading in words.CODE
+        is_flag = words.UNFINISHED.are_all_of(heading)
+        return _is_time(column) or is_age or is_context or is_place or is_flag or heading in words.CODE
 
     places = [column for column in profile.of_kind(LABEL) if 1 < len(column) <= profile.rows / FEWEST_ALIKE]
 
@@ -108,9 +109,14 @@ def _is_derived(column: Column) -> bool:
 
 
 def _is_a_change(column: Column) -> bool:
-    """Corrections are negative now and then, and changes often."""
+    """Corrections are negative now and then, and changes often. One negative number alone is a source's mark."""
     values = numbers(column)
-    return bool(((values < 0) & (values > -999)).mean() > 0.15)
+    return bool((values < 0).mean() > 0.15 and len(set(values[values < 0])) > 1)
+
+
+def _is_rolling(column: Column) -> bool:
+    """Rolling Meadows is a town."""
+    return column.heading in words.ROLLING and (any(map(str.isdecimal, column.heading)) or column.heading in words.MEAN)
 
 
 def _is_rate(column: Column) -> bool:
@@ -171,7 +177,7 @@ def choose(told: Told, taken: list[Column], *, has_places: bool) -> tuple[list[C
     counts, plainest = _plainest(_counts_of_disease(found)), _plainest(found)
     if told.is_counts and not has_places:
         are_diseases = 2 * sum(column.heading in words.DISEASE for column in found) >= len(found)
-        are_unlike = len({column.heading in words.ROLLING for column in found}) > 1  # places share one measure
+        are_unlike = len(set(map(_is_rolling, found))) > 1  # places share one measure
         if not (are_diseases or are_unlike or any(map(_is_a_measure, found))):
             return found, LOCATION
         if are_diseases or any(names_a_subject(column.heading) for column in found):

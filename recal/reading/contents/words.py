@@ -51,14 +51,15 @@ WEEK = Words(
 )
 MONTH = Words("month* *monat* mes mois mese maand manad месяц *月*")
 DAY = Words("day tag dia jour giorno dag день *日*")
-START = Words("*start* *begin* *commenc* week_of *inicio* debut *anfang* (1er|premier|primer|first)_(jour|dia|day)")
-END = Words("(week|period)?end(s|ed|ing)?(date)? truth_date ende fin fim bis hasta")
+START = Words("*start* *begin* *commenc* week_of *inicio* *debut* *anfang* (1er|premier|primer|first)_(jour|dia|day)")
+END = Words("(*week|*wk|w|period)?end(s|ed|ing)?(date|dt)? truth_date ende fin fim bis hasta")
 ONSET = Words("onset event* symptom* sintoma* sin_pri inicio debut erkrank* ref* episode *発症* *發病*")
 EVENT = Words("specimen sample* collect* test* diagnos* dx admi* hospitali* death* obito")
 OUTSIDE_ILLNESS = Words(
     "infection exposure vaccin* dose outcome discharge* recover* closed encerra* travel* interview*"
 )
 REPORT = Words("report* notif* melde* receiv* enter* entry posted publi* digita* registr* confirm* updated 報告* 公表*")
+UNFINISHED = Words("incomplete provisional preliminary partial delay_period (data|is)_complete")  # of a flag
 BIRTH = Words("birth* dob born nasc* nacim* naissance geburt* geboorte*")
 
 # Numbers
@@ -83,7 +84,7 @@ OTHER_SPAN = Words(r"([2-689]|\d\d)_(d|days?|tage*|dias|jours?|weeks?|wochen)")
 MEAN = Words("avg average mean mittel* media promedio moyenne smoothed dav")
 DERIVED = Words(
     "previous prev prior last_year max min median change diff* lower upper ci se sd stderr threshold baseline "
-    "active expected trend rank low up est"
+    "active(?!_tb|_tuberculosis) expected trend rank low up est"
 )
 RATE = Words(
     "rates? *inzidenz* incidencia incidenza incidentie incidence_prop tasa* taxa* taux tasso 100_k 100_000 "

@@ -21,7 +21,8 @@ from recal.sources.limits import check_rows, check_size, content_hash
 from recal.text import listed
 
 HEADER_WITHIN = 50  # rows
-_YEAR = re.compile(r"(19|20)\d\d([-_]\d\d(\d\d)?)?")  # or a season
+# A sheet's title that is a year or a season. The newest may be marked as unfinished.
+YEAR = re.compile(r"(?i)((?:19|20)\d\d(?:[-_]\d\d(?:\d\d)?)?) *(?:\(.*\)|\*+|ytd|to date|(?:prov|prelim)[\w.]*)?")
 Fit = Callable[[Sequence[str]], int]  # how well a row would do as the header; 0 if not at all
 
 
@@ -47,7 +48,7 @@ def by_year(file: HubFile, scratch: Path, fit: Fit) -> dict[str | None, HubFile]
     try:
         return {None: unpacked(file, scratch, fit)}
     except _SeveralSheetsError as error:
-        if not all(map(_YEAR.fullmatch, error.titles)):
+        if not all(map(YEAR.fullmatch, error.titles)):
             raise
         named = {title: replace(file, name=f"{file.name}/{title}") for title in error.titles}
         return {title: _sheet(own, _new(scratch, ".csv"), fit, title) for title, own in named.items()}
@@ -125,7 +126,7 @@ def _sheet(file: HubFile, path: Path, fit: Fit, title: str | None = None) -> Hub
 def _best(file: HubFile, sheets: Sequence[Any], fit: Fit) -> Any:
     fits = [max(map(fit, islice(_rows(sheet), HEADER_WITHIN)), default=0) for sheet in sheets]
     best = [sheet for sheet, each in zip(sheets, fits, strict=True) if each == max(fits)]
-    years = [sheet for sheet in sheets if _YEAR.fullmatch(sheet.title) and any(map(any, _rows(sheet)))]
+    years = [sheet for sheet in sheets if YEAR.fullmatch(sheet.title) and any(map(any, _rows(sheet)))]
     is_by_year = len(years) > 1 and (not max(fits) or all(sheet in years for sheet in best))
     best = years if is_by_year else best
     if len(best) > 1 and (max(fits) or is_by_year):

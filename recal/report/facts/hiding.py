@@ -29,7 +29,7 @@ _FORECAST_FROM = 6  # weeks: a forecast of one so soon after a hidden week may h
 _PACE_WEEKS = 3
 _SIZES = [
     *("latest", "latest_expected", "latest_lower", "latest_upper", "week_before", "forecast_median"),
-    *("low", "moderate", "high", "very_high", "season_usual", "usual_size", "recent_size"),
+    *("low", "moderate", "high", "very_high", "season_usual", "usual_size", "recent_size", "lasting_size"),
     *("highest", "peak_height_lower_80", "peak_height_upper_80", "total_lower_80", "total_upper_80"),
 ]
 

@@ -13,7 +13,7 @@ def alike(targets: Sequence[tuple[NowFacts, Sequence[Place]]]) -> list[Place]:
     """Choose from each target's places: its total, or else the one that can lead the most, and then the largest."""
     able, population, share = Counter[str](), dict[str, float](), dict[str, float]()
     for facts, places in (each for each in targets if not each[0].leading["is_total"]):
-        sizes = np.nan_to_num([place["usual_size"] for place in places])
+        sizes = np.nan_to_num([place["lasting_size"] for place in places])
         for place, size in zip(places, sizes, strict=True):
             key = _key(facts, place)
             able[key] += all(fitness(place))

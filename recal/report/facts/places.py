@@ -98,7 +98,7 @@ def leading(places: Iterable[Place]) -> Place:
 
     def rank(place: Place) -> tuple[float, ...]:
         # Not by its latest week, which would pick whichever place has just jumped.
-        sizes = np.nan_to_num([place["population"], place["usual_size"], place["recent_size"]])
+        sizes = np.nan_to_num([place["population"], place["lasting_size"], place["recent_size"]])
         return place["is_total"], place["is_part"], *fitness(place), *sizes
 
     return max(places, key=rank)

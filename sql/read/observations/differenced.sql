@@ -29,16 +29,25 @@ totals as (
     window dates as (partition by target, location, as_of order by target_end_date)
 ),
 
+falls as (
+    select
+        *, case when month(day) = 1 then 2 else 4 end as fall,
+        fall * sum(observation) filter (before is not null) over date < sum(before) over date as all_fall
+    from totals
+    window date as (partition by target, as_of, day)
+),
+
+-- A small place may pass its last year's total at once, so it starts again when the others do. A large one may be a
+-- little early or late. Outside January, one that falls far from any such date has been corrected.
 steps as (
     select
         *,
-        -- A small place may pass its last year's total at once, so the places that start again take the rest with them.
-        -- Outside January, one place that falls alone has been corrected.
-        case when month(day) = 1 then 2 else 4 end as fall,
-        (month(day) = 1 and fall * observation < before)
-        or fall * sum(observation) filter (before is not null) over date < sum(before) over date as starts_again
-    from totals
-    window date as (partition by target, as_of, day)
+        (all_fall and (observation < before or before < 20))
+        or (fall * observation < before and (month(day) = 1 or bool_or(all_fall) over near)) as starts_again
+    from falls
+    window near as (
+        partition by target, as_of order by day range between interval 14 days preceding and interval 14 days following
+    )
 ),
 
 weeks as (

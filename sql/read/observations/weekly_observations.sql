@@ -20,7 +20,7 @@ earlier as (
     where hub = $hub and (target, location, week) in (select (target, location, week) from daily_rows where as_of is null)
 ),
 
--- A vintage that has under half of the days known by then has only those that changed. Any other is a whole copy.
+-- A vintage that lacks a fifth of the days known by then has only those that changed. Any other is a whole copy.
 partial_vintages as (
     select target, as_of
     from (
@@ -29,7 +29,7 @@ partial_vintages as (
         where as_of is not null
     )
     group by target, as_of
-    qualify 2 * count(*) < sum(count(*) filter (is_new)) over (partition by target order by as_of)
+    qualify count(*) < 0.8 * sum(count(*) filter (is_new)) over (partition by target order by as_of)
 ),
 
 unchanged as (
