@@ -257,3 +257,20 @@ def test_tallies_are_not_dated_by_a_day_that_few_have_nor_stopped_by_their_grand
     rows = rows.groupby(["county", "sex", "onset", "admitted"], dropna=False).size().reset_index(name="Case Count")
     _, commands = stored.stop(rows.to_csv(index=False) + f"Grand Total,Total,Total,Total,{len(CASES)}\n")
     assert sum(stored.follow(commands[0]).values()) == len(CASES)
+
+
+def test_a_status_is_no_place_though_it_has_more_values_than_there_are_places(stored):
+    rows = CASES.rename(columns={"county": "departamento"})
+    stored.read(rows.assign(estado=np.resize(["Leve", "Grave", "Alta"], len(rows)))[["estado", *rows]])
+    assert stored.names("location") == ["Ash", "Birch"]
+
+
+def test_what_lies_within_a_place_of_tallies_is_not_stored(stored):
+    rows = CASES.assign(laakari="Secret " + CASES.county + (CASES.age % 2).astype(str))
+    rows = rows.groupby(["county", "laakari", "onset", "reported"]).size().reset_index(name="cases")
+    assert stored.read(rows, "--set", "layout.rows=tallies").names("location") == ["Ash", "Birch"]
+
+
+def test_a_case_in_a_week_53_is_no_padding(stored):
+    rows = pd.DataFrame({"year": 2024, "week": np.resize(range(40, 54), 280), "case_id": range(280), "sex": "F"})
+    assert "no MMWR week 53" in stored.stop(rows)[0]

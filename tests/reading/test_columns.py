@@ -99,6 +99,9 @@ SHAPES = {
             table({"Year": [2024], "Week": 53, "Area": "Ash", "Cases": 0}),
         ]
     ),
+    "a total that has the export's date": pd.concat([ROWS, table({"location": ["Total"], "count": sum(PLAIN)})]).assign(
+        extracted="2025-03-05"
+    ),
     "a row's number": ROWS.rename(columns={"count": "cases"}).assign(No=np.arange(len(ROWS)) + 1),
     "a tag row": with_line(ROWS, "#date,#adm1+name,#affected+infected", 1),
     "a column a date": ROWS.assign(date=ROWS.date.astype(str))
@@ -295,6 +298,8 @@ def test_a_week_53_with_cases_is_not_dropped_and_no_offer_leads_back(stored):
 def test_a_blank_in_a_column_a_week_is_unknown(stored):
     wide = table({"Year": [2024], "Area": "Ash"} | {f"W{n}": None if n in (7, 53) else n % 2 + 1 for n in range(1, 54)})
     assert len(stored.read(wide).values()) == 51
+    wide = wide.assign(Year=2020, W53=9, **{"Last updated": "2021-02-01"})
+    assert stored.read(wide, "--name", "long").by_week("hub = 'long'")[pd.Timestamp("2021-01-02")] == 9
 
 
 def test_numbers_that_name_places_and_ages_are_no_measures_and_all_ages_may_have_a_code(stored):
@@ -313,7 +318,9 @@ def test_a_workbook_may_have_a_sheet_a_year(stored, has_years):
     with pd.ExcelWriter("years.xlsx") as book:
         for year, own in rows.groupby("Year"):
             own = own.rename(columns={"Area": "location"} if year == 2024 else {})
-            own.iloc[:, 0 if has_years else 1 :].to_excel(book, sheet_name=str(year), index=False)
+            own.iloc[:, 0 if has_years else 1 :].to_excel(
+                book, sheet_name=f"{year}{' (prov.)' * (year == 2025)}", index=False
+            )
     assert stored.follow("recal check --counts years.xlsx").values() == PLAIN
     assert stored.names("target_end_date") == sorted(set(ROWS.date))
 
@@ -330,3 +337,11 @@ def test_a_row_of_a_larger_area_takes_its_name(stored):
     rows = ROWS.drop(columns="location")
     stored.read(rows.assign(region=["Land"] * 60 + ["North"] * 60, district=[""] * 60 + ["Birch"] * 60))
     assert stored.values("location = 'Land'") == PLAIN[:60]
+
+
+def test_a_sheet_of_data_is_preferred_to_summaries_of_its_years(stored):
+    with pd.ExcelWriter("book.xlsx") as book:
+        for year in ("2024", "2025"):
+            table({"Summary": ["a"], "Sum": [9]}).to_excel(book, sheet_name=year, index=False)
+        ROWS.to_excel(book, sheet_name="Data", index=False)
+    assert stored.follow("recal check --counts book.xlsx").values() == PLAIN

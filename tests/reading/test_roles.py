@@ -44,6 +44,17 @@ DATES = {
     "a Monday": (NUMBERED.assign(pvm=MONDAYS), {}, "pvm"),
     "one beside a stated calendar": (NUMBERED.assign(pvm=MONDAYS), {"layout": {"calendar": "mmwr"}}, "week"),
     "one beside a named calendar": (NUMBERED.rename(columns={"week": "epi_week"}).assign(pvm=MONDAYS), {}, "epi_week"),
+    "a last day beside a named calendar": (
+        NUMBERED.rename(columns={"week": "epi_week"}).assign(end_date=ROWS.date + DAY),
+        {},
+        "end_date",
+    ),
+    "a last day in one word": (NUMBERED.assign(WKENDDATE=ROWS.date), {}, "WKENDDATE"),
+    "eight digits under a word for cases": (
+        ROWS.drop(columns="date").assign(confirm_date=ROWS.date.dt.strftime("%Y%m%d")),
+        {},
+        "confirm_date",
+    ),
     "one beside forecasts": (NUMBERED.assign(pvm=MONDAYS), {"is_counts": False}, "week"),
     "a time with a short zone": (ROWS.assign(date=ROWS.date.dt.strftime("%Y/%m/%d 00:00:00+00")), {}, "date"),
 }
@@ -67,6 +78,8 @@ VALUES = {
     "padded counts": (ROWS.assign(cases=[f"{n:02}" for n in SMALL], Dysentery=SMALL), "cases"),
     "a count that keeps to one number": (ROWS.assign(deaths=ROWS.location.map({"Ash": 1, "Birch": 2})), "deaths"),
     "a sum of something else": (ROWS.rename(columns={"cases": "cases_sum"}).assign(deaths=SMALL), "cases_sum"),
+    "active tuberculosis": (ROWS.assign(active_tb_cases=SMALL), "active_tb_cases"),
+    "a count with many marks": (ROWS.assign(cases=ROWS.cases.mask(ROWS.index % 4 == 0, -999), deaths=SMALL), "cases"),
     "populations by year": (ROWS.assign(**{"2020": 5100, "2024": 5300, "a": "x"}).iloc[:, ::-1], "cases"),
 }
 
@@ -110,8 +123,16 @@ def test_seasons_may_come_in_either_order(order, step):
     assert {"2022 week 45", "2023 week 39", "2023 week 40", "2024 week 9"} <= set(cells)
 
 
-def test_a_cases_long_illness_is_no_longer_period():
-    rows = pd.DataFrame({"start": ROWS.date, "end": ROWS.date + np.resize([3, 6, 9, 20], len(ROWS)) * DAY})
+def test_a_later_season_may_lack_its_first_weeks():
+    weeks = {"2022-23": [*range(40, 53), *range(1, 21)], "2023-24": [*range(43, 53), *range(1, 10)]}
+    rows = pd.concat(pd.DataFrame({"season": season, "week": own, "cases": 7}) for season, own in weeks.items())
+    assert {"2022 week 40", "2023 week 20", "2023 week 43"} <= set(dates.of_rows(told_of(rows)).cells)
+
+
+@pytest.mark.parametrize(("step", "days"), [(7, [3, 6, 9, 20]), (1, [6, 6, 13]), (7, [6] + [13] * 19)])
+def test_a_cases_long_illness_is_no_longer_period(step, days):
+    starts = MONDAYS[0] + np.arange(80) * step * DAY
+    rows = pd.DataFrame({"start": starts, "end": starts + np.resize(days, 80) * DAY})
     assert not periods.are_longer_than_a_week(told_of(rows).profile).any()
 
 
@@ -124,7 +145,7 @@ def test_the_sum_of_some_age_groups_is_all_ages_only_if_they_span_a_life(groups,
 
 @pytest.mark.parametrize(
     ("groups", "overlap"),
-    [("18+|65+", True), ("0-5|5-10", False), ("De 45 a 65|Mayores de 65", False), ("0|0-4", False)],
+    [("18+|65+", True), ("<1|0-4", True), ("0-5|5-10", False), ("De 45 a 65|Mayores de 65", False), ("0|0-4", False)],
 )
 def test_age_groups_overlap_only_if_one_is_within_another(groups, overlap):
     assert ages.overlap(groups.split("|")) == overlap
@@ -135,3 +156,9 @@ def test_figures_beside_their_rolling_means_are_no_places_and_a_change_is_no_cou
     assert headings(rows.assign(vardade_7day_avg=rows.vardade / 7), "observation") == ["vardade"]
     rows = ROWS.rename(columns={"cases": "admissions_7d"}).assign(admissions_7v7=SMALL - 4)
     assert headings(rows, "observation") == ["admissions_7d"]
+
+
+def test_a_town_is_no_rolling_mean_and_a_flag_is_no_series():
+    rows = ROWS.pivot(index="date", columns="location", values="cases").reset_index()
+    rows = rows.assign(**{"Rolling Meadows": SMALL[:40], "INCOMPLETE": [0] * 38 + [7000] * 2})
+    assert headings(rows, "observation") == ["Ash", "Birch", "Rolling Meadows"]

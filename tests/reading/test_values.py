@@ -35,6 +35,8 @@ SHAPES = {  # the rows, the weeks that they give, and their unit
     "a smoothed count": (table(DAYS.rolling(7).mean().round(3), "cases_smoothed"), WEEKS, "count"),
     "a rolling mean of rates": (table((DAYS / 9).rolling(7).mean().round(6), "smoothed"), WEEKS / 63, "rate"),
     "a 7-day incidence": (table(DAYS.rolling(7).sum() / 4, "incidence_7day_per_100k"), WEEKS / 4, "rate"),
+    "a daily rate's average": (table((DAYS / 9).rolling(7).mean().round(6), "ili_7day_avg"), WEEKS / 63, "rate"),
+    "a total in one word": (table(WEEKS.cumsum(), "Cumcases"), WEEKS[1:], "count"),
     "a daily share": (table(DAYS / 4, "percent_positive"), WEEKS / 28, "percent"),
     "workdays only": (table(WORKDAYS), WORKDAYS.resample("W-SAT").sum(), "count"),
     "a whole-number rate": (table(WEEKS, "Inzidenz"), WEEKS, "rate"),
@@ -47,7 +49,7 @@ def test_each_kind_of_value_gives_its_weeks(stored, shape):
     assert stored.read(rows).by_week() == pytest.approx(expected.to_dict())
     [target] = stored.query("from targets").itertuples()
     assert target.unit == unit
-    assert "cum" not in target.description
+    assert "cum" not in target.description.lower()
 
 
 def test_a_running_total_survives_a_slip_a_gap_and_a_correction(stored):
@@ -372,7 +374,7 @@ def test_many_blanks_that_may_be_zeros_are_asked_about_and_one_is_not(stored):
 
 
 def test_nil_is_zero_and_a_word_in_one_row_is_a_slip(stored):
-    assert stored.read(weekly(Ash=["4", "Nil", "6"])).values() == [4, 0, 6]
+    assert stored.read(weekly(Ash=["Nil", "4", "Nil", "Nil"]).assign(b="x")).values() == [0, 4, 0, 0]
     assert "which is not a number" in stored.stop(weekly(Ash=["4", "fvie", "6"]))[0]
 
 
@@ -394,3 +396,69 @@ def test_an_offer_for_one_doubtful_column_does_not_change_the_others(stored):
     rows = table(WEEKS[:20], "cases").assign(deaths=np.random.default_rng(0).integers(3000, 6000, 20).cumsum())
     _, (running, _) = stored.stop(rows)
     assert stored.follow(running).values() == rows.deaths.diff()[1:].tolist()
+
+
+def test_a_vintage_with_most_days_changed_keeps_the_others(stored):
+    first = table(DAYS[-7:]).assign(as_of=LAST + WEEK)
+    revised = first[3:].assign(as_of=LAST + 2 * WEEK, count=first["count"] + 5)
+    assert stored.read(pd.concat([first, revised])).values() == [WEEKS[LAST] + 20]
+
+
+def test_a_later_vintage_has_no_say_in_how_an_earlier_one_is_read(stored):
+    first = table(DAYS[-14:]).assign(as_of=LAST + WEEK)
+    early = pd.concat([first, first[1:].assign(as_of=LAST + 2 * WEEK, count=first["count"] + 5)])
+    stored.read(early).read(pd.concat([early, table(DAYS).assign(as_of=LAST + 3 * WEEK)]), "--name", "later")
+    known = f"select target_end_date, observation from observations_as_of('{LAST + 2.5 * WEEK:%F}') where hub = '{{}}'"
+    for hub in ("counts", "later"):
+        weeks = dict(stored.query(known.format(hub)).values)
+        assert weeks == {LAST - WEEK: WEEKS[LAST - WEEK], LAST: WEEKS[LAST] + 35}
+
+
+@pytest.mark.parametrize(
+    ("totals", "weeks"),
+    [
+        ({"Ash": [900, 990, 80, 170, 260], "Birch": [60, 66, 70, 5, 9]}, [6, 4, 5, 4]),
+        ({"Ash": [9000, 9900, 800, 1700, 2600], "Birch": [60, 66, 70, 75, 79]}, [6, 4, 5, 4]),
+        ({"Ash": [900, 990, 80, 170, 260], "Birch": [1, 2, 3, 3, 5]}, [1, 3, 0, 2]),
+    ],
+    ids=["a week late", "never", "past its last total"],
+)
+@pytest.mark.parametrize("last", ["2025-01-18", "2025-07-19"])
+def test_each_place_starts_again_in_its_own_time(stored, totals, weeks, last):
+    assert (
+        stored.read(weekly(last, **totals), "--set", "layout.values=running-total").values("location = 'Birch'")
+        == weeks
+    )
+
+
+def test_a_place_may_start_again_in_january_though_the_sum_hardly_falls(stored):
+    rows = weekly("2025-01-18", Ash=range(900, 1400, 100), Birch=[60, 66, 70, 5, 9])
+    assert stored.read(rows, "--set", "layout.values=running-total").values("location = 'Birch'") == [6, 4, 5, 4]
+
+
+def test_blanks_never_stop_a_source_that_is_stored(stored):
+    rows = weekly(Ash=np.resize([1, None, 2, 1, None], 60), Birch=np.resize([3, 1, 2], 60))
+    stored.read(rows[rows.date < LAST - 40 * WEEK]).read(rows)
+    assert "layout.missing=zero-and-blank" in stored.notes.warnings[0]
+
+
+def test_a_mark_on_a_whole_year_offers_nothing_and_one_on_the_newest_weeks_may_lack_a_place(stored):
+    assert not stored.read(table(WEEKS).assign(provisional=WEEKS.index.year == 2025)).notes.warnings
+    rows = ROWS.assign(provisional=(ROWS.date > LAST - 2 * WEEK) & (ROWS.location != "Ash"))
+    assert "incomplete=2" in stored.read(rows, "--name", "places").notes.warnings[0]
+
+
+def test_an_age_group_without_a_case_has_its_diseases_unit(stored):
+    stored.read(pd.concat(ROWS.assign(age=age, count=ROWS["count"] * n) for age, n in (("0-17", 0), ("18+", 0.137))))
+    assert set(stored.query("from targets").unit) == {"rate"}
+
+
+def test_one_week_of_a_weekly_target_is_no_day_beside_a_daily_one(stored):
+    weeks = table(WEEKS).assign(target="weekly")
+    stored.read(pd.concat([table(DAYS).assign(target="daily"), weeks[:-1]])).read(weeks[-1:])
+    assert stored.values("target = 'weekly'") == WEEKS.tolist()
+
+
+def test_workdays_may_have_a_row_of_no_date_and_a_few_weeks_may_not(stored):
+    assert 'the date is ""' in stored.stop(table(WEEKS[-4:]).to_csv(index=False) + ",9\n")[0]
+    assert sum(stored.read(table(WORKDAYS).to_csv(index=False) + "Unknown,9\n").values()) == WORKDAYS.sum()

@@ -46,13 +46,14 @@ def candidates(told: Told, taken: list[Column]) -> list[Column]:
         heading = column.heading
         if words.COUNT.are_all_of(heading) or heading in words.DISEASE:
             return False
+        if words.UNFINISHED.are_all_of(heading):
+            return True
         if may_be_places:
             return _is_time(column) or any(each.are_all_of(heading) for each in (words.CODE, words.CONTEXT))
         is_age = words.AGE.are_all_of(heading) or (heading in words.AGE and not re.search(r"\d|adj", heading))
         is_context = heading in words.CONTEXT and not (heading in words.RATE or words.is_subject(heading))
         is_place = words.PLACE.are_all_of(heading) and (not has_a_row_a_date or len(column) == 1)
-        is_flag = words.UNFINISHED.are_all_of(heading)
-        return _is_time(column) or is_age or is_context or is_place or is_flag or heading in words.CODE
+        return _is_time(column) or is_age or is_context or is_place or heading in words.CODE
 
     places = [column for column in profile.of_kind(LABEL) if 1 < len(column) <= profile.rows / FEWEST_ALIKE]
 

@@ -76,7 +76,7 @@ _COUNTED = _either(_THINGS, _HOW_MANY)
 COUNT = Words(f"(({_either(_FILLER)})_){{0,3}}({_COUNTED})(_({_COUNTED}|{_either(_FILLER)})){{0,3}}")
 SIGNAL = Words("positiv* detections? incidence inc percent* pct %")  # worth forecasting, but one measure of several
 DENOMINATOR = Words("tests? tested specimens? spec processed providers? patients tamponi beds?")
-RUNNING = Words("cum cumul* *kumul* acumul* accumul* ytd to_date running *累計* *累计* *누적*")
+RUNNING = Words("cum(cases|deaths)? cumul* *kumul* acumul* accumul* ytd to_date running *累計* *累计* *누적*")
 ROLLING = Words(
     "(7|seven|sieben)_(d|days?|dav|tage*|dias|jours?|j|giorni|dagen) rolling moving gleitend* movel movil smoothed"
 )
