@@ -24,6 +24,7 @@ REAL_DATA = Path(os.environ.get("RECAL_DATA") or support.ROOT.parent / "shared/d
 
 def pytest_collection_finish():
     gc.freeze()  # so that collections pass over the libraries' objects
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(autouse=True)

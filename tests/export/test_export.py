@@ -67,7 +67,7 @@ def clone_with(task, **admin):
     Path("clone/hub-config/admin.json").write_text(json.dumps(admin))
 
 
-def test_a_place_is_spelt_as_the_hubs_task_spells_it(recal):
+def test_a_place_is_spelt_as_the_hubs_task_spells_it(recal, up_to_issuing):
     recal("run", "--hub", write_hubverse(Path("hub"), *frames(1, locations=("el-paso", "dallas")), places=None))
     levels = {"quantile": {"output_type_id": {"required": [0.5]}}}
     clone_with({"task_ids": {"location": {"optional": ["El Paso", "Dallas", "dallas"]}}, "output_type": levels})
@@ -106,7 +106,7 @@ def test_a_generated_admin_has_just_the_fields_of_its_schema_and_stays_simulated
     assert "SIMULATED" in recal("check", "--hub", "out")
 
 
-def test_metadata_that_can_be_known_is_written_and_the_rest_is_named_at_once(recal, hub):
+def test_metadata_that_can_be_known_is_written_and_the_rest_is_named_at_once(recal, hub, up_to_issuing):
     fields = ["team_model_designation", "data_sources", "team_funding", "repo_url"]
     schema = {"required": fields, "properties": {name: {"type": "string"} for name in fields}}
     (hub / "hub-config").mkdir()

@@ -41,7 +41,7 @@ def test_a_mistake_lists_what_is_valid(recal, hub, flags, listed):
     assert listed in recal("run", *([] if "--hub" in flags else ["--hub", hub]), *flags, fails=True)
 
 
-def test_flags_beat_the_settings_file(recal, hub):
+def test_flags_beat_the_settings_file(recal, hub, up_to_issuing):
     Path("recal.toml").write_text('hub = "hub"\nmethods = ["p"]\nthrough = 2025-01-18\n[pid]\nrate = 0\n')
     assert "4 new rounds (p)" in recal("run", "--through", "2025-01-25")
     assert issued().value.equals(issued().base_value)
@@ -49,7 +49,7 @@ def test_flags_beat_the_settings_file(recal, hub):
     assert 'recal.toml: There is no setting "hobs"' in recal("status", fails=True)
 
 
-def test_status_fails_on_stale_data_and_on_a_failed_run(recal, hub):
+def test_status_fails_on_stale_data_and_on_a_failed_run(recal, hub, up_to_issuing):
     assert "no database" in recal("status", fails=True)
     recal("run", "--hub", hub)
     text, healthy = status(DB, date(2025, 3, 25), 14)
@@ -117,7 +117,7 @@ def test_light_commands_import_nothing_heavy(finished, command):
     assert not imported & {"prefect", "sklearn", "matplotlib"}
 
 
-def test_several_hubs_run_with_their_own_settings_and_fail_alone(recal, hub):
+def test_several_hubs_run_with_their_own_settings_and_fail_alone(recal, hub, up_to_issuing):
     write_hubverse(Path("second"), *frames(2))
     entries = (
         '[[hubs]]\nhub = "absent"\n[[hubs]]\nhub = "hub"\npid.rate = 0.5\n[[hubs]]\nhub = "second"\nmethods = ["aci"]'

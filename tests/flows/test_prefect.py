@@ -148,7 +148,7 @@ def test_a_users_prefect_settings_win(monkeypatch, file, text):
     assert os.environ["PREFECT_SERVER_ANALYTICS_ENABLED"] == "false"
 
 
-def test_an_unattended_run_tries_again_after_a_network_failure(hub):
+def test_an_unattended_run_tries_again_after_a_network_failure(hub, up_to_issuing):
     from recal.flows.weekly import weekly
 
     server = FakeGitHub(hub.absolute())

@@ -83,7 +83,7 @@ def test_daily_counts_give_the_forecast_of_their_weeks():
     assert_same(package.forecast(pd.concat(days)), package.forecast(weekly.assign(count=7 * weekly["count"])))
 
 
-def test_the_cdcs_downloads_are_read_as_their_site_saves_them(recal):
+def test_the_cdcs_downloads_are_read_as_their_site_saves_them(recal, up_to_issuing):
     rows = counts(10, ["AL", "AK", "AZ", "AR", "CA", "CO", "CT", "DE", "FL", "GA", "TX", "USA"])
     admissions = {
         f"Total {name} Admissions": rows["count"] * n for n, name in enumerate(("RSV", "Influenza", "COVID-19"), 1)
@@ -106,7 +106,7 @@ def test_the_cdcs_downloads_are_read_as_their_site_saves_them(recal):
     assert set(query("from observations where target ilike '%covid%'", "visits.duckdb").observation) == {0.5}
 
 
-def test_a_hubs_observed_target_can_be_forecast(recal):
+def test_a_hubs_observed_target_can_be_forecast(recal, up_to_issuing):
     forecasts, observations = frames(4)
     hub = write_hubverse(Path("hub"), forecasts, pd.concat([observations, observations.assign(target="wk inc other")]))
     recal("run", "--hub", hub, "--model", "recal-history", "--target", "wk inc other")
@@ -150,7 +150,7 @@ def test_past_the_limit_a_setting_chooses_and_a_dropped_page_says_so(recal, monk
     assert [bool(re.search("no longer", page)) for page in pages.values()] == [False, True]
 
 
-def test_a_second_source_is_offered_a_hub_of_its_own_and_simulated_counts_among_others_are_named(recal):
+def test_a_second_source_is_offered_a_hub_of_its_own_and_simulated_counts_among_others_are_named(recal, up_to_issuing):
     rows = counts(12)
     assert "(SIMULATED DATA)" in run(recal, rows.assign(target="simulated fever"))
     other = rows.assign(target="measles").rename(columns={"count": "value"})

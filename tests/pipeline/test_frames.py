@@ -10,7 +10,7 @@ from recal import RecalError, recalibrate
 from support import frames, issued
 
 
-def test_it_matches_the_pipeline_and_leaves_no_trace(recal, hub):
+def test_it_matches_the_pipeline_and_leaves_no_trace(recal, hub, up_to_issuing):
     forecasts, observations = frames()
     result = recalibrate(forecasts, observations)
     assert list(Path().iterdir()) == [hub]

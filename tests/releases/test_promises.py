@@ -117,7 +117,7 @@ def test_undo_reaches_back_across_an_upgrade_and_the_total_stays_one(recal, befo
 
 
 @pytest.mark.parametrize("release", [13])
-def test_an_earlier_releases_reading_of_cases_goes_on(recal, unpacked):
+def test_an_earlier_releases_reading_of_cases_goes_on(recal, unpacked, up_to_issuing):
     own = ["--name", "simulated-cases", "--model", "recal-history", "--method", "pid", "--no-members"]
     assert "1 new round" in recal("run", "--counts", "cases-2.csv", *own)
     total = query("select sum(observation) as n from observations where hub = 'simulated-cases' and location = 'Total'")

@@ -117,7 +117,7 @@ def test_a_duckdb_1_client_reads_every_view(finished):
     )
 
 
-def test_a_writer_is_kept_out_until_the_swap(recal, hub):
+def test_a_writer_is_kept_out_until_the_swap(recal, hub, up_to_issuing):
     recal("run", "--hub", hub, "--through", "2025-01-04")
     writer = [sys.executable, "-c", f"import duckdb; duckdb.connect('{DB}').execute('create table mine as select 7')"]
     with Draft(DB) as draft:
@@ -134,7 +134,7 @@ def test_a_file_that_appears_during_a_run_is_not_replaced():
     assert path.read_text() == "someone's"
 
 
-def test_the_swap_keeps_owner_group_and_mode(recal, hub):
+def test_the_swap_keeps_owner_group_and_mode(recal, hub, up_to_issuing):
     recal("run", "--hub", hub, "--through", "2025-01-04")
     owner = (4321, 8765) if os.geteuid() == 0 else (os.geteuid(), max(os.getgroups(), default=os.getegid()))
     os.chown(DB, *owner)

@@ -78,7 +78,7 @@ def test_forget_asks_first_removes_only_that_and_can_be_undone(recal, flags, col
     assert everything() == before
 
 
-def test_a_resent_forecast_replaces_only_itself_and_a_blank_erases_nothing(recal):
+def test_a_resent_forecast_replaces_only_itself_and_a_blank_erases_nothing(recal, up_to_issuing):
     run(recal)
     before, observed = issued(), query("from observations order by all")
     one = FORECASTS.query("reference_date == @LAST and location == '48' and horizon == 0")
@@ -101,7 +101,7 @@ def test_another_series_is_refused_until_it_is_called_a_revision(recal):
     assert query("from observations").observation.sum() == other.observation.sum()
 
 
-def test_a_revision_without_a_date_does_not_rewrite_what_earlier_rounds_knew(recal):
+def test_a_revision_without_a_date_does_not_rewrite_what_earlier_rounds_knew(recal, up_to_issuing):
     known = OBSERVATIONS[OBSERVATIONS.target_end_date < LAST]
     run(recal, FORECASTS, known)
     then = f"select location, target_end_date, observation from observations_as_of('{LAST - WEEK}') order by all"
@@ -112,7 +112,7 @@ def test_a_revision_without_a_date_does_not_rewrite_what_earlier_rounds_knew(rec
     assert query("from observations").observation.sum() == known.observation.sum() + 4 * 50
 
 
-def test_the_same_rates_over_a_new_population_are_a_revision(recal):
+def test_the_same_rates_over_a_new_population_are_a_revision(recal, up_to_issuing):
     rates = OBSERVATIONS.assign(observation=(OBSERVATIONS.observation / 1.001).round(2))
     run(recal, FORECASTS, rates)
     larger = rates.assign(observation=(rates.observation / rates.location.map({"48": 1.08}).fillna(1.01)).round(2))
@@ -127,7 +127,7 @@ def in_the_future(rows):
     return rows.assign(**{name: rows[name] + years for name in rows.select_dtypes("datetime")})
 
 
-def test_a_simulation_may_lie_in_the_future_but_its_rounds_may_not_lie_there_alone(recal):
+def test_a_simulation_may_lie_in_the_future_but_its_rounds_may_not_lie_there_alone(recal, up_to_issuing):
     assert "future" in run(recal, in_the_future(FORECASTS), fails=True)
     assert "future" in run(recal, pd.concat([FORECASTS, in_the_future(FORECASTS)]), fails=True)
     assert "5 new rounds" in run(recal, in_the_future(FORECASTS), in_the_future(OBSERVATIONS))
@@ -150,7 +150,7 @@ def test_a_column_that_would_be_read_otherwise_stops_the_run_and_the_remedy_work
     assert "no new round" in recal("run", *FLAGS)
 
 
-def test_a_stated_column_is_checked_on_every_run(recal):
+def test_a_stated_column_is_checked_on_every_run(recal, up_to_issuing):
     stated = ["--column", "observation=cases"]
     run(recal, FORECASTS, OBSERVATIONS.rename(columns={"observation": "cases"}), *stated)
     assert '"cases"' in run(
