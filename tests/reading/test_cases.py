@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from recal import nowcast
+from recal import RecalError, nowcast
 from support import DB, WEEK, query
 
 LAST, DAY = pd.Timestamp("2025-03-01"), pd.Timedelta(days=1)
@@ -274,3 +274,11 @@ def test_what_lies_within_a_place_of_tallies_is_not_stored(stored):
 def test_a_case_in_a_week_53_is_no_padding(stored):
     rows = pd.DataFrame({"year": 2024, "week": np.resize(range(40, 54), 280), "case_id": range(280), "sex": "F"})
     assert "no MMWR week 53" in stored.stop(rows)[0]
+
+
+def test_a_copy_of_a_years_sheet_is_not_counted_twice(stored):
+    with pd.ExcelWriter("book.xlsx") as book:
+        for title in ("2024", "2025", "2025 (2)"):
+            CASES[CASES.onset.dt.year == int(title[:4])][:200].to_excel(book, sheet_name=title, index=False)
+    with pytest.raises(RecalError, match="could each be the one"):
+        stored.follow("recal check --counts book.xlsx")

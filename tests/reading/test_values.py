@@ -462,3 +462,10 @@ def test_one_week_of_a_weekly_target_is_no_day_beside_a_daily_one(stored):
 def test_workdays_may_have_a_row_of_no_date_and_a_few_weeks_may_not(stored):
     assert 'the date is ""' in stored.stop(table(WEEKS[-4:]).to_csv(index=False) + ",9\n")[0]
     assert sum(stored.read(table(WORKDAYS).to_csv(index=False) + "Unknown,9\n").values()) == WORKDAYS.sum()
+
+
+def test_a_later_restart_of_the_others_does_not_change_a_places_earlier_week(stored):
+    rows = weekly("2025-07-26", Ash=[900, 990, 1080, 1170, 80, 170], Birch=[60, 66, 5, 9, 12, 14])
+    running = ("--set", "layout.values=running-total")
+    stored.read(rows[rows.date < "2025-07-19"], *running).read(rows, *running, "--name", "later")
+    assert stored.values("hub = 'later' and target_end_date < '2025-07-19'") == stored.values("hub = 'counts'")

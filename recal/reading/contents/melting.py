@@ -11,7 +11,6 @@ from recal.reading.contents import words
 from recal.reading.contents.date_parts import are_seasons
 from recal.reading.files.delimited import FEWEST_DATED_HEADINGS
 from recal.reading.files.sheets import Column, Sheet, is_blank, stacked
-from recal.reading.files.unpacking import YEAR
 
 _FEWEST_WEEKS = 20
 
@@ -32,12 +31,12 @@ def with_a_row_a_date(sheet: Sheet) -> Sheet:
     return _melted(sheet, "year", years, by_column=True) if len(years) > 1 else sheet
 
 
-def with_its_year(sheet: Sheet, title: str | None) -> Sheet:
+def with_its_year(sheet: Sheet, year: str | None) -> Sheet:
     """Add the year, or the season, that only a sheet's title gives."""
-    if not (year := YEAR.fullmatch(title or "")) or any(column.heading in words.YEAR for column in sheet.columns):
+    if year is None or any(column.heading in words.YEAR for column in sheet.columns):
         return sheet
     return replace(
-        sheet, columns=[*sheet.columns, Column.of("year", [year[1]], np.zeros(len(sheet), dtype=int))], widths={}
+        sheet, columns=[*sheet.columns, Column.of("year", [year], np.zeros(len(sheet), dtype=int))], widths={}
     )
 
 

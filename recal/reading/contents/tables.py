@@ -35,7 +35,7 @@ _OURS = (*OBSERVATIONS.columns, "age_group")
 def read(reading: Reading, files: Sequence[HubFile], settings: Settings) -> list[Tidied]:
     matcher = Matcher(OBSERVATIONS, reading.description)
     unpacked = (each for file in files for each in unpacking.by_year(file, reading.scratch, matcher.fit).items())
-    loaded = [with_its_year(with_a_row_a_date(sheets.load(file, matcher)), title) for title, file in unpacked]
+    loaded = [with_its_year(with_a_row_a_date(sheets.load(file, matcher)), year) for year, file in unpacked]
     for sheet in loaded:
         _check_header(sheet)
     if settings.counts:

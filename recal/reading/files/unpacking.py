@@ -22,7 +22,7 @@ from recal.text import listed
 
 HEADER_WITHIN = 50  # rows
 # A sheet's title that is a year or a season. The newest may be marked as unfinished.
-YEAR = re.compile(r"(?i)((?:19|20)\d\d(?:[-_]\d\d(?:\d\d)?)?) *(?:\(.*\)|\*+|ytd|to date|(?:prov|prelim)[\w.]*)?")
+_YEAR = re.compile(r"(?i)((?:19|20)\d\d(?:[-_]\d\d(?:\d\d)?)?) *(?:\(.*\)|\*+|ytd|to date|(?:prov|prelim)[\w.]*)?")
 Fit = Callable[[Sequence[str]], int]  # how well a row would do as the header; 0 if not at all
 
 
@@ -44,14 +44,17 @@ def unpacked(file: HubFile, scratch: Path, fit: Fit) -> HubFile:
 
 
 def by_year(file: HubFile, scratch: Path, fit: Fit) -> dict[str | None, HubFile]:
-    """The same, but a workbook may have a sheet a year or a season. Those are returned by their titles."""
+    """The same, but a workbook may have a sheet a year or a season. Those are returned by their years."""
     try:
         return {None: unpacked(file, scratch, fit)}
     except _SeveralSheetsError as error:
-        if not all(map(YEAR.fullmatch, error.titles)):
+        titles = {match[1]: title for title in error.titles if (match := _YEAR.fullmatch(title))}
+        if len(titles) < len(error.titles):  # one is of no year, or is a copy, as "2025 (2)" is
             raise
-        named = {title: replace(file, name=f"{file.name}/{title}") for title in error.titles}
-        return {title: _sheet(own, _new(scratch, ".csv"), fit, title) for title, own in named.items()}
+        return {
+            year: _sheet(replace(file, name=f"{file.name}/{title}"), _new(scratch, ".csv"), fit, title)
+            for year, title in titles.items()
+        }
 
 
 def parquet_as_text(connection: sql.Connection, file: HubFile, scratch: Path) -> HubFile:
@@ -126,7 +129,7 @@ def _sheet(file: HubFile, path: Path, fit: Fit, title: str | None = None) -> Hub
 def _best(file: HubFile, sheets: Sequence[Any], fit: Fit) -> Any:
     fits = [max(map(fit, islice(_rows(sheet), HEADER_WITHIN)), default=0) for sheet in sheets]
     best = [sheet for sheet, each in zip(sheets, fits, strict=True) if each == max(fits)]
-    years = [sheet for sheet in sheets if YEAR.fullmatch(sheet.title) and any(map(any, _rows(sheet)))]
+    years = [sheet for sheet in sheets if _YEAR.fullmatch(sheet.title) and any(map(any, _rows(sheet)))]
     is_by_year = len(years) > 1 and (not max(fits) or all(sheet in years for sheet in best))
     best = years if is_by_year else best
     if len(best) > 1 and (max(fits) or is_by_year):

@@ -38,16 +38,14 @@ falls as (
 ),
 
 -- A small place may pass its last year's total at once, so it starts again when the others do. A large one may be a
--- little early or late. Outside January, one that falls far from any such date has been corrected.
+-- little late. Outside January, one that falls at any other time has been corrected.
 steps as (
     select
         *,
         (all_fall and (observation < before or before < 20))
-        or (fall * observation < before and (month(day) = 1 or bool_or(all_fall) over near)) as starts_again
+        or (fall * observation < before and (month(day) = 1 or bool_or(all_fall) over lately)) as starts_again
     from falls
-    window near as (
-        partition by target, as_of order by day range between interval 14 days preceding and interval 14 days following
-    )
+    window lately as (partition by target, as_of order by day range interval 14 days preceding)
 ),
 
 weeks as (
