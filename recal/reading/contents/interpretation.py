@@ -145,5 +145,5 @@ def _in_words(own: Calendar) -> str:
         return f"{weeks}. Some are dated by another weekday, and are taken to the nearest"
     if not own.daily:
         return weeks
-    only = listed([calendar.day_name[day - 1] for day in own.weekdays])
-    return f"days, in {weeks}" if own.weekdays == EVERY_DAY else f"days ({only}, as a rule), in {weeks}"
+    usual = listed([calendar.day_name[day - 1] for day in own.weekdays])
+    return f"days, in {weeks}" if own.weekdays == EVERY_DAY else f"days ({usual}, as a rule), in {weeks}"

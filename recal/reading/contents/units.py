@@ -49,15 +49,15 @@ def settle_by_words(reading: Reading, target: str, heading: str, frame: pd.DataF
 def settle_by_values(reading: Reading, frames: Mapping[str, pd.DataFrame]) -> None:
     """Take a new target for a rate if most of its values are not whole."""
     stored = sql.column(reading.connection, "select target from recal_store.targets where hub = ?", reading.hub)
+    unsettled = [target for target in frames if target not in stored and _is_open(reading, target)]
+    positive = {target: frames[target].to_numpy()[frames[target] > 0] for target in unsettled}
     largest: dict[str, float] = {}
-    for target, frame in frames.items():
-        values = frame.to_numpy()[frame > 0]
-        if target not in stored and _is_open(reading, target) and 2 * np.count_nonzero(values % 1) > len(values):
+    for target, values in positive.items():
+        if 2 * np.count_nonzero(values % 1) > len(values):
             reading.facts.units[target] = "rate"
             largest[at_any_age(target)] = max(largest.get(at_any_age(target), 0), values.max())
-    for target, frame in frames.items():  # an age group that has had nothing but zeros goes with the others
-        is_new = target not in stored and _is_open(reading, target)
-        if is_new and at_any_age(target) in largest and not (frame > 0).any(axis=None):
+    for target, values in positive.items():  # an age group that has had nothing but zeros goes with the others
+        if not len(values) and at_any_age(target) in largest:
             reading.facts.units[target] = "rate"
     if names := list(largest):
         could_be_proportion = max(largest.values()) <= 1
