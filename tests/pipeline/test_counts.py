@@ -83,7 +83,7 @@ def test_daily_counts_give_the_forecast_of_their_weeks():
     assert_same(package.forecast(pd.concat(days)), package.forecast(weekly.assign(count=7 * weekly["count"])))
 
 
-def test_the_cdcs_downloads_are_read_as_their_site_saves_them(recal, up_to_issuing):
+def test_the_cdcs_downloads_are_read_as_their_site_saves_them(recal):
     rows = counts(10, ["AL", "AK", "AZ", "AR", "CA", "CO", "CT", "DE", "FL", "GA", "TX", "USA"])
     admissions = {
         f"Total {name} Admissions": rows["count"] * n for n, name in enumerate(("RSV", "Influenza", "COVID-19"), 1)

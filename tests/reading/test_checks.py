@@ -103,7 +103,7 @@ def test_percentages_declared_as_proportions_stop_until_the_unit_is_given(recal,
     assert issued().value.max() > 10
 
 
-def test_a_hubs_stray_value_beyond_the_ceiling_is_left_out(recal, up_to_issuing):
+def test_a_hubs_stray_value_beyond_the_ceiling_is_left_out(recal):
     forecasts, observations = (scaled(rows, 0.005).assign(target="% ill") for rows in frames())
     stray = (forecasts.location == "06") & (forecasts.reference_date == MIDWAY)
     recal("run", "--hub", write_hubverse(Path("hub"), scaled(forecasts, 1000, stray), observations))

@@ -264,3 +264,12 @@ def test_accents_match_however_they_are_encoded_and_an_empty_file_is_named(recal
     assert values() == expected
     save(forecasts[:0], Path("f.csv")), save(observations.drop(columns="target"), Path("o.csv"))
     assert "f.csv has a header and no rows" in recal("run", *FLAGS, "--db", "new.duckdb", fails=True)
+
+
+def test_many_blanks_among_the_observations_of_forecasts_stop_nothing(recal):
+    forecasts, observations = data()
+    small = (observations.observation % 2 + 1).mask(observations.index % 3 == 0)
+    save(forecasts.assign(value=forecasts.output_type_id * 3), Path("f.csv"))
+    save(observations.assign(observation=small), Path("o.csv"))
+    assert small.isna().sum() >= 20
+    assert "layout.missing=zero-and-blank" in recal("check", *FLAGS)

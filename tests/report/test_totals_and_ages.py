@@ -206,3 +206,8 @@ def test_a_place_whose_outbreak_is_over_does_not_lead_and_the_readings_doubts_ar
     assert "six days later" in page
     assert "only the cases that were reported in time" in page
     assert ", Birch: " in said
+
+
+def test_a_new_outbreak_leads_before_a_place_that_always_has_a_few(reported):
+    rows = weekly(Ash=np.resize([1, 2], 40), Birch=[0] * 34 + [9, 14, 20, 18, 25, 22])
+    assert ", Birch: " in reported(rows, rounds=1)[1].partition("Needs a look")[0]

@@ -127,7 +127,7 @@ def in_the_future(rows):
     return rows.assign(**{name: rows[name] + years for name in rows.select_dtypes("datetime")})
 
 
-def test_a_simulation_may_lie_in_the_future_but_its_rounds_may_not_lie_there_alone(recal, up_to_issuing):
+def test_a_simulation_may_lie_in_the_future_but_its_rounds_may_not_lie_there_alone(recal):
     assert "future" in run(recal, in_the_future(FORECASTS), fails=True)
     assert "future" in run(recal, pd.concat([FORECASTS, in_the_future(FORECASTS)]), fails=True)
     assert "5 new rounds" in run(recal, in_the_future(FORECASTS), in_the_future(OBSERVATIONS))
