@@ -469,3 +469,27 @@ def test_a_later_restart_of_the_others_does_not_change_a_places_earlier_week(sto
     running = ("--set", "layout.values=running-total")
     stored.read(rows[rows.date < "2025-07-19"], *running).read(rows, *running, "--name", "later")
     assert stored.values("hub = 'later' and target_end_date < '2025-07-19'") == stored.values("hub = 'counts'")
+
+
+def test_later_totals_can_change_only_how_the_newest_four_were_read(stored):
+    def with_slips(first, length):
+        total = WEEKS[:16].cumsum()
+        total.iloc[first : first + length] = 0
+        return table(total).assign(target=f"slip {first} for {length}")
+
+    rows = pd.concat(with_slips(first, length) for first in range(3, 9) for length in range(1, 7))
+    newest = WEEKS.index[9]
+    running = ("--set", "layout.values=running-total")
+    stored.read(rows[rows.date <= newest], *running).read(rows, *running, "--name", "later")
+    weeks = "select target, target_end_date, observation from observations where hub = '{}'"
+    then, later = (set(stored.query(weeks.format(hub)).itertuples(index=False)) for hub in ("counts", "later"))
+    assert min(week.target_end_date for week in then ^ later) == newest - 3 * WEEK
+
+
+def test_a_slip_is_judged_by_its_own_vintage(stored):
+    rows = weekly("2025-07-26", Ash=[100, 110, 125, 0, 4, 150, 160])
+    first = rows[:5].assign(as_of="2025-07-13")
+    running = ("--set", "layout.values=running-total")
+    stored.read(pd.concat([first, rows.assign(as_of="2025-07-27")]), *running)
+    known = stored.query("from observations_as_of('2025-07-20') order by target_end_date")
+    assert known.observation.tolist() == [10, 15, 0, 4]
