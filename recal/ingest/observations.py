@@ -13,7 +13,7 @@ from recal.hubs import config
 from recal.hubs.files import HubFile, Snapshot
 from recal.ingest import guards
 from recal.reading import memory, steps
-from recal.reading.contents import tables
+from recal.reading.contents import doubts, tables
 from recal.reading.contents.interpretation import Interpretation
 from recal.reading.contents.roles import SERIES
 from recal.reading.given.targets import with_targets
@@ -66,6 +66,8 @@ def store_observations(reading: Reading, snapshot: Snapshot, stored: dict[str, A
             staging, interpretation = steps.read_observations(reading, files, tidied, limit)
             if interpretation:
                 _remember(reading, interpretation)
+                is_open = settings.incomplete is None and limit is None
+                doubts.note_short_days(reading, interpretation.short_weeks if is_open else {})
                 if interpretation.roles.rows != SERIES and not (settings.revised or settings.recompute):
                     guards.check_all_cases(reading, files[0])
             incoming = _save(reading, snapshot, files[0], settings, has_stored=bool(stored), is_cut=bool(limit))

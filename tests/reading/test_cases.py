@@ -282,3 +282,12 @@ def test_a_copy_of_a_years_sheet_is_not_counted_twice(stored):
             CASES[CASES.onset.dt.year == int(title[:4])][:200].to_excel(book, sheet_name=title, index=False)
     with pytest.raises(RecalError, match="could each be the one"):
         stored.follow("recal check --counts book.xlsx")
+
+
+def test_a_count_that_is_always_one_marks_a_list_of_cases(stored):
+    rows = CASES.rename(columns={"onset": "發病日", "reported": "通報日", "county": "居住縣市", "age": "年齡"})
+    rows = rows.assign(個案研判日=CASES.reported + DAY, 統計區=[f"Secret {n % 600}" for n in rows.index], 確定病例數=1)
+    stored.read(rows)
+    assert stored.names("location") == ["Ash", "Birch"]
+    assert sum(stored.values()) == len(CASES)
+    assert '"通報日" is the day of the report' in stored.description

@@ -345,3 +345,21 @@ def test_a_sheet_of_data_is_preferred_to_summaries_of_its_years(stored):
             table({"Summary": ["a"], "Sum": [9]}).to_excel(book, sheet_name=year, index=False)
         ROWS.to_excel(book, sheet_name="Data", index=False)
     assert stored.follow("recal check --counts book.xlsx").values() == PLAIN
+
+
+@pytest.mark.parametrize("titles", [("2024 (flu)", "2025 (RSV)"), ("2025", "2025 (prov.)")])
+def test_sheets_that_may_be_of_other_things_are_not_joined(stored, titles):
+    with pd.ExcelWriter("book.xlsx") as book:
+        for title in titles:
+            ROWS.to_excel(book, sheet_name=title, index=False)
+    with pytest.raises(RecalError, match="could each be the one"):
+        stored.follow("recal check --counts book.xlsx")
+
+
+def test_a_years_notes_are_passed_over(stored):
+    rows = ROWS.set_axis(["Datum", "Kreis", "Anzahl"], axis=1)
+    with pd.ExcelWriter("book.xlsx") as book:
+        for year, own in rows.groupby(rows.Datum.dt.year):
+            own.to_excel(book, sheet_name=str(year), index=False)
+        table({"Hinweis": ["neu"]}).to_excel(book, sheet_name="2025 (Hinweise)", index=False)
+    assert stored.follow("recal check --counts book.xlsx").values() == PLAIN

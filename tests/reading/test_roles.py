@@ -80,6 +80,8 @@ VALUES = {
     "a sum of something else": (ROWS.rename(columns={"cases": "cases_sum"}).assign(deaths=SMALL), "cases_sum"),
     "active tuberculosis": (ROWS.assign(active_tb_cases=SMALL), "active_tb_cases"),
     "a count with many marks": (ROWS.assign(cases=ROWS.cases.mask(ROWS.index % 4 == 0, -999), deaths=SMALL), "cases"),
+    "marks and a correction": (ROWS.assign(cases=np.resize([-999] * 3 + [-1] + [9] * 8, 80), deaths=SMALL), "cases"),
+    "a count headed as a flag is": (ROWS.rename(columns={"cases": "Provisional"}), "Provisional"),
     "populations by year": (ROWS.assign(**{"2020": 5100, "2024": 5300, "a": "x"}).iloc[:, ::-1], "cases"),
 }
 
@@ -162,3 +164,70 @@ def test_a_town_is_no_rolling_mean_and_a_flag_is_no_series():
     rows = ROWS.pivot(index="date", columns="location", values="cases").reset_index()
     rows = rows.assign(**{"Rolling Meadows": SMALL[:40], "INCOMPLETE": [0] * 38 + [7000] * 2})
     assert headings(rows, "observation") == ["Ash", "Birch", "Rolling Meadows"]
+
+
+WIDE = ROWS.pivot(index="date", columns="location", values="cases").reset_index()
+ONE = WIDE[["date"]].assign(sick=WIDE.Ash)
+UNREAD = {
+    "a rolling sum": (ONE.assign(sick_rolling=7 * ONE.sick), ["sick"]),
+    "a sum of seven days": (ONE.assign(sick_seven_day=7 * ONE.sick), ["sick"]),
+    "no remarks": (WIDE.assign(Remarks="Nil"), ["Ash", "Birch"]),
+    "few remarks": (WIDE.assign(Events=["Nil"] * 38 + ["Fair", "Flood"]), ["Ash", "Birch"]),
+    "a place with no case": (WIDE.assign(Cedar="Nil"), ["Ash", "Birch", "Cedar"]),
+    "an age group's population": (
+        WIDE[["date"]].assign(**{"cases_0-4": WIDE.Ash, "pop_0-4": 900 + WIDE.Birch, "inc_0-4": WIDE.Ash / 9}),
+        ["cases_0-4", "inc_0-4"],
+    ),
+}
+
+
+@pytest.mark.parametrize("case", UNREAD)
+def test_a_column_that_counts_no_cases_is_not_read(case):
+    rows, expected = UNREAD[case]
+    assert headings(rows, "observation") == expected
+
+
+@pytest.mark.parametrize("later", [range(1, 10), range(1, 40)])
+@pytest.mark.parametrize("by", ["district", "season"])
+def test_a_place_that_joins_late_in_a_season_does_not_move_its_start(later, by):
+    seasons = [("Ash", "2022-23", range(30, 40)), ("Ash", "2023-24", [*range(40, 53), *later])]
+    seasons += [("Birch", "2022-23", [*range(40, 53), *range(1, 40)]), ("Birch", "2023-24", [*range(40, 53), *later])]
+    rows = pd.concat(pd.DataFrame({"season": season, "week": own, "district": place}) for place, season, own in seasons)
+    if by == "season" and 35 not in later:
+        rows = rows[rows.district == "Ash"]
+    cells = dates.of_rows(told_of(rows.sort_values(by, kind="stable").assign(cases=7))).cells
+    assert "2023 week 35" in cells
+    assert "2022 week 35" not in cells
+
+
+@pytest.mark.parametrize(
+    ("other", "cells", "place"),
+    [
+        ("pais", ["MX"] * 19 + ["GT"], "estado"),
+        ("pais", ["PE", "CL", "BO"], "pais"),
+        ("departamento", ["Lima"] * 19 + ["Ica"], "departamento"),
+        ("regiao", ["Sul", "Sul", "Norte", "Norte"] * 30 + [""] * 4, "estado"),
+    ],
+)
+def test_an_estado_is_a_state_only_if_the_other_places_fit_it(other, cells, place):
+    cases = ROWS.loc[ROWS.index.repeat(3), ["date"]]
+    cases = cases.assign(estado=np.resize(["Aa", "Bb", "Cc", "Dd"], 240), **{other: np.resize(cells, 240)})
+    assert headings(cases, "location") == [place]
+
+
+@pytest.mark.parametrize("weeks", [1, 40])
+def test_numbered_wards_are_no_weeks_beside_a_report_date(weeks):
+    rows = pd.DataFrame({"report_date": WIDE.date} | {f"Ward {n}": WIDE.Ash + n for n in range(1, 24)})
+    assert len(headings(rows[-weeks:], "observation")) == 23
+
+
+def test_numbers_beside_many_report_dates_are_no_weeks():
+    rows = pd.DataFrame({"report_date": WIDE.date} | {f"D{n}": WIDE.Ash + n for n in range(1, 24)})
+    assert len(headings(rows, "observation")) == 23
+
+
+def test_months_are_found_among_weeks_that_change_their_weekday():
+    starts = WIDE.date + WIDE.index // 20 * DAY
+    months = pd.date_range("2024-03-01", periods=8, freq="MS")
+    rows = pd.DataFrame({"start": [*starts, *months], "end": [*(starts + 6 * DAY), *(months + 29 * DAY)], "cases": 5})
+    assert periods.are_longer_than_a_week(told_of(rows).profile).tolist() == [False] * 40 + [True] * 8

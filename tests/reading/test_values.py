@@ -417,11 +417,12 @@ def test_a_later_vintage_has_no_say_in_how_an_earlier_one_is_read(stored):
 @pytest.mark.parametrize(
     ("totals", "weeks"),
     [
-        ({"Ash": [900, 990, 80, 170, 260], "Birch": [60, 66, 70, 5, 9]}, [6, 4, 5, 4]),
-        ({"Ash": [9000, 9900, 800, 1700, 2600], "Birch": [60, 66, 70, 75, 79]}, [6, 4, 5, 4]),
+        ({"Ash": [900, 990, 80, 170, 260], "Birch": [60, 66, 70, 5, 9]}, [6, 5, 4]),
+        ({"Ash": [900, 990, 80, 170, 260], "Birch": [12, 25, 30, 70, 120]}, [13, 40, 50]),
+        ({"Ash": [900, 990, 80, 170, 260], "Birch": [20, 30, 18, 30, 45]}, [10, 18, 12, 15]),
         ({"Ash": [900, 990, 80, 170, 260], "Birch": [1, 2, 3, 3, 5]}, [1, 3, 0, 2]),
     ],
-    ids=["a week late", "never", "past its last total"],
+    ids=["a week late", "an outbreak, or never", "by a small fall", "past its last total"],
 )
 @pytest.mark.parametrize("last", ["2025-01-18", "2025-07-19"])
 def test_each_place_starts_again_in_its_own_time(stored, totals, weeks, last):
@@ -493,3 +494,69 @@ def test_a_slip_is_judged_by_its_own_vintage(stored):
     stored.read(pd.concat([first, rows.assign(as_of="2025-07-27")]), *running)
     known = stored.query("from observations_as_of('2025-07-20') order by target_end_date")
     assert known.observation.tolist() == [10, 15, 0, 4]
+
+
+def test_a_fall_long_after_the_others_started_again_is_a_correction(stored):
+    rows = weekly("2025-08-02", Ash=[900, 990, 80, 170, 260, 350], Birch=[60, 66, 30, 50, 60, 8])
+    rows = pd.concat([rows, weekly("2025-08-09", Ash=[440], Birch=[12])])
+    assert stored.read(rows, "--set", "layout.values=running-total").values("location = 'Birch'")[-2:] == [-52, 4]
+
+
+RATES = np.random.default_rng(0).uniform(30, 50, 42)
+MEANS = {
+    "from the first day": (DAYS[-42:].rolling(7, min_periods=1).mean().round(2), "flu_7day_avg", {}, True),
+    "cut off": (np.floor(10 * DAYS.rolling(7).mean()[-42:]) / 10, "flu_7day_avg", {}, True),
+    "of cases": (pd.Series(RATES).rolling(7, min_periods=1).mean(), "cases_7day_avg", {}, True),
+    "stated": (pd.Series(RATES).rolling(7, min_periods=1).mean(), "flu_7day_avg", {"is_stated_count": True}, True),
+    "of rates": (pd.Series(RATES).rolling(7, min_periods=1).mean().round(1), "flu_7day_avg", {}, False),
+}
+
+
+@pytest.mark.parametrize("case", MEANS)
+def test_a_mean_of_counts_is_told_from_one_of_rates(case):
+    values, heading, stated, is_of_counts = MEANS[case]
+    found = movement.measure_of(np.array([values]), heading, daily=True, unit="count", averages_rates=True, **stated)
+    assert found.measure == (movement.SEVEN_DAY_MEAN if is_of_counts else movement.SEVEN_DAYS)
+
+
+def test_a_stated_count_makes_a_mean_one_of_counts(stored):
+    rows = table((DAYS / 9).rolling(7).mean().round(6), "ili_7day_avg")
+    assert stored.read(rows, "--set", "units.ili_7day_avg=count").values()[-1] == pytest.approx(WEEKS[LAST] / 9, abs=1)
+
+
+def test_a_mark_on_an_earlier_week_is_not_of_the_newest(stored):
+    assert not stored.read(table(WEEKS).assign(partial=WEEKS.index == LAST - 6 * WEEK)).notes.warnings
+
+
+def test_a_day_that_lost_its_date_in_a_short_file_stops_it(stored):
+    rows = table(DAYS[-13:]).astype(str)
+    rows.loc[6, "date"] = ""
+    assert 'line 8: the date is ""' in stored.stop(rows)[0]
+
+
+@pytest.mark.parametrize(
+    ("shares", "last", "weeks"),
+    [
+        ([0.4, 0.1, 0], LAST, 1),
+        ([0.4] * 7 + [0.1, 0], LAST, 2),
+        ([0.4, 0.1, 0], LAST - 6 * WEEK / 7, 1),
+        ([0.4, 0.1, 0], LAST - 3 * WEEK / 7, 0),
+        ([0.4, 0.4, 0.4], LAST, 0),
+        ([0, 0, 1], LAST, 0),
+    ],
+    ids=["the last days", "two weeks", "into the last whole week", "after it", "a real fall", "a holiday"],
+)
+def test_last_days_that_collapse_are_doubted_until_that_is_answered(stored, shares, last, weeks):
+    days = pd.Series(np.random.default_rng(0).poisson(400, len(DAYS)), DAYS.index, dtype=float)[:last]
+    days.iloc[-len(shares) :] *= shares
+    doubted = "from recal_store.readings where aspect = 'doubt: short days' and len(choices) > 0"
+    warnings = stored.read(table(days.round())).notes.warnings
+    assert [each.rpartition("=")[2] for each in warnings if "last days" in each] == [str(weeks)] * bool(weeks)
+    assert len(stored.query(doubted)) == bool(weeks)
+    assert stored.read(table(days.round()), "--set", "incomplete=0").query(doubted).empty
+
+
+def test_a_quiet_weekend_and_a_place_that_is_late_are_no_collapse(stored):
+    quiet = table((10 * DAYS).where(DAYS.index.day_of_week < 5, 0)).assign(location="Ash")
+    late = table(100 * DAYS[:-7]).assign(location="Birch")
+    assert not [each for each in stored.read(pd.concat([quiet, late])).notes.warnings if "last days" in each]

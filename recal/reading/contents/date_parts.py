@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Sequence
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from recal.reading.cells.weeks import YEAR_NAMES, bare_number
 from recal.reading.contents import words
@@ -54,13 +54,18 @@ def _week_of_season(season: Column, week: Column) -> Column | None:
     rows = joined("", [season, week], lambda *cells: " ".join(map(bare_number, cells))).cells
     pairs = [(int(row[:4]), int(row.split()[-1])) for row in rows if re.fullmatch(r"\d{4}.+ \d+", row)]
     steps = [then - number for (_, number), (_, then) in pairwise(pairs)]
-    firsts = dict(pairs if steps.count(-1) > steps.count(1) else pairs[::-1])  # each season's first week
+    in_order = pairs[::-1] if steps.count(-1) > steps.count(1) else pairs
+    firsts = dict(reversed(in_order))  # each season's first week
     starts = {firsts[year] for year in sorted(firsts)[1:] or firsts}  # the file may begin within its oldest season
     if len(starts) != 1 or (first := min(starts)) < _EARLIEST_SEASON_START:
         return None
+    # The first place may have no rows for a later season's first weeks. Or it may have joined in the oldest one's last.
     oldest = min(firsts)
-    if any(year == oldest and number < _EARLIEST_SEASON_START <= firsts[oldest] for year, number in pairs):
-        first = min(first, firsts[oldest])  # the first place may have no rows for a later season's first weeks
+    its_own = next(run for year, run in groupby(in_order, key=lambda pair: pair[0]) if year == oldest)
+    passes_new_year = min(number for _, number in its_own) < _EARLIEST_SEASON_START <= firsts[oldest]
+    end_a_season = any(year > oldest and firsts[oldest] <= number < first for year, number in pairs)
+    if passes_new_year and not end_a_season:
+        first = min(first, firsts[oldest])
 
     def dated(of_season: str, of_week: str) -> str:
         year, number = of_season[:4], bare_number(of_week)

@@ -1,12 +1,15 @@
 """What a table shows to be doubtful of its own figures. Whoever runs recal is warned, and the pages say it too."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from datetime import date
 
 import numpy as np
+import pandas as pd
 
 from recal.errors import shown
 from recal.reading import memory
 from recal.reading.contents import words
+from recal.reading.contents.calendars import Calendar, weekdays_of
 from recal.reading.contents.profile import Profile, days
 from recal.reading.contents.roles import SERIES
 from recal.reading.contents.tidying import Tidied
@@ -14,8 +17,10 @@ from recal.reading.contents.told import as_column
 from recal.reading.files.sheets import Sheet
 from recal.reading.shared import Reading
 from recal.remedies import Setting
+from recal.text import some
 
 _MOST_FLAGGED = 8  # weeks
+_DAYS_TESTED, _LEAST_USUAL = 14, 20
 
 
 def note(reading: Reading, kind: str, targets: Iterable[str]) -> None:
@@ -43,7 +48,7 @@ def note_incomplete_weeks(reading: Reading, profile: Profile, tidied: Tidied, *,
         if not (is_dated := ~np.isnat(dates)).any():
             continue
         dates, codes = dates[is_dated], flag.codes[is_dated]
-        since = max(dates[codes == code].min() for code in set(codes))
+        since = max(dates[codes == code].min() for code in set(codes[dates == dates.max()]))
         if (count := int((dates.max() - since).astype(int)) // 7 + 1) <= _MOST_FLAGGED and since > dates.min():
             marked = list(tidied.headings)
             reading.notes.warn(
@@ -51,3 +56,33 @@ def note_incomplete_weeks(reading: Reading, profile: Profile, tidied: Tidied, *,
                 f"incomplete, say so with {Setting('incomplete', None, count)}"
             )
     note(reading, "marked weeks", marked)
+
+
+def weeks_with_short_days(frame: pd.DataFrame, own: Calendar) -> int:
+    """Count the newest whole weeks that the last days' collapse reaches. ``frame`` has a row a place, a column a day.
+
+    A day's share is its total over the least of its weekday's in the four weeks before. The last is under a fifth in a
+    collapse, which goes back as long as they are under a half.
+    """
+    frame = frame.loc[:, frame.columns < pd.Timestamp(date.today())]
+    values, dates = frame.to_numpy(), frame.columns.to_numpy("datetime64[D]")
+    since = None
+    for at in range(len(dates) - 1, max(len(dates) - 1 - _DAYS_TESTED, 27), -1):
+        reporting = values[~np.isnan(values[:, at])]
+        usual = np.nansum(reporting[:, at - 28 : at : 7], axis=0).min()
+        if usual < _LEAST_USUAL:
+            continue
+        if reporting[:, at].sum() >= usual / (5 if since is None else 2):
+            break
+        since = dates[at]
+    return 0 if since is None else int(np.count_nonzero(weekdays_of(dates[dates >= since]) == own.closing_day))
+
+
+def note_short_days(reading: Reading, short_weeks: Mapping[str, int]) -> None:
+    note(reading, "short days", short_weeks)
+    if short_weeks:
+        reading.notes.warn(
+            f"The last days of {some(list(map(shown, short_weeks)), 3)} are far below the same weekdays before, so a "
+            f"fall may not be real. If they are incomplete, say so with "
+            f"{Setting('incomplete', None, max(short_weeks.values()))}"
+        )

@@ -64,6 +64,7 @@ class Interpretation:
     adds_total: bool
     subtotals: Sequence[str]
     missing_is_zero: bool
+    short_weeks: Mapping[str, int]  # by target: how many of the newest weeks have days that look incomplete
 
     def lines(self) -> Iterator[Topic]:
         roles = self.roles

@@ -12,7 +12,7 @@ from recal import sql
 from recal.errors import FileError, shown
 from recal.hubs.files import HubFile
 from recal.reading import memory
-from recal.reading.contents import calendars, movement, places, targets, units, words, zeros
+from recal.reading.contents import calendars, doubts, movement, places, targets, units, words, zeros
 from recal.reading.contents.calendars import Calendar
 from recal.reading.contents.interpretation import Interpretation, Measured
 from recal.reading.contents.roles import CASES, SERIES
@@ -64,6 +64,12 @@ def interpret(reading: Reading, tidied: Sequence[Tidied]) -> Interpretation:
     total = reading.facts.total if adds_total or reading.facts.total in codes else None
     has_vintages = any(each.roles.report is not None or "as_of" in dict(each.file.defaults) for each in tidied)
     counts = [frame.to_numpy() for target, frame in frames.items() if series[target].is_new_counts]
+    missing_is_zero = not has_vintages and (not is_series or _missing_is_zero(reading, counts, tidied))
+    short_weeks = {
+        target: doubts.weeks_with_short_days(frames[target].fillna(0 if missing_is_zero else np.nan), each.calendar)
+        for target, each in series.items()
+        if target in frames and each.calendar.daily and each.is_new_counts and not has_vintages
+    }
     return Interpretation(
         main.roles,
         main.unread,
@@ -73,7 +79,8 @@ def interpret(reading: Reading, tidied: Sequence[Tidied]) -> Interpretation:
         total=reading.locations.describe(total).location_name if total else None,
         adds_total=adds_total,
         subtotals=[code for code in reading.facts.subtotals if code in codes],
-        missing_is_zero=not has_vintages and (not is_series or _missing_is_zero(reading, counts, tidied)),
+        missing_is_zero=missing_is_zero,
+        short_weeks={target: count for target, count in short_weeks.items() if count},
     )
 
 
@@ -125,9 +132,12 @@ def _measures(
 def _measure(reading: Reading, source: Tidied, target: str, heading: str, frame: pd.DataFrame, *, daily: bool) -> str:
     """What is stated holds. Otherwise an earlier file's measure does, unless this one clearly has another."""
     file, unit, aspect = source.file, units.of(reading, target), f"values of {target}"
-    averages_rates = reading.is_counts and reading.description.units.get(target) != "count"
+    is_stated_count = reading.description.units.get(target) == "count"
+    averages_rates = reading.is_counts and not is_stated_count
     largest = frame.to_numpy()[np.argsort(-frame.sum(axis=1).to_numpy())[:_PLACES_TESTED]]
-    found = movement.measure_of(largest, heading, daily=daily, unit=unit, averages_rates=averages_rates)
+    found = movement.measure_of(
+        largest, heading, daily=daily, unit=unit, averages_rates=averages_rates, is_stated_count=is_stated_count
+    )
     stated = reading.description.stated.values
     earlier = reading.memory.earlier(_ROLE, aspect)
     if found.or_else and not (stated or earlier):

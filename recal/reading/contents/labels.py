@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from recal.errors import FileError, shown
 from recal.reading.contents import totals, words
@@ -84,9 +85,16 @@ def of_cases(told: Told) -> Labels:
 
 
 def _may_be_a_status(told: Told, column: Column, places: list[Column]) -> bool:
-    """An "estado" is surely a state only if the other places are countries, or are made of its states."""
-    others = (other for other in places if other.name != "pais")
-    return column.name == "estado" and not all(told.profile.follows_from(other, [column]) for other in others)
+    """An "estado" is surely a state only if the other places are made of its states, but for a few rows."""
+
+    def is_made_of_states(other: Column) -> bool:
+        rows = pd.Series(other.codes).groupby(column.codes).value_counts()
+        astray = told.profile.rows - rows.groupby(level=0).max().sum()
+        # Any column fits a place that has nearly all rows. A country may, since a few cases come from abroad.
+        telling = told.profile.rows - (0 if other.name == "pais" else np.bincount(other.codes).max())
+        return bool(astray <= telling / 10)
+
+    return column.name == "estado" and not all(map(is_made_of_states, places))
 
 
 def _is_personal(told: Told, column: Column) -> bool:

@@ -20,7 +20,8 @@ def with_a_row_a_date(sheet: Sheet) -> Sheet:
     if len(dates) >= FEWEST_DATED_HEADINGS:
         return _melted(sheet, "date", dates)
     worded = (column for at, column in enumerate(sheet.columns) if at < 3 or not re.search(r"\d", column.heading))
-    worded = (column for column in worded if not (len(column) == 1 and column.heading in words.REPORT))
+    if not any(column.heading in words.PLACE and re.search(r"\d", column.heading) for column in sheet.columns):
+        worded = (c for c in worded if not (len(c) == 1 and c.heading in words.REPORT))  # the day of the export
     first_cells = [cell for column in worded for cell in column.sample[:1] if not are_seasons([cell])]
     if any(spellings.is_date(cell) or weeks.is_week(cell) for cell in first_cells):
         return sheet  # then numbered headings are places

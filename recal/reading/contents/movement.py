@@ -31,7 +31,9 @@ class Evidence(NamedTuple):
     suspected: str | None = None  # what it is less likely to be, but may
 
 
-def measure_of(values: Floats, heading: str, *, daily: bool, unit: str, averages_rates: bool) -> Evidence:
+def measure_of(
+    values: Floats, heading: str, *, daily: bool, unit: str, averages_rates: bool, is_stated_count: bool = False
+) -> Evidence:
     """With ``averages_rates``, a week of daily rates is their mean. One of daily shares always is."""
     are_whole = bool((np.nan_to_num(values) % 1 == 0).all())
     is_share = unit in ("percent", "proportion")
@@ -39,7 +41,8 @@ def measure_of(values: Floats, heading: str, *, daily: bool, unit: str, averages
     is_count = unit == "count" and (are_whole or heading in words.COUNT or says_average)
     plain = DAILY_RATE if daily and (is_share or (averages_rates and not is_count)) else NEW
     is_mean = is_count and (heading in words.MEAN or not are_whole)
-    rolling = SEVEN_DAY_MEAN if is_mean and (heading in words.COUNT or _are_sevenths(values)) else SEVEN_DAYS
+    is_of_counts = is_stated_count or heading in words.COUNT or _are_sevenths(values)
+    rolling = SEVEN_DAY_MEAN if is_mean and is_of_counts else SEVEN_DAYS
 
     echo = _echo_of_a_week(values, are_counts=are_whole) if daily else 0.0
     is_jagged = daily and _roughness(values, are_counts=are_whole) > 1  # as "deaths within 7 days" is
@@ -66,11 +69,14 @@ def measure_of(values: Floats, heading: str, *, daily: bool, unit: str, averages
 
 
 def _are_sevenths(values: Floats) -> bool:
-    """Seven times a mean of counts is whole, to within its rounding. Seven times a mean of rates is not."""
-    known = values[~np.isnan(values)]
+    """A mean of seven counts is in sevenths, rounded or cut off. One of rates is not, nor are a series' first six."""
+    full = values[:, 6:] if values.shape[1] > 12 else values
+    known = full[~np.isnan(full)]
     decimals = next((places for places in range(3) if np.allclose(known, known.round(places), rtol=0)), 3)
-    is_whole = np.abs(7 * known - (7 * known).round()) <= 3.5 / 10**decimals + _TINY
-    return bool(is_whole.mean() > 0.9)
+    last_digit = 10.0**-decimals
+    rounded = np.abs(known - (7 * known).round() / 7) <= last_digit / 2 + _TINY
+    cut_off = np.ceil(7 * known - _TINY) / 7 - known < last_digit - _TINY
+    return bool(max(rounded.sum(), cut_off.sum()) >= 0.9 * len(known))
 
 
 def _falls(row: Floats) -> int:

@@ -20,7 +20,9 @@ def are_longer_than_a_week(profile: Profile) -> Bools:
     spans = (days(last[0]) - days(first[0])) / np.timedelta64(1, "D")
     is_week, is_longer = spans == 6, spans >= 13
     is_of_weeks = is_week.mean() > _FEWEST_WEEKS and (is_week | is_longer).mean() > 0.9
-    are_calendar_weeks = len(set(weekdays_of(days(first[0])[is_week]))) == 1  # a case's isolation starts on any day
+    # A case's isolation starts on any day. A calendar's weeks seldom change theirs.
+    weekdays = weekdays_of(np.unique(days(first[0])[is_week]))
+    are_calendar_weeks = np.count_nonzero(np.diff(weekdays)) <= len(weekdays) / 10
     return np.asarray(is_longer & (is_of_weeks and are_calendar_weeks))
 
 

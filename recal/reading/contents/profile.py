@@ -116,9 +116,11 @@ def days(column: Column) -> Days:
 
 def _kind(column: Column) -> str:
     """Most cells decide, so that a slip is reported as one, on its line."""
-    cells = [spellings.as_digit(cell) for cell in column.sample if not spellings.is_withheld(cell)]
+    given = [cell for cell in column.sample if not spellings.is_withheld(cell)]
+    cells = [cell for cell in given if spellings.as_digit(cell) == cell]  # "Nil" is as often text as a number
     if not cells:
-        return NUMBER if any(map(spellings.small_range, column.sample)) else BLANK
+        has_figures = given or any(map(spellings.small_range, column.sample))
+        return NUMBER if has_figures and not words.REMARKS.are_all_of(column.heading) else BLANK
     distinct = set(cells)
 
     def share(test: Callable[[str], object]) -> float:
@@ -128,7 +130,7 @@ def _kind(column: Column) -> str:
     if share(_COORDINATES.match) > 0.5:
         return BLANK  # they name no place
     heading = column.heading
-    has_small_ages = len(cells) < len(column.sample) / 2 and heading in words.AGE  # "<1" and "1-4" look withheld
+    has_small_ages = len(given) < len(column.sample) / 2 and heading in words.AGE  # "<1" and "1-4" look withheld
     if are_seasons(column.sample) or share(words.is_ages) > 0.3 or has_small_ages:
         return LABEL
     says_month = heading in words.MONTH and heading not in words.WEEK

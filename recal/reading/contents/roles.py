@@ -84,6 +84,9 @@ def _are_cases(told: Told, date: Column, key: Key) -> bool:
     if not found:
         return not key.is_full and (has_repeats or profile.has_identifier or len(profile.columns) == 1)
 
+    headed = list(filter(values.says_count, found))
+    if len(headed) == 1 and (numbers(headed[0]) == 1).all() and has_repeats and not (key.is_full or told.earlier_rows):
+        return True
     counts = values.ranked([c for c in found if values.looks_like_count(c) and not profile.is_serial(c)])
     if any(words.COUNT.are_all_of(column.heading) for column in counts):
         return False

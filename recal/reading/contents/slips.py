@@ -31,7 +31,9 @@ def of_series(roles: Roles) -> dict[str, Bools]:
 
 
 def _recur_weekly(days: Days) -> bool:
-    """Tell sorted dates of which every week has the same weekdays."""
+    """Tell sorted dates of which every week has the same weekdays. In under two weeks, only every day will do."""
+    if days[-1] - days[0] < 13:
+        return bool((np.diff(days) == 1).all())
     return np.array_equal(days[days <= days[-1] - 7] + 7, days[days >= days[0] + 7])
 
 

@@ -47,7 +47,7 @@ def candidates(told: Told, taken: list[Column]) -> list[Column]:
         if words.COUNT.are_all_of(heading) or heading in words.DISEASE:
             return False
         if words.UNFINISHED.are_all_of(heading):
-            return True
+            return any(other is not column and not _is_time(other) for other in free)
         if may_be_places:
             return _is_time(column) or any(each.are_all_of(heading) for each in (words.CODE, words.CONTEXT))
         is_age = words.AGE.are_all_of(heading) or (heading in words.AGE and not re.search(r"\d|adj", heading))
@@ -110,14 +110,17 @@ def _is_derived(column: Column) -> bool:
 
 
 def _is_a_change(column: Column) -> bool:
-    """Corrections are negative now and then, and changes often. One negative number alone is a source's mark."""
+    """Corrections are negative now and then, and changes often. Nines, or one number alone, are a source's mark."""
     values = numbers(column)
-    return bool((values < 0).mean() > 0.15 and len(set(values[values < 0])) > 1)
+    negative = values[(values < 0) & ~np.isin(values, (-9, -99, -999, -9999))]
+    return len(negative) > 0.15 * len(values) and len(set(negative)) > 1
 
 
 def _is_rolling(column: Column) -> bool:
     """Rolling Meadows is a town."""
-    return column.heading in words.ROLLING and (any(map(str.isdecimal, column.heading)) or column.heading in words.MEAN)
+    heading = column.heading
+    is_town = re.match(r"Rolling (?!Sum|Total|Week)[A-Z]", heading) and heading not in words.MEAN
+    return heading in words.ROLLING and not is_town
 
 
 def _is_rate(column: Column) -> bool:

@@ -58,7 +58,9 @@ EVENT = Words("specimen sample* collect* test* diagnos* dx admi* hospitali* deat
 OUTSIDE_ILLNESS = Words(
     "infection exposure vaccin* dose outcome discharge* recover* closed encerra* travel* interview*"
 )
-REPORT = Words("report* notif* melde* receiv* enter* entry posted publi* digita* registr* confirm* updated 報告* 公表*")
+REPORT = Words(
+    "report* notif* melde* receiv* enter* entry posted publi* digita* registr* confirm* updated 報告* 公表* 通報*"
+)
 UNFINISHED = Words("incomplete provisional preliminary partial delay_period (data|is)_complete")  # of a flag
 BIRTH = Words("birth* dob born nasc* nacim* naissance geburt* geboorte*")
 
@@ -99,7 +101,7 @@ CODE = Words(
 SERIAL = Words("(case|record|patient|notification|fall)_(number|num|no|nr)")
 CONTEXT = Words(
     "*population* poblacion populacao bevoe?lkerung einwohner* habitantes inwoners latitude longitude *temperature "
-    "rainfall precipitation humidity ^(pop|lat|lon|lng|long|temp|rain|season|quarter)$"
+    r"rainfall precipitation humidity ^pop_\d+ ^(pop|lat|lon|lng|long|temp|rain|season|quarter)$"
 )
 
 # Labels
@@ -110,7 +112,7 @@ AGE = Words(
 _AREAS = (
     "state regi(on*|ao) count(y|ies) district* provinc* borough municip* jurisdiction* geography country territory "
     "parish prefecture *kreis bundesland bezirk kanton gemeinde gemeente departe?a?mento? estado entidad uf comuna "
-    "commune distrito pais регион область 縣市 都道府県名?"
+    "commune distrito pais регион область (居住)?縣市 都道府県名?"
 )
 # As a whole heading: large enough to count cases by.
 AREA = Words(f"((nombre|nome|nom)_)?({_either(_AREAS)})(_name|_nombre|_of_residence)?")
@@ -126,6 +128,7 @@ ILLNESS = Words(f"({_either(_ILLNESSES)})(_name)?")  # as a whole heading
 TOPIC = Words(
     f"{_ILLNESSES} label indicator* measure* metric* signal variable outcome_type *疾病* *疾患* *病名* заболев*"
 )
+REMARKS = Words("remarks? comments? notes?")  # as a whole heading
 MEASURE = Words("indicator measure metric signal variable units?")  # as a whole heading
 GROUP = Words(
     "sex sexo sexe sesso gender geschlecht geslacht race raza ethnic* hispanic variant* lineage subtype serotype "
@@ -133,7 +136,7 @@ GROUP = Words(
 )
 STATUS = Words(
     "confirmed probable suspect* open closed stable critical deceased dead alive recovered mild severe "
-    "confirmado sospechoso descartado leve moderado grave fallecido recuperado"
+    "confirmado sospechoso descartado leve moderado grave fallecido recuperado hospitalizado ambulatorio"
 )
 _SEXES = Words("m f w u male female men women mannlich weiblich masculino femenino feminino hommes? femmes? unknown")
 UNKNOWN = Words("unknown unk missing not_(known|stated|reported) unbekannt desconocido ignorado inconnu onbekend")

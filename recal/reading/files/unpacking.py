@@ -22,7 +22,8 @@ from recal.text import listed
 
 HEADER_WITHIN = 50  # rows
 # A sheet's title that is a year or a season. The newest may be marked as unfinished.
-_YEAR = re.compile(r"(?i)((?:19|20)\d\d(?:[-_]\d\d(?:\d\d)?)?) *(?:\(.*\)|\*+|ytd|to date|(?:prov|prelim)[\w.]*)?")
+_UNFINISHED = r"ytd|to date|so far|partial|incomplete|(?:prov|prelim|vorl)[\w.]*"
+_YEAR = re.compile(rf"(?i)((?:19|20)\d\d(?:[-_]\d\d(?:\d\d)?)?) *(?:\(?(?:{_UNFINISHED})\)?)?")
 Fit = Callable[[Sequence[str]], int]  # how well a row would do as the header; 0 if not at all
 
 
@@ -49,7 +50,7 @@ def by_year(file: HubFile, scratch: Path, fit: Fit) -> dict[str | None, HubFile]
         return {None: unpacked(file, scratch, fit)}
     except _SeveralSheetsError as error:
         titles = {match[1]: title for title in error.titles if (match := _YEAR.fullmatch(title))}
-        if len(titles) < len(error.titles):  # one is of no year, or is a copy, as "2025 (2)" is
+        if len(titles) < len(error.titles):  # one is of no year, as the copy "2025 (2)" is, or two are of one
             raise
         return {
             year: _sheet(replace(file, name=f"{file.name}/{title}"), _new(scratch, ".csv"), fit, title)
@@ -131,13 +132,19 @@ def _best(file: HubFile, sheets: Sequence[Any], fit: Fit) -> Any:
     best = [sheet for sheet, each in zip(sheets, fits, strict=True) if each == max(fits)]
     years = [sheet for sheet in sheets if _YEAR.fullmatch(sheet.title) and any(map(any, _rows(sheet)))]
     is_by_year = len(years) > 1 and (not max(fits) or all(sheet in years for sheet in best))
-    best = years if is_by_year else best
+    if is_by_year:  # "2025 (2)" may be a copy or the newest, and "2025 (notes)" has other columns
+        widths = set(map(_width, years))
+        best = [each for each in sheets if each in years or (_YEAR.match(each.title) and _width(each) in widths)]
     if len(best) > 1 and (max(fits) or is_by_year):
         cause = f"its sheets {listed([repr(sheet.title) for sheet in best])} could each be the one to read"
         error = _SeveralSheetsError.at(file.name, None, cause, "Save the one that you mean as a file of its own")
         error.titles = [sheet.title for sheet in best]
         raise error
     return best[0]
+
+
+def _width(sheet: Any) -> int:
+    return max((sum(map(bool, row)) for row in islice(_rows(sheet), HEADER_WITHIN)), default=0)
 
 
 def _rows(sheet: Any) -> Iterator[list[str]]:

@@ -18,6 +18,7 @@ _FOR_READERS = {
     "late cases": "Each week has only the cases that were reported in time for it, so there may have been many more.",
     "Mondays": "If the source's Mondays are its weeks' first days, each week ends six days later than shown here.",
     "marked weeks": "The source marks its newest weeks as incomplete, so a fall may not be real.",
+    "short days": "The last days have very few reports, and may be incomplete, so a fall may not be real.",
     "members": "The hub's other models could not be used in this round.",
     "left out": "Some of this round's data could not be read, and were left out.",
 }

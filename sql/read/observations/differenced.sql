@@ -37,8 +37,9 @@ falls as (
     window date as (partition by target, as_of, day)
 ),
 
--- A small place may pass its last year's total at once, so it starts again when the others do. A large one may be a
--- little late. Outside January, one that falls at any other time has been corrected.
+-- A small place may pass its last year's total at once, so it starts again when the others do. A larger one that does
+-- not fall with them may have done that, or be a little late, so its week is unknown. Outside January, one that falls
+-- at any other time has been corrected.
 steps as (
     select
         *,
@@ -56,9 +57,10 @@ weeks as (
     join series using (target)
     where before is not null
     group by target, location, week, as_of, closing_day, is_irregular
-    having
+    having bool_or(all_fall and not starts_again) is not true and (
         (max(day) >= week_end(week - 6, closing_day) and min(day_before) between week_end(week - 13, closing_day) and week - 7)
         or (is_irregular and max(day_after) > week and max(day) - min(day_before) between 6 and 8)
+    )
 )
 
 select target, location, week as target_end_date, as_of, round(observation, 9) as observation from weeks;
