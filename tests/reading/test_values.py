@@ -504,7 +504,7 @@ def test_a_fall_long_after_the_others_started_again_is_a_correction(stored):
 
 RATES = np.random.default_rng(0).uniform(30, 50, 42)
 MEANS = {
-    "from the first day": (DAYS[-42:].rolling(7, min_periods=1).mean().round(2), "flu_7day_avg", {}, True),
+    "from the first day": (DAYS[-14:].rolling(7, min_periods=1).mean().round(2), "flu_7day_avg", {}, True),
     "cut off": (np.floor(10 * DAYS.rolling(7).mean()[-42:]) / 10, "flu_7day_avg", {}, True),
     "of cases": (pd.Series(RATES).rolling(7, min_periods=1).mean(), "cases_7day_avg", {}, True),
     "stated": (pd.Series(RATES).rolling(7, min_periods=1).mean(), "flu_7day_avg", {"is_stated_count": True}, True),
@@ -560,3 +560,26 @@ def test_a_quiet_weekend_and_a_place_that_is_late_are_no_collapse(stored):
     quiet = table((10 * DAYS).where(DAYS.index.day_of_week < 5, 0)).assign(location="Ash")
     late = table(100 * DAYS[:-7]).assign(location="Birch")
     assert not [each for each in stored.read(pd.concat([quiet, late])).notes.warnings if "last days" in each]
+
+
+def warns_of_last_days(stored, days):
+    return any("last days" in each for each in stored.read(table(days)).notes.warnings)
+
+
+@pytest.mark.parametrize(("usual", "is_doubted"), [(8, False), (80, True)])
+def test_small_daily_counts_may_end_in_zeros(stored, usual, is_doubted):
+    days = pd.Series(np.random.default_rng(0).poisson(usual, len(DAYS)), DAYS.index)
+    days.iloc[-2:] = 0
+    assert warns_of_last_days(stored, days) == is_doubted
+
+
+def test_a_collapse_is_seen_behind_a_quiet_weekend(stored):
+    days = (10 * DAYS).where(DAYS.index.day_of_week < 5, 0)
+    days.iloc[-3:] = 0
+    assert warns_of_last_days(stored, days)
+
+
+def test_zeros_for_days_to_come_are_no_collapse(stored):
+    today = pd.Timestamp.today().normalize()
+    days = (10 * DAYS).set_axis(pd.date_range(end=today + WEEK, periods=len(DAYS)))
+    assert not warns_of_last_days(stored, days.where(days.index <= today, 0))

@@ -1,7 +1,6 @@
 """What a table shows to be doubtful of its own figures. Whoever runs recal is warned, and the pages say it too."""
 
 from collections.abc import Iterable, Mapping
-from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -64,7 +63,6 @@ def weeks_with_short_days(frame: pd.DataFrame, own: Calendar) -> int:
     A day's share is its total over the least of its weekday's in the four weeks before. The last is under a fifth in a
     collapse, which goes back as long as they are under a half.
     """
-    frame = frame.loc[:, frame.columns < pd.Timestamp(date.today())]
     values, dates = frame.to_numpy(), frame.columns.to_numpy("datetime64[D]")
     since = None
     for at in range(len(dates) - 1, max(len(dates) - 1 - _DAYS_TESTED, 27), -1):

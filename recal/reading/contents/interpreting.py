@@ -4,6 +4,7 @@ A frame is one target's newest values, with a row a place and a column a date.
 """
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -45,7 +46,8 @@ def interpret(reading: Reading, tidied: Sequence[Tidied]) -> Interpretation:
         places.note_names(reading, [each.places for each in tidied], codes)
     places.settle_total(reading, main.file, frames, by_values=main.roles.rows != CASES)
     are_figures = is_series or (main.roles.rows != CASES and main.roles.report is None)
-    measures = _measures(reading, tidied, frames, dated) if are_figures else {}
+    past = {target: _so_far(frame, dated[target]) for target, frame in frames.items()}
+    measures = _measures(reading, tidied, past, dated) if are_figures else {}
     series = {
         target: Measured(own, measures.get(target, movement.NEW), units.of(reading, target))
         for target, own in dated.items()
@@ -66,9 +68,9 @@ def interpret(reading: Reading, tidied: Sequence[Tidied]) -> Interpretation:
     counts = [frame.to_numpy() for target, frame in frames.items() if series[target].is_new_counts]
     missing_is_zero = not has_vintages and (not is_series or _missing_is_zero(reading, counts, tidied))
     short_weeks = {
-        target: doubts.weeks_with_short_days(frames[target].fillna(0 if missing_is_zero else np.nan), each.calendar)
+        target: doubts.weeks_with_short_days(past[target].fillna(0 if missing_is_zero else np.nan), each.calendar)
         for target, each in series.items()
-        if target in frames and each.calendar.daily and each.is_new_counts and not has_vintages
+        if target in past and each.calendar.daily and each.is_new_counts and not has_vintages
     }
     return Interpretation(
         main.roles,
@@ -106,6 +108,12 @@ def _laid_out(rows: pd.DataFrame, own: Calendar) -> pd.DataFrame:
     values = np.full((len(codes), at.max() + 1), np.nan)
     values[place, at] = rows["value"]
     return pd.DataFrame(values, codes, days.min() + step * np.arange(at.max() + 1))
+
+
+def _so_far(frame: pd.DataFrame, own: Calendar) -> pd.DataFrame:
+    """A template's zeros for days to come say nothing of how a series moves."""
+    are_over = frame.columns < pd.Timestamp(date.today())
+    return frame.loc[:, are_over] if own.runs_ahead and are_over.any() else frame
 
 
 def _measures(
