@@ -556,30 +556,30 @@ def test_last_days_that_collapse_are_doubted_until_that_is_answered(stored, shar
     assert stored.read(table(days.round()), "--set", "incomplete=0").query(doubted).empty
 
 
+def warns_of_last_days(stored, rows):
+    return any("last days" in each for each in stored.read(rows).notes.warnings)
+
+
 def test_a_quiet_weekend_and_a_place_that_is_late_are_no_collapse(stored):
     quiet = table((10 * DAYS).where(DAYS.index.day_of_week < 5, 0)).assign(location="Ash")
     late = table(100 * DAYS[:-7]).assign(location="Birch")
-    assert not [each for each in stored.read(pd.concat([quiet, late])).notes.warnings if "last days" in each]
-
-
-def warns_of_last_days(stored, days):
-    return any("last days" in each for each in stored.read(table(days)).notes.warnings)
+    assert not warns_of_last_days(stored, pd.concat([quiet, late]))
 
 
 @pytest.mark.parametrize(("usual", "is_doubted"), [(8, False), (80, True)])
 def test_small_daily_counts_may_end_in_zeros(stored, usual, is_doubted):
     days = pd.Series(np.random.default_rng(0).poisson(usual, len(DAYS)), DAYS.index)
     days.iloc[-2:] = 0
-    assert warns_of_last_days(stored, days) == is_doubted
+    assert warns_of_last_days(stored, table(days)) == is_doubted
 
 
 def test_a_collapse_is_seen_behind_a_quiet_weekend(stored):
     days = (10 * DAYS).where(DAYS.index.day_of_week < 5, 0)
     days.iloc[-3:] = 0
-    assert warns_of_last_days(stored, days)
+    assert warns_of_last_days(stored, table(days))
 
 
 def test_zeros_for_days_to_come_are_no_collapse(stored):
     today = pd.Timestamp.today().normalize()
     days = (10 * DAYS).set_axis(pd.date_range(end=today + WEEK, periods=len(DAYS)))
-    assert not warns_of_last_days(stored, days.where(days.index <= today, 0))
+    assert not warns_of_last_days(stored, table(days.where(days.index <= today, 0)))
