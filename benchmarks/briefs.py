@@ -1,4 +1,4 @@
-"""Measure growth and the signals on every real series, and write them to docs/results.md."""
+"""Measure growth, the ranges in fast rises and the signals on every real series, and write them to docs/results.md."""
 
 import tempfile
 from collections.abc import Iterator
@@ -12,32 +12,22 @@ from recal import database
 from recal.situation.trends import CLASSES
 
 ILINET = {"ILINet, states": "histories/ilinet-states.parquet", "ILINet, regions": "histories/ilinet-regions.parquet"}
-TOO_OLD = "histories/tycho.parquet"  # for the history model's first edition
-MOVED = {"delays/puerto-rico.parquet": 728}  # weeks, into years that it can forecast, as the independent scorer does
 CLEAR = 1.5  # a fortnight that is this many times the other
 LEAST = 100  # counts, in the four weeks together
+LEAST_DOUBLED = 20  # counts, in the week that has doubled
 ORDINARY = 1.5  # a year whose mean is under this many times that of the place's median year
 
 
-def runs(data: Path, scratch: Path) -> Iterator[tuple[str | None, list[object]]]:
+def runs(data: Path) -> Iterator[tuple[str | None, list[object]]]:
     """Yield each run's name and flags. A hub has no name, as each of its targets has one."""
     for reading in records.WHOLE:
         yield None, reading.flags(data)
     for name, (path, settings) in present.LATE.items():
         if path.startswith("delays/"):
             where = [f"--where={column}={value}" for column, value in settings.get("where", {}).items()]
-            yield name, ["--counts", _moved(data / path, MOVED.get(path, 0), scratch), *where]
+            yield name, ["--counts", data / path, *where]
     for name, path in (present.COMPLETE | ILINET).items():
-        if path != TOO_OLD:
-            yield name, ["--counts", data / path]
-
-
-def _moved(path: Path, weeks: int, scratch: Path) -> Path:
-    rows = pd.read_parquet(path)
-    for column in ("target_end_date", "as_of"):
-        rows[column] = (pd.to_datetime(rows[column]) + pd.Timedelta(weeks=weeks)).dt.date
-    rows.to_parquet(scratch / path.name)
-    return scratch / path.name
+        yield name, ["--counts", data / path]
 
 
 def growth(rows: pd.DataFrame) -> list[str]:
@@ -52,6 +42,10 @@ def growth(rows: pd.DataFrame) -> list[str]:
     return [f"{clear:,}", f"{right / clear:.0%}", f"{opposite / clear:.1%}", f"{brier:.3f}"]
 
 
+def misses(rows: pd.DataFrame) -> list[str]:
+    return [f"{len(rows):,}", *(f"{rows[side].mean():.1%}" if len(rows) else "" for side in ("is_above", "is_below"))]
+
+
 def signals(rows: pd.DataFrame) -> list[str]:
     """Each is a share of the weeks that it could be asked of."""
     cells = []
@@ -63,17 +57,25 @@ def signals(rows: pd.DataFrame) -> list[str]:
 
 
 def main() -> None:
-    data, found = common.options(__doc__).data.resolve(), dict[str, pd.DataFrame]()
-    query = Path(__file__).with_name("latest_weeks.sql").read_text()
+    data = common.options(__doc__).data.resolve()
+    found, doubled = dict[str, pd.DataFrame](), dict[str, pd.DataFrame]()
+    query, doublings = (Path(__file__).with_name(f"{name}.sql").read_text() for name in ("latest_weeks", "doublings"))
     names = {target: name for reading in records.WHOLE for target, name in reading.targets.items()}
     with tempfile.TemporaryDirectory() as folder:
-        for name, flags in runs(data, Path(folder)):
+        for name, flags in runs(data):
             common.run(db := Path(folder, "recal.duckdb"), *flags)
             with database.read(db) as connection:
                 rows = connection.execute(query).df()
+                if name:
+                    doubled[name] = connection.execute(doublings, {"least": LEAST_DOUBLED}).df()
             db.unlink()
             found |= {name: rows} if name else {names[target]: own for target, own in rows.groupby("target")}
     found["All together"] = together = pd.concat(found.values())
+
+    doubled["All together"] = pd.concat(doubled.values())
+    lines = [[name, *misses(rows)] for name, rows in doubled.items()]
+    headings = ["Series", "Forecasts after a doubling", "Above the 97.5% level", "Below the 2.5% level"]
+    common.publish("results.md", "doublings", common.table(headings, lines))
 
     lines = [[name, *growth(rows)] for name, rows in found.items()]
     headings = ["Series", "Clear rises and falls", "Called right", "Called the opposite", "Brier score"]

@@ -13,6 +13,7 @@ from recal.settings import PidSettings
 
 USABLE_FROM = date(2023, 7, 1)
 PENALTY = 25.0
+KEPT = 0.5  # of the fit: a later hub has only some of these hubs' faults, and a sound base has none
 # The hub's main truth file was revised until November 2023, so this takes its copy of June.
 FLU_2022 = replace(
     records.FLU_2022, observations="other-hubs/flusight-2022/data-truth/truth-Incident Hospitalizations-2023-06-23.csv"
@@ -35,7 +36,8 @@ def main() -> None:
         x, scores = (np.concatenate(parts)[None] for parts in zip(*map(_rows, same), strict=True))
         names, nothing = same[0].panel.coefficient_names, np.zeros(same[0].guess.shape)
         x[..., ["other" in name for name in names]] = 0  # what another target says differs from hub to hub
-        fitted = scorecaster.fit(x, scores, nothing, PENALTY * scorecaster.penalty_weights(same[0].panel, 0), nothing)
+        penalty = PENALTY * scorecaster.penalty_weights(same[0].panel, crowd=1.0)
+        fitted = KEPT * scorecaster.fit(x, scores, nothing, penalty, nothing)
         for name, row in zip(names, fitted.T.round(3) + 0.0, strict=True):
             lines += [f"{ahead},{name},{','.join(f'{value:g}' for value in row)}\n"] if row.any() else []
     prior.FILE.write_text(HEAD + "".join(lines), encoding="utf-8")
@@ -49,7 +51,7 @@ def _rows(job: Job[PidSettings]) -> tuple[Floats, Floats]:
     """
     x, alone = scorecaster.design(job).x, replace(job, members=None)
     *_, (last, outcomes) = job.panel.outcomes()
-    scores, share = scorecaster.left_to_fit(alone, scorecaster.design(alone), outcomes)
+    scores, (share, _) = scorecaster.left_to_fit(alone, scorecaster.design(alone), outcomes)
     return (1 - share) * x[:last].reshape(-1, x.shape[-1]), scores.reshape(-1, len(FITTED_LEVELS))
 
 

@@ -18,9 +18,9 @@ PARTS: dict[str, tuple[str, dict[str, Any], bool]] = {  # a method, its settings
     "+ members": ("pid", {"history": False}, True),
 }
 CANDIDATES: list[dict[str, Any]] = [
-    {"history_start": 0.25},
-    {"history_start": 0.55},
-    {"caution": 50.0},
+    {"history_start": 0.3},
+    {"history_start": 0.6},
+    {"caution": 60.0},
     {"rate": 0.02, "gain": 0.3},
 ]
 MOST_GAP_SHARE = 0.6

@@ -13,7 +13,9 @@ from recal.history.network import AHEAD
 from recal.present.known import WEEKS
 from training.sets import WeeklyTable
 
-_MOST_PLACES = 16  # that one drawn week gives examples for: the rest would say much the same
+SIMULATED_WEIGHT = 0.4  # beside 1 for all real series together
+_MOST_SHOWN, _MOST_COMPANIONS = 50, 3  # places and other targets: more would only take longer
+_MOST_PLACES = 14  # that one drawn week gives examples for: the rest would say much the same
 
 
 class Examples(NamedTuple):
@@ -21,22 +23,29 @@ class Examples(NamedTuple):
     x: NDArray[np.float16]  # (rows, inputs)
     ahead: NDArray[np.float32]
     change: NDArray[np.float32]  # of the log, from the start that the inputs give
+    least: NDArray[np.float32]  # the change that would bring it to zero
     weight: NDArray[np.float32]
 
 
-def draw(tables: Sequence[WeeklyTable], weeks: int, random: np.random.Generator) -> Examples:
-    """Draw that many ``weeks``. A table counts as the square root of its length, times its own weight."""
-    shares = np.array([table.weight * np.sqrt(table.values.shape[1]) for table in tables])
+def draw(
+    real: Sequence[WeeklyTable], simulated: Sequence[WeeklyTable], weeks: int, random: np.random.Generator
+) -> Examples:
+    """Draw that many ``weeks``. A real table counts as the square root of its reported weeks, times its own weight."""
+    of_real = np.array([table.weight * np.sqrt(len(table.reported_weeks)) for table in real])
+    of_simulated = np.full(len(simulated), SIMULATED_WEIGHT * of_real.sum() / len(simulated))
+    tables, shares = [*real, *simulated], np.concatenate([of_real, of_simulated])
     drawn = (_week(tables[at], random) for at in random.choice(len(tables), weeks, p=shares / shares.sum()))
     names, *columns = zip(*filter(None, drawn), strict=True)
     return Examples(names[0], *map(np.concatenate, columns))
 
 
 def _week(table: WeeklyTable, random: np.random.Generator) -> Examples | None:
-    now = random.integers(5, table.values.shape[1] - 1)
-    places = _places(len(table.values), random)
+    now = random.choice(table.reported_weeks[5:-1])
+    reporting = np.flatnonzero(~np.isnan(table.values[:, now - 3 : now + 1]).all(axis=1))
+    places = reporting[_places(len(reporting), random)]
     values = _window(table.values[places], now + len(AHEAD), WEEKS + len(AHEAD))
-    companions = _window(table.companions[:, places], now, COMPANION_WEEKS)
+    companions = _window(table.companions, now, COMPANION_WEEKS)[:, places]
+    companions = companions[random.permutation(len(companions))[:_MOST_COMPANIONS]]
     seasonal = random.random() > 0.2
     if not seasonal:
         values, companions = _at_another_pace(table.values[places], now, random), companions[:0]
@@ -45,10 +54,10 @@ def _week(table: WeeklyTable, random: np.random.Generator) -> Examples | None:
         companions = _made_up_companion(values, random)
     elif random.random() < 0.3:
         companions = companions[:0]
-    values = _resized(values, table.is_share, random)
+    values = _resized(values, random)
 
     reported, doubt = _as_reported(values[:, :WEEKS], random)
-    past = Past(reported, table.first + 7 * now, doubt, table.is_share, companions)
+    past = Past(reported, table.first + 7 * now, doubt, companions)
     if not len(usable := np.flatnonzero(past.usable())):
         return None
     ahead = np.array([1, 2, random.integers(3, 5), random.integers(4, 9), random.integers(9, 21)])
@@ -56,18 +65,19 @@ def _week(table: WeeklyTable, random: np.random.Generator) -> Examples | None:
 
     later = np.take_along_axis(values[usable], WEEKS - 1 - found.behind[:, None] + ahead, axis=1)
     change = np.log(later + found.floor[:, None]) - found.start[:, None]
+    least = np.broadcast_to((np.log(found.floor) - found.start)[:, None], change.shape)
     # Weeks far below their recent peak matter less to a reader, and one drawn week is one event, however many places.
     activity = np.exp(found.values[..., found.names.index("below_record")] * 2)
     chosen = random.permutation(len(usable)) < _MOST_PLACES
     weight = (0.25 + np.sqrt(activity)) / np.sqrt(ahead) / np.sqrt(chosen.sum())
     kept = ~np.isnan(change) & chosen[:, None]
-    columns = (np.broadcast_to(ahead, kept.shape), change, weight)
+    columns = (np.broadcast_to(ahead, kept.shape), change, least, weight)
     return Examples(found.names, found.values[kept].astype(np.float16), *(c[kept].astype(np.float32) for c in columns))
 
 
 def _places(count: int, random: np.random.Generator) -> NDArray[np.intp]:
     """Many users have one place, or a few."""
-    wanted = random.choice([1, int(random.integers(2, 12)), count], p=[0.2, 0.15, 0.65])
+    wanted = random.choice([1, int(random.integers(2, 12)), _MOST_SHOWN], p=[0.2, 0.15, 0.65])
     return random.permutation(count)[:wanted]
 
 
@@ -106,11 +116,13 @@ def _drifting(values: Floats, random: np.random.Generator) -> Floats:
     return values * np.exp(drift - drift[WEEKS - 1])
 
 
-def _resized(values: Floats, is_share: bool, random: np.random.Generator) -> Floats:
+def _resized(values: Floats, random: np.random.Generator) -> Floats:
     """Make the place smaller, with the noise of fewer cases; or only change the unit, as a rate does."""
     kind = random.random()
     if kind < 0.25:
-        thinned = random.poisson(np.nan_to_num(values) * np.exp(random.uniform(-4, 0)))
+        # Now and then, some places are all but spared.
+        spared = (kind < 0.08) * (random.random((len(values), 1)) < 0.4) * random.uniform(3, 14, (len(values), 1))
+        thinned = random.poisson(np.nan_to_num(values) * np.exp(random.uniform(-4, 0) - spared))
         return np.where(np.isnan(values), np.nan, thinned)
     return values * np.exp(random.uniform(-1, 4)) if kind < 0.45 else values
 

@@ -14,12 +14,14 @@ from recal.history import network
 from training.examples import Examples
 
 NETWORKS = 4
-LAYERS = (96, 48)
+LAYERS = (192, 96)
 BATCH = 256
 RATE = 3e-3
 DECAY = 0.15
-JITTER = 0.22
-_EXACT = re.compile(r"(all_)?(companion_)?change_|weeks_ahead|next_week")  # the inputs that get no jitter
+JITTER = 0.14
+_EXACT = re.compile(
+    r"(all_)?(companion_)?change_|smoothed_(change|spread)|own_holiday|weeks_ahead|next_week"
+)  # the inputs that get no jitter
 
 
 def fit(examples: Examples, steps: int, random: np.random.Generator) -> dict[str, NDArray[np.float16]]:
@@ -28,8 +30,10 @@ def fit(examples: Examples, steps: int, random: np.random.Generator) -> dict[str
     schedule = optax.warmup_cosine_decay_schedule(0, RATE, steps // 20, steps)
     optimiser = optax.adamw(schedule, weight_decay=DECAY, mask=lambda tree: {name: "bias" not in name for name in tree})
 
-    def loss(weights: network.Weights, x: Any, ahead: Any, change: Any) -> Any:
+    def loss(weights: network.Weights, x: Any, ahead: Any, change: Any, least: Any) -> Any:
         error = change[..., None] - network.distribution(weights, x, ahead, jnp) @ basis.T
+        # A quantile below zero is issued as zero, so it is right where the outcome was zero.
+        error = jnp.where((change <= least + 1e-6)[..., None], jnp.minimum(error, 0), error)
         return jnp.maximum(levels * error, (levels - 1) * error).mean()
 
     @jax.jit
@@ -46,7 +50,7 @@ def fit(examples: Examples, steps: int, random: np.random.Generator) -> dict[str
     for _ in range(steps):
         rows = pool[random.integers(len(pool), size=(NETWORKS, BATCH))]
         x = examples.x[rows].astype(np.float32) + noise[random.integers(len(noise) - BATCH) :][:BATCH]
-        weights, state = step(weights, state, x, examples.ahead[rows], examples.change[rows])
+        weights, state = step(weights, state, x, examples.ahead[rows], examples.change[rows], examples.least[rows])
     return {name: np.asarray(values, dtype=np.float16) for name, values in weights.items()}
 
 

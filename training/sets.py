@@ -4,6 +4,7 @@ import tomllib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from recal import sql
-from recal.control.arrays import Floats
+from recal.control.arrays import Floats, Ints
 from recal.database import schema
 from recal.hubs import config
 from recal.ingest.snapshot import ingest
@@ -20,7 +21,7 @@ from recal.pipeline import inputs
 from recal.settings import Settings
 
 LIST = Path(__file__).with_name("sets.toml")
-_LEAST_WEEKS = 12
+LEAST_WEEKS = 12
 
 
 class Set(NamedTuple):
@@ -36,8 +37,11 @@ class WeeklyTable:
     values: Floats  # (places, weeks)
     companions: Floats  # (the set's other targets, places, weeks)
     first: np.datetime64  # the day on which the first week ends
-    is_share: bool
     weight: float
+
+    @cached_property
+    def reported_weeks(self) -> Ints:
+        return np.flatnonzero(~np.isnan(self.values).all(axis=0))
 
 
 def edition_dates() -> list[date]:
@@ -76,12 +80,11 @@ def tables(one: Set, before: date) -> Iterator[WeeklyTable]:
         table = rows.pivot(index="target_end_date", columns="location", values="observation").asfreq("7D")
         wide[target] = table * config.UNITS[one.units[target]][0]
     for target, table in wide.items():
-        if len(table) >= _LEAST_WEEKS:
+        if table.notna().any(axis=1).sum() >= LEAST_WEEKS:
             others = [other.reindex_like(table).to_numpy().T for name, other in wide.items() if name != target]
             yield WeeklyTable(
                 values=table.to_numpy().T,
                 companions=np.array(others).reshape(len(others), *table.shape[::-1]),
                 first=np.datetime64(table.index[0], "D"),
-                is_share=config.UNITS[one.units[target]][1] is not None,
                 weight=one.weight,
             )

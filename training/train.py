@@ -11,10 +11,11 @@ import numpy as np
 
 from recal.history import editions
 from recal.workers import Workers
-from training import examples, sets
+from training import examples, outbreaks, sets
 
-WEEKS = 24_000  # drawn for each edition
-STEPS = 12_000
+WEEKS = 28_000  # drawn for each edition
+STEPS = 13_000
+WEEKS_PER_OUTBREAK = 40
 
 
 def train(data: Sequence[sets.Set], edition: date, folder: Path, weeks: int = WEEKS, steps: int = STEPS) -> str:
@@ -26,7 +27,7 @@ def train(data: Sequence[sets.Set], edition: date, folder: Path, weeks: int = WE
 
     began, random = time.perf_counter(), np.random.default_rng(edition.toordinal())
     tables = [table for one in data for table in sets.tables(one, before=edition)]
-    drawn = examples.draw(tables, weeks, random)
+    drawn = examples.draw(tables, outbreaks.simulate(weeks // WEEKS_PER_OUTBREAK + 1, random), weeks, random)
     arrays = {editions.NAMES: np.array(drawn.names), **fit(drawn, steps, random)}
     np.savez_compressed(folder / f"{edition}.npz", allow_pickle=False, **arrays)
     return f"{edition}: {len(tables)} series, {len(drawn.x):,} examples, {time.perf_counter() - began:.0f} s"

@@ -1,4 +1,4 @@
-"""The trained weights. Each edition is a file named for its date, and knows only weeks reported before that date."""
+"""The trained weights. Each edition is a file named for its date, and was trained only on weeks before that date."""
 
 from functools import cache
 from pathlib import Path

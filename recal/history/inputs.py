@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from recal.control.arrays import Bools, Floats, Ints
-from recal.history import cleaning, seasons
+from recal.history import cleaning, seasons, smoothing
 from recal.history.cleaning import Cleaned, correlation, mean_of
 from recal.present.known import Known, ending_at, weeks_behind
 
@@ -29,18 +29,17 @@ class Past:
     values: Floats  # (places, WEEKS), with the newest weeks at their nowcasts
     newest: np.datetime64  # the day on which the last of those weeks ends
     doubt: Floats  # (places,): the usual size of the log revision that is still to come
-    is_share: bool  # of visits, say: holidays raise shares and lower counts
     companions: Floats  # (other targets, places, COMPANION_WEEKS), ending in the same week
 
     @classmethod
-    def of(cls, known: Known, others: Sequence[Known], *, is_share: bool) -> "Past":
+    def of(cls, known: Known, others: Sequence[Known]) -> "Past":
         """``others`` is what the round knew of the hub's other targets."""
         companions = np.full((len(others), len(known.course), COMPANION_WEEKS), np.nan)
         for companion, other in zip(companions, others, strict=True):
             weeks_later, days = divmod(int((known.newest - other.newest).astype(int)), 7)
             if not days:
                 companion[:] = ending_at(other.course, other.course.shape[1] - 1 + weeks_later, COMPANION_WEEKS)
-        return cls(known.course, known.newest, known.doubt(), is_share, companions)
+        return cls(known.course, known.newest, known.doubt(), companions)
 
     def usable(self) -> NDArray[np.bool_]:
         """Tell which places have enough recent reports to be forecast."""
@@ -48,7 +47,7 @@ class Past:
         return (reported.sum(axis=1) >= LEAST_WEEKS) & reported[:, -1 - MOST_BEHIND :].any(axis=1)
 
     def only(self, places: Ints) -> "Past":
-        return Past(self.values[places], self.newest, self.doubt[places], self.is_share, self.companions[:, places])
+        return Past(self.values[places], self.newest, self.doubt[places], self.companions[:, places])
 
 
 class Inputs(NamedTuple):
@@ -58,6 +57,7 @@ class Inputs(NamedTuple):
     start: Floats  # (places,): the cleaned log of that report, from which the network's changes count
     floor: Floats  # (places,)
     highest: Floats  # (places,): the highest cleaned log in the past
+    growth: Floats  # (places,): its mean weekly change over the last three weeks
 
     def take(self, places: Bools | slice) -> "Inputs":
         return Inputs(
@@ -67,6 +67,7 @@ class Inputs(NamedTuple):
             self.start[places],
             self.floor[places],
             self.highest[places],
+            self.growth[places],
         )
 
 
@@ -81,26 +82,29 @@ def inputs(past: Past, ahead: Ints, *, calendar: bool = True) -> Inputs:
 
     wave = _wave(own, smooth)
     years = seasons.earlier_years(own, smooth, ahead)
-    everywhere = {f"all_{name}": np.average(x, axis=0, weights=say)[None] for name, x in (wave | years).items()}
+    fitted = _fitted(own, ahead)
+    shared = wave | years | fitted
+    everywhere = {f"all_{name}": (say @ x / say.sum())[None] for name, x in shared.items()}
     winter = seasons.peaks_in_winter(own, latest, say)
     named = {
         **_recent(own),
         **_reporting(own, past),
-        **wave,
-        **years,
+        **_rarity(own),
+        **_habits(own),
+        **shared,
         **everywhere,
         **_other_places(own, behind, say),
         **_companion(own, past.companions, behind, say),
         **seasons.calendar(latest, ahead, shown=winter and calendar),
+        **seasons.holidays(own, latest, ahead, say),
         "weeks_ahead": np.log(ahead)[None] - 1.2,
         "next_week": (ahead == 1)[None] * 1.0,
     }
     values = np.empty((len(behind), len(ahead), len(named)), dtype=np.float32)
     for column, x in enumerate(named.values()):
         values[..., column] = x[:, None] if x.ndim == 1 else x
-    return Inputs(
-        tuple(named), np.clip(values, -_LIMIT, _LIMIT), behind, own.log[:, -1], own.floor, own.log.max(axis=1)
-    )
+    start, growth = own.log[:, -1], (own.log[:, -1] - own.log[:, -4]) / 3
+    return Inputs(tuple(named), np.clip(values, -_LIMIT, _LIMIT), behind, start, own.floor, own.log.max(axis=1), growth)
 
 
 def _recent(own: Cleaned) -> Named:
@@ -123,7 +127,41 @@ def _reporting(own: Cleaned, past: Past) -> Named:
         "known_year": own.reported[:, -52:].mean(axis=1),
         "known_years": own.reported[:, -156:].mean(axis=1),
         "doubt": 3 * np.sqrt(past.doubt),
-        "is_share": np.full(len(size), float(past.is_share)),
+    }
+
+
+def _rarity(own: Cleaned) -> Named:
+    """How few cases there have been, which the floor hides. All are 0 for a series with plenty."""
+    counts = np.maximum(np.exp(own.log) - own.floor[:, None], 0) * own.reported
+    has_case = counts > 0.01
+    weeks_without = (own.reported & (np.cumsum(has_case[:, ::-1], axis=1)[:, ::-1] == 0)).sum(axis=1)
+    named = {"weeks_without": np.log1p(weeks_without) / 2}
+    for weeks in (4, 26, 156):
+        mean = (counts[:, -weeks:].sum(axis=1) + 0.5) / np.maximum(own.reported[:, -weeks:].sum(axis=1), 1)
+        named[f"scarcity_{weeks}"] = np.log1p(2 / mean) / 2
+    return named
+
+
+def _habits(own: Cleaned) -> Named:
+    """Whether this series' changes have tended to go on, as a wave's do, or to be undone, as noise is."""
+    known = own.reported[:, -104:]
+    weekly = np.diff(own.log[:, -106:])
+    monthly = own.log[:, -108:] - own.log[:, -112:-4]
+    sizes = [np.log(mean_of(np.abs(changes[:, -104:]), known) + 0.02) for changes in (weekly, monthly)]
+    return {
+        "weekly_persistence": 3 * correlation(weekly[:, 1:], weekly[:, :-1], known),
+        "monthly_persistence": 3 * correlation(monthly[:, 4:], monthly[:, :-4], known),
+        "monthly_over_weekly": 3 * (sizes[1] - sizes[0]) - 1,
+    }
+
+
+def _fitted(own: Cleaned, ahead: Ints) -> Named:
+    """What exponential smoothing of this series alone expects."""
+    found = smoothing.forecast(own, ahead)
+    return {
+        "smoothed_change": 4 * (found.mean - own.log[:, -1:]) / np.sqrt(ahead),
+        "smoothed_spread": np.log(found.deviation / np.sqrt(ahead)) + 1.5,
+        "smoothed_season": 2 * found.strength,
     }
 
 

@@ -8,10 +8,13 @@ from recal.control.arrays import Bools, Days, Floats, Ints
 from recal.history import network
 from recal.history.editions import Trained
 from recal.history.inputs import Past, inputs
+from recal.history.smoothing import damped_sum
 
 _MOST_ABOVE_RECORD = np.log(30)  # on the log scale, over the highest week in the past
 _MOST_GROWTH = 0.5 + 1.6 * np.sqrt(network.AHEAD)  # on the log scale: 8 times in one week, and 40 times in four
-_DEVIATION = np.sqrt(np.pi / 2)  # of a normal error, over its mean size
+DEVIATION = np.sqrt(np.pi / 2)  # of a normal error, over its mean size
+_DISAGREEMENT = 2.0  # times the standard deviation of the networks' medians
+RISE_GOES_ON = 0.7 * np.array([0, 0, 0.3, 1, 1])  # at each knot
 _CHUNK = 256  # places that go through the networks at once
 _ALL = slice(None)
 
@@ -37,7 +40,7 @@ class Projections(NamedTuple):
 
     def from_doubtful_start(self, doubt: Floats) -> "Projections":
         """Add the latest week's own uncertainty, given as its mean log error: slope^2 = the network's^2 + variance."""
-        slopes = np.hypot(self.shape[..., 1:], _DEVIATION * doubt[:, None, None])
+        slopes = np.hypot(self.shape[..., 1:], DEVIATION * doubt[:, None, None])
         return self._replace(shape=np.concatenate([self.shape[..., :1], slopes], axis=-1))
 
     def at(self, ahead: Ints, z: Floats) -> Floats:
@@ -67,8 +70,23 @@ def project(past: Past, edition: Trained, wanted: Bools | slice = _ALL) -> Proje
         x = found.values[first : first + _CHUNK]
         ahead = np.tile(network.AHEAD, len(x)).astype(np.float32)
         each = network.distribution(edition.weights, x.reshape(len(ahead), -1), ahead)
-        shapes.append(each.mean(axis=0).reshape(len(x), len(network.AHEAD), network.SHAPE))
-    shape = np.concatenate(shapes).astype(float)
+        shapes.append(each.reshape(-1, len(x), len(network.AHEAD), network.SHAPE))
+    shape = combined(np.concatenate(shapes, axis=1).astype(float), found.growth)
     return Projections(
         past.newest - 7 * found.behind, found.start, found.floor, found.highest + _MOST_ABOVE_RECORD, shape
     )
+
+
+def combined(shapes: Floats, growth: Floats) -> Floats:
+    """Return the mean of the networks' ``shapes``, widened for what the past epidemics could not teach them.
+
+    They were trained on the same waves, and so are surer than they should be of a new one, most of all that a rise
+    will soon turn. With ``rise`` the latest growth carried on and damped, each slope becomes
+
+        sqrt(slope^2 + (2 * the deviation of their medians)^2 + (0.7 * rise, in the upper tail)^2)
+    """
+    mean = shapes.mean(axis=0)
+    disagreement = _DISAGREEMENT * shapes[..., :1].std(axis=0)
+    rise = np.maximum(growth, 0)[:, None] * damped_sum(network.AHEAD)
+    slopes = np.sqrt(mean[..., 1:] ** 2 + disagreement**2 + (rise[..., None] * RISE_GOES_ON) ** 2)
+    return np.concatenate([mean[..., :1], slopes], axis=-1)

@@ -27,8 +27,8 @@ def uses_members(settings: Settings) -> bool:
 
 
 def uses_history(method: str, model: str, settings: Settings) -> bool:
-    """The history model informs every base but its own forecast."""
-    return named(method).needs_history and settings.pid.history and model != OWN_MODEL
+    """Where the history model is itself the base, only its record of the highest weeks is used."""
+    return named(method).needs_history and (settings.pid.history or model == OWN_MODEL)
 
 
 def fit_scorecaster(job: Job) -> Scorecast:

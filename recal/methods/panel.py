@@ -62,7 +62,7 @@ class Panel:
     withheld: Outcomes | None  # NaN, to that round alone, for a week that is half reported or interrupted
     multiplier: float
     ceiling: float
-    is_own: bool  # the base is recal's own forecast, which leaves D only its tails to stretch
+    is_own: bool  # the base is the history model, and its one member is exponential smoothing
     sums: tuple[str, ...] = ()  # the locations that no other learns from
 
     @property

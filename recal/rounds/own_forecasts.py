@@ -1,4 +1,4 @@
-"""Store the history model's forecasts as the base forecasts of the model `recal-history`."""
+"""Store the history model's forecasts as the base forecasts of the model `recal-history`, and those of its member."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -8,9 +8,13 @@ import numpy as np
 import pandas as pd
 
 from recal import sql
+from recal.control.arrays import Floats, Ints
 from recal.control.levels import normal_quantile
-from recal.history import network
+from recal.history import cleaning, network, smoothing
+from recal.history.projection import DEVIATION
 from recal.methods import flat
+from recal.methods.panel import FITTED_LEVELS
+from recal.present.known import Known, weeks_behind
 from recal.rounds.own_rounds import Round
 from recal.store import observations, present, projections
 
@@ -64,6 +68,8 @@ def _forecasts(
             "floor": flat.FLOOR / multiplier,
             "scale": flat.scale(known.course, location, ahead[place, horizon]),
         }
+        smoothed = np.minimum(_smoothed(known, location, ahead[place, horizon]), facts.ceiling) / multiplier
+        rows |= {f"q{number}": values for number, values in enumerate(smoothed.T, 1)}
         unsure = found.take(place).from_doubtful_start(known.doubt()[location])
         values = unsure.at(ahead[place, horizon], normal_quantile(one.levels)) / multiplier
         cells = {
@@ -74,3 +80,14 @@ def _forecasts(
         }
         count += len(place)
         yield pd.DataFrame(rows), pd.DataFrame(cells)
+
+
+def _smoothed(known: Known, location: Ints, ahead: Ints) -> Floats:
+    """Return shape (rows, fitted levels): what exponential smoothing expects of each location's week ``ahead``."""
+    places, place = np.unique(location, return_inverse=True)
+    course = known.course[places]
+    own = cleaning.clean(cleaning.moved_later(course, weeks_behind(course)))
+    found = smoothing.forecast(own, np.arange(1, ahead.max() + 1))
+    deviation = np.hypot(found.deviation[place, ahead - 1], DEVIATION * known.doubt()[location])
+    log = found.mean[place, ahead - 1, None] + deviation[:, None] * normal_quantile(FITTED_LEVELS)
+    return np.maximum(np.exp(log) - own.floor[place, None], 0)

@@ -52,7 +52,7 @@ def fill(connection: sql.Connection, hub: str, rounds: Mapping[str, Sequence[dat
 
 def _project(known: Known, others: Sequence[Known], facts: TargetFacts, pool: Pool) -> pd.DataFrame | None:
     """Return the rows of those places kept from the ``pool`` that can be forecast, if there are any."""
-    past = Past.of(known, others, is_share=bool(np.isfinite(facts.ceiling)))
+    past = Past.of(known, others)
     age = (known.reference_date - known.newest).astype(int) + 7 * weeks_behind(past.values)
     places = np.flatnonzero(pool.members & past.usable() & (age <= STALE_DAYS))
     edition, kept = editions.date_for(known.reference_date), pool.kept[places]

@@ -3,6 +3,7 @@
 from recal.settings.changing import assignment, change, chosen, each_hub, load, parse_date, plain
 from recal.settings.defaults import (
     ALL_MODELS,
+    OWN_MEMBER,
     OWN_MODEL,
     AciSettings,
     CutPoints,
@@ -18,6 +19,7 @@ from recal.settings.urls import Url, path_or_url
 
 __all__ = [
     "ALL_MODELS",
+    "OWN_MEMBER",
     "OWN_MODEL",
     "AciSettings",
     "CutPoints",

@@ -9,6 +9,7 @@ from recal.settings.urls import Url
 
 ALL_MODELS = "all"
 OWN_MODEL = "recal-history"
+OWN_MEMBER = "recal-smoothing"
 Incomplete = tuple[float, ...] | int | None  # the shares that are in of the newest weeks, or how many are incomplete
 
 
@@ -26,14 +27,15 @@ class PidSettings:
     width_shrink: float = 0.9
     least_width: float = 0.25
     prior: bool = True
-    caution: float = 20.0
+    caution: float = 30.0
     shift_cap: float = 0.25
     member_power: float = 8.0
     member_half_life: float = 12.0
     member_cap: float = 0.3
     history: bool = True
-    history_start: float = 0.4
+    history_start: float = 0.45
     history_half_life: float = 20.0
+    smoothing: bool = True
 
 
 @dataclass(frozen=True)

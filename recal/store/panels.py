@@ -13,7 +13,7 @@ from recal.control.levels import normal_quantile
 from recal.errors import RecalError
 from recal.history import network
 from recal.methods.panel import FITTED_LEVELS, HistoryForecast, Job, Members, Outcomes, Panel
-from recal.settings import OWN_MODEL, Settings
+from recal.settings import OWN_MEMBER, OWN_MODEL, Settings
 from recal.store import observations, projections
 from recal.store.features import described
 from recal.store.selection import Series
@@ -74,6 +74,7 @@ def load_job(
     for level, feature, value in sql.run(connection, "replay/last_coefficients", **keys, before=min(due)).fetchall():
         if feature in columns:
             guess[FITTED_LEVELS.index(float(level)), columns.index(feature)] = value
+    has_members = settings.pid.smoothing if panel.is_own else members
     return Job(
         # The published methods take every outcome as it comes.
         panel=panel if recipe.settings == "pid" else replace(panel, withheld=None),
@@ -82,7 +83,7 @@ def load_job(
         due=np.isin(panel.rounds, np.array(due, dtype="datetime64[D]")),
         issued=_spread_out(panel.base.shape, _fetch(connection, "replay/issued", **keys), "unclipped"),
         guess=guess,
-        members=_members(connection, keys, panel) if members and recipe.needs_members else None,
+        members=_members(connection, keys, panel) if has_members and recipe.needs_members else None,
         history=_history(connection, keys, panel) if methods.uses_history(method, series.model, settings) else None,
         lags=_lags(connection, keys, panel) if recipe.needs_lags else None,
     )
@@ -101,8 +102,8 @@ def _spread_out(shape: tuple[int, ...], rows: dict[str, Any], column: str) -> Fl
 
 
 def _members(connection: sql.Connection, keys: dict[str, Any], panel: Panel) -> Members | None:
-    rows = _fetch(connection, "replay/members", **keys)
-    names = tuple(sql.column(connection, "select member from panel_members order by member"))
+    rows = _fetch(connection, "replay/smoothed" if panel.is_own else "replay/members", **keys)
+    names = [OWN_MEMBER] if panel.is_own else sql.column(connection, "select member from panel_members order by member")
     round_, member, location = (rows[f"{axis}_index"] for axis in ("round", "member", "location"))
     if not len(round_):
         return None
@@ -110,7 +111,7 @@ def _members(connection: sql.Connection, keys: dict[str, Any], panel: Panel) -> 
     quantiles = np.stack([np.ma.filled(rows[f"q{k}"], np.nan) for k in range(1, len(FITTED_LEVELS) + 1)], axis=-1)
     stored = _fetch(connection, "replay/consensus", **keys)
     consensus = np.dstack([_spread_out(panel.spread.shape, stored, column) for column in CONSENSUS])
-    return Members(names, round_[order], member[order], location[order], quantiles[order], consensus)
+    return Members(tuple(names), round_[order], member[order], location[order], quantiles[order], consensus)
 
 
 def _history(connection: sql.Connection, keys: dict[str, Any], panel: Panel) -> HistoryForecast:

@@ -18,7 +18,7 @@ from recal.store.selection import Result, Series
 
 Columns = dict[str, Any]  # each an array; or for text, the names and an index into them
 PRESENT = ("nowcasts", "interruptions", "projections")  # worked out for a target's round, whatever the model
-OWN_FORECASTS = ("forecasts", "flat_forecasts", "unforecast")
+OWN_FORECASTS = ("forecasts", "flat_forecasts", "smoothed_forecasts", "unforecast")
 _OUTLASTING = ("reissues", "earlier_issues", "published")  # a round that is issued again keeps these
 
 

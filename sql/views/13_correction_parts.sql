@@ -11,5 +11,5 @@ join recal_store.hubs using (hub);
 
 comment on view main.correction_parts is
     'One row is why a level moved, in the target''s units: base_value + p + i + d + adjustment = value.';
-comment on column main.correction_parts.members is 'The part of d that comes from the hub''s other models. It is within d, not beside it.';
+comment on column main.correction_parts.members is 'The part of d that comes from the hub''s other models, or in recal''s own forecast from exponential smoothing. It is within d, not beside it.';
 comment on column main.correction_parts.history is 'The part of d that comes from the history model. It is within d too.';

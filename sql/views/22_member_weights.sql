@@ -5,4 +5,4 @@ select
     recent_rounds as recent_rounds
 from recal_store.member_weights;
 
-comment on view main.member_weights is 'One row is another model of the hub that informed a round and horizon: its weight and its record.';
+comment on view main.member_weights is 'One row is another model that informed a round and horizon: its weight and its record.';

@@ -1,6 +1,7 @@
 """The history model on SIMULATED series of the kinds that users have."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -8,7 +9,7 @@ from hypothesis import strategies as st
 from recal.control.levels import HUB_LEVELS, normal_quantile
 from recal.history import editions, network
 from recal.history.inputs import COMPANION_WEEKS, Past, inputs
-from recal.history.projection import project
+from recal.history.projection import RISE_GOES_ON, combined, project
 from recal.present.known import WEEKS
 
 LEVELS = np.array(HUB_LEVELS)
@@ -20,7 +21,7 @@ NEWEST = np.datetime64("2026-01-17")
 def past_of(values, newest=NEWEST):
     values = np.atleast_2d(values).astype(float)[:, -WEEKS:]
     padded = np.pad(values, ((0, 0), (WEEKS - values.shape[1], 0)), constant_values=np.nan)
-    return Past(padded, newest, np.zeros(len(values)), False, np.zeros((0, len(values), COMPANION_WEEKS)))
+    return Past(padded, newest, np.zeros(len(values)), np.zeros((0, len(values), COMPANION_WEEKS)))
 
 
 def quantiles(values, ahead, newest=NEWEST):
@@ -89,8 +90,54 @@ def test_a_dump_or_a_false_zero_does_not_throw_it(back, factor):
 
 def test_nothing_but_zeros_gives_next_to_nothing():
     said = quantiles(np.zeros(120), 4)[0]
-    assert said[MEDIAN] < 0.5
-    assert said[HIGH] < 5
+    assert said[MEDIAN] == 0
+    assert said[HIGH] < 1
+
+
+@pytest.mark.parametrize("edition", editions.dates(), ids=str)
+def test_years_without_a_case_give_small_numbers_beside_another_places_outbreak(edition):
+    values = np.zeros((4, 156))
+    values[1, -6:] = [3, 8, 15, 30, 41, 60]
+    values[2, -1] = 1
+    said = project(past_of(values), editions.load(edition)).at(np.full(4, 4), Z)
+    assert said[0, MEDIAN] < 0.1
+    assert said[0, HIGH] < 6
+    assert said[1, HIGH] > 200
+
+
+def test_the_years_end_lowers_a_forecast_only_if_it_has_lowered_that_series_before():
+    newest = np.datetime64("2025-12-13")
+    days = pd.DatetimeIndex(newest - 7 * np.arange(200)[::-1])
+    steady = np.random.default_rng(0).poisson(1000, (5, 200))
+    dips = np.where(days.day_of_year.isin([*range(357, 367), *range(1, 6)]), 0.7, 1)
+    for values, least, most in ((steady, 975, 1025), (steady[:, -30:], 960, 1040), (steady * dips, 650, 880)):
+        assert least < quantiles(values, 3, newest)[:, MEDIAN].mean() < most
+
+
+def test_a_series_that_is_not_a_winter_one_and_has_met_no_holiday_is_forecast_alike_on_any_date():
+    young = waves(weeks=30)
+    summer, winter = (inputs(past_of(young, np.datetime64(day)), network.AHEAD) for day in ("2025-09-06", "2025-12-13"))
+    assert np.array_equal(summer.values, winter.values)
+
+
+@pytest.mark.parametrize("weeks_to_double", [1.5, 3])
+def test_a_doubling_that_goes_on_stays_within_its_range(weeks_to_double):
+    rise = 20 * 2 ** (np.arange(12) / weeks_to_double)
+    past = np.concatenate([np.random.default_rng(0).poisson(20, 60), rise[:8]])
+    said = np.concatenate([quantiles(past, ahead) for ahead in range(1, 5)])
+    assert (said[:, HIGH] > rise[8:]).all()
+    assert (said[:, MEDIAN] > past[-1]).all()
+
+
+def test_disagreement_widens_both_tails_and_a_rise_only_the_upper():
+    shapes = np.full((2, 3, 20, network.SHAPE), 0.3)
+    shapes[:, 0, :, 0] = [[0.1], [0.5]]  # a standard deviation of 0.2
+    next_week = combined(shapes, growth=np.array([0, 0.5, -0.5]))[:, 0]
+    rise = RISE_GOES_ON * 0.8 * 0.5
+    np.testing.assert_allclose(next_week[0], [0.3, *[0.5] * 5])
+    np.testing.assert_allclose(next_week[1], [0.3, *np.hypot(0.3, rise)])
+    np.testing.assert_allclose(next_week[2], 0.3)
+    assert rise[0] == 0 < rise[-1]
 
 
 @settings(max_examples=40)
@@ -123,11 +170,11 @@ def test_a_round_uses_the_newest_edition_before_it():
     def chosen(day):
         return str(editions.date_for(np.datetime64(day)))
 
-    days = ["2019-07-01", "2019-07-02", "2024-07-01", "2024-07-02", "2099-01-01"]
-    assert list(map(chosen, days)) == ["None", "2019-07-01", "2023-07-01", "2024-07-01", str(editions.dates()[-1])]
+    days = ["1990-01-01", "1990-01-02", "2024-07-01", "2024-07-02", "2099-01-01"]
+    assert list(map(chosen, days)) == ["None", "1990-01-01", "2023-07-01", "2024-07-01", str(editions.dates()[-1])]
 
 
 def test_every_edition_was_trained_on_todays_inputs_and_all_are_small():
     names = inputs(past_of(waves()), network.AHEAD).names
     assert {editions.load(day).inputs for day in editions.dates()} == {names}
-    assert sum(path.stat().st_size for path in editions.FOLDER.iterdir()) < 3e6
+    assert sum(path.stat().st_size for path in editions.FOLDER.iterdir()) < 8e6

@@ -1,5 +1,6 @@
 """Training, on a SIMULATED set."""
 
+import tomllib
 from datetime import date
 
 import numpy as np
@@ -8,7 +9,7 @@ import pytest
 
 from recal.history import editions
 from support import frames
-from training import sets
+from training import outbreaks, sets
 from training.train import train
 
 EDITION = date(2025, 7, 2)  # a vintage has this very date
@@ -49,3 +50,20 @@ def test_training_is_seeded_and_later_reports_change_no_weight(tmp_path):
 
 def test_the_listed_editions_are_the_shipped_ones():
     assert sets.edition_dates() == [day.item() for day in editions.dates()]
+
+
+def test_nothing_that_is_kept_for_scoring_is_trained_on():
+    entries = tomllib.loads(sets.LIST.read_text())["sets"]
+    folders = {entry[key].split("/")[0] for entry in entries for key in entry.keys() & {"file", "hub", "observations"}}
+    assert folders == {"histories", "whole-hubs", "other-hubs", "jhu-vintages.parquet"}
+
+
+def test_the_simulated_diseases_have_long_rises_and_rare_cases():
+    tables = outbreaks.simulate(40, np.random.default_rng(0))
+    values = np.concatenate([table.values for table in tables])
+    assert np.nanmin(values) == 0
+    assert np.array_equal(values, values.round(), equal_nan=True)
+    earlier, middle, later = values[:, :-6], values[:, 3:-3], values[:, 6:]
+    has_doubled = (earlier >= 20) & (middle >= 2 * earlier)
+    assert 0.1 < (later >= 2 * middle)[has_doubled].mean() < 0.7
+    assert 0.03 < (np.nanmean(values, axis=1) < 0.2).mean() < 0.4

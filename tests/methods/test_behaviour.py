@@ -37,9 +37,11 @@ def assert_sane(rows, ceiling=np.inf):
 
 
 def test_a_calibrated_forecaster_is_left_almost_alone():
-    data = frames(80, MANY, seed=1)
-    assert judged(*data, settings={"pid": {"history": False}})[0] == pytest.approx(1, abs=0.02)
-    assert judged(*data, skip=40)[0] == pytest.approx(1, abs=0.02)  # once the history model has given up its share
+    assert judged(*frames(80, MANY, seed=1))[0] == pytest.approx(1, abs=0.02)
+
+
+def test_a_calibrated_forecaster_loses_little_in_its_first_thirty_rounds():
+    assert 1 < np.mean([judged(*frames(30, MANY, seed=seed))[0] for seed in range(3)]) < 1.03
 
 
 @pytest.mark.parametrize("flaw", [{"bias": -0.3}, {"bias": 0.3}, {"confidence": 3}])

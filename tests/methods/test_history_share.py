@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from recal.history import editions
-from recal.methods.pid.history import share
+from recal.methods.pid.history import blend, held_back
 from recal.settings import PidSettings
 from support import FIRST, WEEK, assert_same, frames, issued, query, save, write_hubverse
 
@@ -17,18 +17,26 @@ PLACES = tuple(f"L{n}" for n in range(8))
 
 
 def test_the_share_by_hand():
-    """It starts at 0.4 with six rounds' weight. One round ago counts 0.5^(1/20) of a round."""
+    """It starts at 0.45 with six rounds' weight. One round ago counts 0.5^(1/20) of a round."""
     errors, fading = np.ones((1, 3, 5)), 0.5 ** (1 / 20)
-    assert share(errors[:0], errors[:0], PidSettings()) == pytest.approx(0.4)
-    assert share(errors, errors, PidSettings()) == pytest.approx((fading + 2.4) / (fading + 6))
-    assert share(errors, -errors, PidSettings()) == pytest.approx(2.4 / (fading + 6))
-    assert share(errors, 2 * errors, PidSettings()) == pytest.approx((0.5 * fading + 2.4) / (fading + 6))
+    assert blend(errors[:0], errors[:0], PidSettings()) == pytest.approx((0.45, 1))
+    # Twice as far as the outcome, the model's loss is the base's, and half of the way would have been right.
+    assert blend(errors, 2 * errors, PidSettings()) == pytest.approx(((0.5 * fading + 2.7) / (fading + 6), 1))
+    # On the wrong side, its loss is twice the base's.
+    relative = 2 ** (fading / (fading + 1))
+    start = 0.45 / (0.45 + 0.55 * relative**6)
+    assert blend(errors, -errors, PidSettings()) == pytest.approx((6 * start / (fading + 6), (1.1 / relative) ** 8))
 
 
 def test_recent_rounds_count_for_more():
     errors = np.ones((40, 3, 5))
     lately = np.where(np.arange(40) < 20, -1.0, 1.0)[:, None, None] * errors
-    assert share(errors, lately, PidSettings()) > 0.8 > 0.2 > share(errors, -lately, PidSettings())
+    assert blend(errors, lately, PidSettings()).share > 0.8 > 0.2 > blend(errors, -lately, PidSettings()).share
+
+
+def test_only_what_passes_both_the_base_and_the_record_is_held_back():
+    found = held_back(np.array([[5.0, 15, 30], [5, 15, 30]]), np.array([[1.0, 2, 20]]), np.array([10, np.nan]))
+    assert found.tolist() == [[5, 12, 24], [5, 15, 30]]
 
 
 @pytest.mark.slow
@@ -38,7 +46,7 @@ def test_its_share_follows_its_record_and_its_part_is_shown(recal):
         hub = write_hubverse(Path(name), *frames(30, PLACES, horizons=(1,), bias=bias), places=None)
         recal("run", "--hub", hub)
     shares = query("from history_shares order by reference_date").groupby("hub").share
-    assert shares.first().tolist() == pytest.approx([0.4, 0.4])
+    assert shares.first().tolist() == pytest.approx([0.45, 0.45])
     assert shares.last().good < 0.3 < 0.7 < shares.last().poor
     parts = query("from correction_parts where hub = 'poor' and level = 0.5")
     assert (parts.history / parts.base_value).mean() < -0.25

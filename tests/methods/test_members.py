@@ -26,7 +26,7 @@ def hub_of(name, forecasts, observations, **members):
     for member, rows in members.items():
         write_hubverse(hub, rows, observations[:0], model=f"Team-{member}", places=None)
     save(observations, hub / "target-data/time-series.csv")
-    return ["--hub", hub, "--db", f"{name}.duckdb", "--set", "pid.history=false"]
+    return ["--hub", hub, "--db", f"{name}.duckdb"]
 
 
 def loss(name):

@@ -29,6 +29,6 @@ def test_the_factor_by_hand(errors, expected):
 def test_surprises_stretch_both_tails_and_leave_the_median(recal):
     rows = counts(40, size=3000)
     save(rows.assign(count=rows["count"] * np.where(rows.index % 40 < 30, 1, 3)), Path("counts.csv"))
-    recal("run", "--counts", "counts.csv")
+    recal("run", "--counts", "counts.csv", "--set", "pid.smoothing=false", "--set", "pid.penalty=1e6")
     parts = query("from correction_parts where horizon = 4 qualify reference_date = max(reference_date) over ()")
     assert np.sign(parts.d.round(6)).tolist() == np.sign(parts.level - 0.5).tolist()

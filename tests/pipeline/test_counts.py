@@ -167,3 +167,24 @@ def test_a_since_after_the_last_round_is_named_as_the_cause(recal):
     save(counts(10), Path("counts.csv"))
     said = recal("run", "--counts", "counts.csv", "--set", "since=2030-01-01", fails=True)
     assert "Every round would be before since = 2030-01-01" in said
+
+
+def test_old_counts_are_forecast_by_an_edition_before_them(recal, up_to_issuing):
+    run(recal, counts(10, last="1995-03-04"))
+    assert query("select distinct edition from recal_store.projections").edition.tolist() == [
+        pd.Timestamp("1990-01-01")
+    ]
+    assert len(query("from latest_round")) > 0
+
+
+def test_counts_older_than_every_edition_are_refused_for_that_with_a_remedy_that_works(recal, up_to_issuing):
+    rows = counts(10, last="1918-12-28")
+    said = run(recal, rows, fails=True)
+    assert "too old to forecast" in said
+    assert "reported weeks" not in said
+    moved = rows.assign(date=rows.date + pd.Timedelta(days=int(re.search(r"add (\d+) days", said)[1])))
+    assert moved.date.max() == pd.Timestamp("2002-12-28")
+    assert "new rounds" in run(recal, moved)
+    assert "later --through" in run(
+        recal, counts(20, last="1990-02-03"), "--name", "a", "--through", "1989-12-31", fails=True
+    )

@@ -8,13 +8,13 @@ from recal.control.arrays import Floats
 from recal.control.levels import even_out, keep_apart, keep_off, order
 from recal.methods.panel import Correction, Job, Method, Scorecast
 from recal.methods.pid.feedback import feedback
+from recal.methods.pid.history import held_back
 from recal.methods.pid.scale import root, unroot
 from recal.methods.pid.scorecaster import scorecast
 from recal.settings import PidSettings
 
 _STEEPEST = 2.0  # the most that the density may change between neighbouring levels, unless the base's changes more
 _NEAR_ZERO = 0.3  # of the way up to the median, on the root scale
-_KEPT_BEYOND_RECORD = 0.4
 _RECENT = 26  # rounds
 
 
@@ -31,7 +31,8 @@ def correct(job: Job[PidSettings], scorecast: Scorecast, *, integrate: bool) -> 
             steps = np.cumsum([stages[0], spread * scorecast.members[place], spread * scorecast.history[place]], axis=0)
             result.members[place], result.history[place] = np.diff(unroot(steps, panel.multiplier), axis=0)
             if job.history is not None:
-                moved = _held_back(moved, steps[-1], root(job.history.highest[now], panel.multiplier))
+                usual = stages[0] if panel.is_own else steps[-1]
+                moved = held_back(moved, usual, root(job.history.highest[now], panel.multiplier))
 
         shaped = unroot(_shaped(moved, stages[0], outcomes, job), panel.multiplier)
         has_moved = np.nansum(np.abs(moved - stages[0]), axis=-1, keepdims=True) > 0
@@ -39,15 +40,6 @@ def correct(job: Job[PidSettings], scorecast: Scorecast, *, integrate: bool) -> 
         d, p, i = np.diff(values, axis=0)
         result.put(place, panel, issued[now], p, i, d, saturated)
     return result
-
-
-def _held_back(moved: Floats, blended: Floats, highest: Floats) -> Floats:
-    """Keep only a share of what the regression, P and I add beyond both the blend and the place's highest week.
-
-    They are learnt on the way up to earlier peaks, and would put the upper bound at twice the record at the next.
-    """
-    beyond = np.fmax(moved - np.maximum(blended, highest[:, None]), 0)
-    return moved - (1 - _KEPT_BEYOND_RECORD) * beyond
 
 
 def _shaped(moved: Floats, base: Floats, outcomes: Floats, job: Job[PidSettings]) -> Floats:
@@ -60,7 +52,7 @@ def _shaped(moved: Floats, base: Floats, outcomes: Floats, job: Job[PidSettings]
 
 PID = Method(
     settings="pid",
-    recipe=6,
+    recipe=7,
     scorecast=scorecast,
     correct=partial(correct, integrate=True),
     needs_members=True,

@@ -1,9 +1,11 @@
 """The history model's part of D: move a share of the way to its quantiles, and learn that share from its record."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from recal.control.arrays import Floats
-from recal.methods.panel import FITTED_LEVELS, Panel
+from recal.methods.panel import FITTED_LEVELS, HistoryForecast, Panel
 from recal.methods.pid.scale import root
 from recal.settings import PidSettings
 
@@ -11,23 +13,42 @@ _LEVELS = np.array(FITTED_LEVELS)
 _FURTHEST = 4.0  # spreads
 _LARGEST_ERROR = 8.0  # spreads: a data dump counts as this far off
 _START_ROUNDS = 6.0  # the weight of the starting share
+_START_POWER, _PRIOR_POWER = 6.0, 8.0  # of the relative loss, in the starting share and in the trust in the prior
+_USUAL_LOSS = 1.1  # beside a hub's ensemble, the history model is seldom worse than this
+_KEPT_BEYOND_RECORD = 0.4
 
 
-def distance(panel: Panel, quantiles: Floats) -> Floats:
-    """Return how far the model's ``quantiles`` lie from the base's, in spreads; NaN where it has none.
+class Blend(NamedTuple):
+    share: float  # of the way to the history model
+    prior_trust: float  # 1, unless the base is so much the better that it cannot have an ensemble's usual faults
+
+
+def held_back(values: Floats, usual: Floats, highest: Floats) -> Floats:
+    """Keep only a share of what lies beyond both the ``usual`` values and the place's ``highest`` week.
+
+    Long upper tails are learnt on the way up to earlier peaks, and would put the bound at twice the record at the next.
+    """
+    beyond = np.fmax(values - np.maximum(usual, highest[..., None]), 0)
+    return values - (1 - _KEPT_BEYOND_RECORD) * beyond
+
+
+def distance(panel: Panel, history: HistoryForecast) -> Floats:
+    """Return how far the model's quantiles lie from the base's, in spreads; NaN where it has none.
 
     A forecast's distances are scaled down together where any passes the limit, as clipping each would leave a kink.
     """
-    apart = (root(quantiles, panel.multiplier) - root(panel.base, panel.multiplier)) / panel.spread[..., None]
+    base, quantiles, highest = (root(each, panel.multiplier) for each in (panel.base, *history))
+    apart = (held_back(quantiles, base, highest) - base) / panel.spread[..., None]
     furthest = np.fmax.reduce(np.abs(apart), axis=-1, keepdims=True)
     return apart * _FURTHEST / np.maximum(furthest, _FURTHEST)
 
 
-def share(errors: Floats, pulls: Floats, settings: PidSettings) -> float:
+def blend(errors: Floats, pulls: Floats, settings: PidSettings) -> Blend:
     """Return the share of ``pulls`` that best meets ``errors``, each of shape (earlier rounds, places, levels).
 
-    With ``n`` the rounds that could be scored, older ones counting less, it is
-    ``(n best + 6 history_start) / (n + 6)``.
+    With ``n`` the rounds that could be scored, older ones counting less, it is ``(n best + 6 start) / (n + 6)``. The best
+    share takes months to show, but a large gap in loss shows at once. So with ``r`` the history model's loss over the
+    base's, to the power ``n / (n + 1)``, the odds of ``start`` are those of ``history_start`` times ``r^-6``.
     """
     scored = ~np.isnan(errors + pulls)
     round_, _, level = np.nonzero(scored)
@@ -44,4 +65,9 @@ def share(errors: Floats, pulls: Floats, settings: PidSettings) -> float:
     none, half, whole = loss(0), loss(0.5), loss(1)
     curvature = none - 2 * half + whole
     best = np.clip(0.5 + (none - whole) / max(4 * curvature, 1e-12), 0, 1)
-    return float((rounds * best + _START_ROUNDS * settings.history_start) / (rounds + _START_ROUNDS))
+
+    relative = np.clip((whole + 1e-9) / (none + 1e-9), 0.1, 10) ** (rounds / (rounds + 1))
+    weighted = settings.history_start * relative**-_START_POWER
+    start = weighted / (weighted + 1 - settings.history_start)
+    share = (rounds * best + _START_ROUNDS * start) / (rounds + _START_ROUNDS)
+    return Blend(float(share), float(min(_USUAL_LOSS / relative, 1) ** _PRIOR_POWER))

@@ -1,7 +1,7 @@
 """The members' part of D: a mean of their distances from the base, weighted by their recent record.
 
 A member's weight is ``(its pinball loss over the base's, on the same forecasts) ^ -power``. The base is one more
-member, at distance 0 and with weight 1.
+member, at distance 0 and with weight 1; or 3, if it is the history model, which has already heard its member.
 """
 
 from itertools import pairwise
@@ -20,6 +20,7 @@ _LARGEST_ERROR = 8.0  # spreads: and a data dump as this far
 _USUAL_DEVIATION = 0.6  # spreads
 _PER_SPREAD = 3
 _FEATURE_LIMIT = 2.5  # as in sql/features/features.sql
+_OWN_BASE_WEIGHT = 3.0
 _NEWCOMER = 1.25  # the relative loss that a record starts from, with the weight of one round
 
 
@@ -46,6 +47,7 @@ def consensus(
             own = np.clip(errors, -_LARGEST_ERROR, _LARGEST_ERROR)[members.location[rows[t]]]
             records[t] = _record(own, distances[t], members.member[rows[t]], count) / forecast[t]
         weight, weights.relative_loss[now], weights.recent_rounds[now] = _standing(records[:now], settings)
+        weight /= _OWN_BASE_WEIGHT if panel.is_own else 1
         member, location = members.member[rows[now]], members.location[rows[now]]
         shares = _shares(weight[member], distances[now], location, found.shape[1])
         found[now] = _pooled(shares, distances[now], location, found.shape[1], settings.member_cap)

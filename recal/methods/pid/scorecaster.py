@@ -2,13 +2,15 @@
 
 It is the members' shift, plus a share of the way from there to the history model, plus one regression over all
 locations' past for what those leave. That regression starts from a prior, and is trusted as far as its record goes.
+Where the history model is itself the base, its tails are stretched too, and the regression has no prior.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from recal.control.arrays import Floats
+from recal.control.arrays import Floats, Ints
 from recal.control.levels import extend, interpolate, split
 from recal.control.solver import solve
 from recal.methods.panel import FITTED_LEVELS, Job, Panel, Scorecast, Weights
@@ -22,6 +24,8 @@ _LEVELS = np.array(FITTED_LEVELS)
 _SHARED_PENALTY = 6.0
 _USUAL_LOCATIONS = 60
 _CAP_DOUBLES_AFTER = 50  # rounds
+_OWN_CAUTION = 3.0  # times the setting: the history model has learnt most of what the features can say
+_OWN_REFIT = 4  # weeks between fits
 
 
 class Design(NamedTuple):
@@ -43,51 +47,89 @@ def design(job: Job[PidSettings]) -> Design:
         found, weights = consensus(panel, job.members, job.due, base, job.settings)
     x = np.dstack([panel.features, found[..., -1], np.ones(panel.spread.shape)])
     members = extend(found[..., :-1], _LEVELS, panel.levels)
-    towards = (
-        np.full(members.shape, np.nan)
-        if job.history is None
-        else history.distance(panel, job.history.quantiles) - members
-    )
+    towards = np.full(members.shape, np.nan)
+    if job.history is not None and not panel.is_own:
+        towards = history.distance(panel, job.history) - members
     return Design(x, base, found, weights, members, towards, interpolate(towards, panel.levels, _LEVELS))
 
 
-def left_to_fit(job: Job[PidSettings], given: Design, outcomes: Floats) -> tuple[Floats, float]:
-    """Return the earlier rounds' scores less the members' and the history model's parts, and the latter's share."""
-    panel, now = job.panel, len(outcomes)
-    scores = (root(panel.lessons(outcomes), panel.multiplier)[..., None] - given.base[:now]) / panel.spread[
-        :now, :, None
-    ]
-    scores -= given.consensus[:now, :, :-1]
+def left_to_fit(job: Job[PidSettings], given: Design, outcomes: Floats) -> tuple[Floats, history.Blend]:
+    """Return the earlier rounds' scores less the members' and the history model's parts, and the latter's blend."""
+    now = len(outcomes)
+    scores = _scores(job.panel, given, outcomes, slice(now))
     if np.isnan(given.pulls[now]).all():
-        return scores, 0.0
-    share = history.share(scores, given.pulls[:now], job.settings)
-    return scores - share * np.nan_to_num(given.pulls[:now]), share
+        return scores, history.Blend(share=0.0, prior_trust=1.0)
+    blend = history.blend(scores, given.pulls[:now], job.settings)
+    return scores - blend.share * np.nan_to_num(given.pulls[:now]), blend
 
 
 def scorecast(job: Job[PidSettings]) -> Scorecast:
-    if job.panel.is_own:  # on the history model's own errors the regression found nothing, and took most of the time
-        return Scorecast(stretch(job))
     panel, settings, given = job.panel, job.settings, design(job)
-    x, known = given.x, given.x != 0
+    if panel.is_own:
+        return _of_own_forecast(job, given)
+    x = given.x
     value, from_history, shares = job.zeros(), job.zeros(), np.full(job.due.sum(), np.nan)
     used, fitted = np.zeros((2, len(value), *job.guess.shape))
     guess = job.guess
     for place, now, outcomes in job.due_rounds():
-        scores, share = left_to_fit(job, given, outcomes)
+        scores, (share, prior_trust) = left_to_fit(job, given, outcomes)
         shares[place] = share or np.nan
         from_history[place] = share * np.nan_to_num(given.towards[now])
 
         # The prior describes a base's faults, and so holds for as much of the forecast as is still the base's.
-        start = (1 - share) * _prior(panel, now, settings)
-        guess = fitted[place] = fit(x[:now], scores, start, settings.penalty * penalty_weights(panel, now), guess)
-        # Fifty states rising together are one event, so experience is counted in rounds; and by feature, so that one
-        # which appears midway starts out as young.
-        rounds = (known[:now] & ~np.isnan(scores).all(axis=-1, keepdims=True)).any(axis=1).sum(axis=0)
+        start = (1 - share) * prior_trust * _prior(panel, now, settings)
+        penalty = settings.penalty * penalty_weights(panel, crowd_at(panel, now))
+        guess = fitted[place] = fit(x[:now], scores, start, penalty, guess)
+        rounds = _experience(x[:now], scores)
         caution = settings.caution if start.any() else settings.caution / 4
         used[place] = start + guess * rounds / np.maximum(rounds + caution, 1)
         predicted = _restrained((x[now, :, None] * used[place]).sum(axis=-1), rounds[-1], settings)
         value[place] = given.members[now] + from_history[place] + extend(predicted, _LEVELS, panel.levels)
     return Scorecast(value, given.members[job.due], from_history, shares, used, fitted, given.weights, given.consensus)
+
+
+def _of_own_forecast(job: Job[PidSettings], given: Design) -> Scorecast:
+    """So that a thousand places cost little more than fifty, this fits every fourth week, to a sample of them."""
+    panel, settings = job.panel, job.settings
+    value = given.members[job.due] + stretch(job)
+    used, fitted = np.zeros((2, len(value), *job.guess.shape))
+    sampled, guess = _sample(panel), job.guess
+    penalty = settings.penalty * penalty_weights(panel, crowd=1.0)
+    for place, now, outcomes in job.due_rounds():
+        rows = np.arange(now)[:, None], sampled[:now]
+        x, scores = given.x[rows], _scores(panel, given, outcomes, rows)
+        if panel.rounds[now].astype(int) // 7 % _OWN_REFIT == 0:
+            guess = fit(x, scores, np.zeros(guess.shape), penalty, guess)
+        rounds = _experience(x, scores)
+        fitted[place], used[place] = guess, guess * rounds / np.maximum(rounds + _OWN_CAUTION * settings.caution, 1)
+        predicted = _restrained((given.x[now, :, None] * used[place]).sum(axis=-1), rounds[-1], settings)
+        value[place] += extend(predicted, _LEVELS, panel.levels)
+    return Scorecast(value, given.members[job.due], job.zeros(), None, used, fitted, given.weights, given.consensus)
+
+
+def _sample(panel: Panel) -> Ints:
+    """Return up to 60 locations for each round: those that it forecast and learns from, taking turns, then others."""
+    chosen = []
+    for now, day in enumerate(panel.rounds):
+        teaches = ~np.isnan(panel.spread[now]) & panel.pooled(now)
+        turns = max(math.ceil(teaches.sum() / _USUAL_LOCATIONS), 1)
+        has_turn = teaches & ((teaches.cumsum() + day.astype(int) // 7) % turns == 0)
+        chosen.append(np.lexsort((~has_turn, ~teaches))[:_USUAL_LOCATIONS])
+    return np.array(chosen)
+
+
+def _scores(panel: Panel, given: Design, outcomes: Floats, rows: slice | tuple[Ints, Ints]) -> Floats:
+    """Return the scores of some ``rows`` of the earlier rounds, less the members' shift."""
+    errors = root(panel.lessons(outcomes)[rows], panel.multiplier)[..., None] - given.base[rows]
+    return errors / panel.spread[rows][..., None] - given.consensus[rows][..., :-1]
+
+
+def _experience(x: Floats, scores: Floats) -> Ints:
+    """Count the scored rounds in which each feature was known, so that one which appears midway starts out as young.
+
+    Fifty states rising together are one event, which is why rounds are counted and not rows.
+    """
+    return ((x != 0) & ~np.isnan(scores).all(axis=-1, keepdims=True)).any(axis=1).sum(axis=0)
 
 
 def _base_at_fitted_levels(panel: Panel) -> Floats:
@@ -105,9 +147,13 @@ def _prior(panel: Panel, now: int, settings: PidSettings) -> Floats:
     return coefficients * (settings.prior and panel.rounds[now] >= table.since)
 
 
-def penalty_weights(panel: Panel, now: int) -> Floats:
+def crowd_at(panel: Panel, now: int) -> float:
+    """Return how many times the usual number of locations a round has, and at least 1."""
+    return max(1.0, np.count_nonzero(~np.isnan(panel.spread[now]) & panel.pooled(now)) / _USUAL_LOCATIONS)
+
+
+def penalty_weights(panel: Panel, crowd: float) -> Floats:
     """Return ``w``. What all locations share is seen once a round, however many rows repeat it, and so pays more."""
-    crowd = max(1.0, np.count_nonzero(~np.isnan(panel.spread[now]) & panel.pooled(now)) / _USUAL_LOCATIONS)
     features = (_SHARED_PENALTY * crowd if name.startswith("all_") else 1.0 for name in panel.coefficient_names[:-1])
     return np.array([*features, crowd])
 
