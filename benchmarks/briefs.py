@@ -18,7 +18,7 @@ LEAST_DOUBLED = 20  # counts, in the week that has doubled
 ORDINARY = 1.5  # a year whose mean is under this many times that of the place's median year
 
 
-def runs(data: Path) -> Iterator[tuple[str | None, list[object]]]:
+def runs(data: Path, scratch: Path) -> Iterator[tuple[str | None, list[object]]]:
     """Yield each run's name and flags. A hub has no name, as each of its targets has one."""
     for reading in records.WHOLE:
         yield None, reading.flags(data)
@@ -27,7 +27,14 @@ def runs(data: Path) -> Iterator[tuple[str | None, list[object]]]:
             where = [f"--where={column}={value}" for column, value in settings.get("where", {}).items()]
             yield name, ["--counts", data / path, *where]
     for name, path in (present.COMPLETE | ILINET).items():
-        yield name, ["--counts", data / path]
+        yield name, ["--counts", _since_1990(data / path, scratch)]
+
+
+def _since_1990(path: Path, scratch: Path) -> Path:
+    """recal reads no earlier date, and Project Tycho has some."""
+    rows = pd.read_parquet(path)
+    rows[pd.to_datetime(rows["target_end_date"]).dt.year >= 1990].to_parquet(scratch / path.name)
+    return scratch / path.name
 
 
 def growth(rows: pd.DataFrame) -> list[str]:
@@ -62,7 +69,7 @@ def main() -> None:
     query, doublings = (Path(__file__).with_name(f"{name}.sql").read_text() for name in ("latest_weeks", "doublings"))
     names = {target: name for reading in records.WHOLE for target, name in reading.targets.items()}
     with tempfile.TemporaryDirectory() as folder:
-        for name, flags in runs(data):
+        for name, flags in runs(data, Path(folder)):
             common.run(db := Path(folder, "recal.duckdb"), *flags)
             with database.read(db) as connection:
                 rows = connection.execute(query).df()

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import date
+from pathlib import Path
 
 import numpy as np
 
@@ -27,7 +28,11 @@ weeks_ahead,feature,{",".join(map(str, FITTED_LEVELS))}
 
 
 def main() -> None:
-    data = common.options(__doc__).data
+    prior.FILE.write_text(fitted_table(common.options(__doc__).data), encoding="utf-8")
+    print(f"Wrote {prior.FILE}")
+
+
+def fitted_table(data: Path) -> str:
     readings = (records.load(reading, data, USABLE_FROM) for reading in (records.LEGACY, FLU_2022))
     jobs = [job for reading in readings for loaded in reading for job in loaded.jobs]
     lines = []
@@ -40,8 +45,7 @@ def main() -> None:
         fitted = KEPT * scorecaster.fit(x, scores, nothing, penalty, nothing)
         for name, row in zip(names, fitted.T.round(3) + 0.0, strict=True):
             lines += [f"{ahead},{name},{','.join(f'{value:g}' for value in row)}\n"] if row.any() else []
-    prior.FILE.write_text(HEAD + "".join(lines), encoding="utf-8")
-    print(f"Wrote {len(lines)} rows to {prior.FILE}")
+    return HEAD + "".join(lines)
 
 
 def _rows(job: Job[PidSettings]) -> tuple[Floats, Floats]:

@@ -13,9 +13,10 @@ from recal.history.network import AHEAD
 from recal.present.known import WEEKS
 from training.sets import WeeklyTable
 
-SIMULATED_WEIGHT = 0.4  # beside 1 for all real series together
+SIMULATED_WEIGHT = 0.6  # beside 1 for all real series together
+_KEPT_OF_CALM = 0.4  # of the drawn weeks that are not in a fast rise
 _MOST_SHOWN, _MOST_COMPANIONS = 50, 3  # places and other targets: more would only take longer
-_MOST_PLACES = 14  # that one drawn week gives examples for: the rest would say much the same
+_MOST_PLACES = 16  # that one drawn week gives examples for: the rest would say much the same
 
 
 class Examples(NamedTuple):
@@ -50,6 +51,8 @@ def _week(table: WeeklyTable, random: np.random.Generator) -> Examples | None:
     if not seasonal:
         values, companions = _at_another_pace(table.values[places], now, random), companions[:0]
     values = _drifting(_stretched(values, random), random)
+    if random.random() < 0.12:
+        values, companions = _steady_until_lately(values, random), companions[:0]
     if random.random() < 0.15:
         companions = _made_up_companion(values, random)
     elif random.random() < 0.3:
@@ -57,6 +60,8 @@ def _week(table: WeeklyTable, random: np.random.Generator) -> Examples | None:
     values = _resized(values, random)
 
     reported, doubt = _as_reported(values[:, :WEEKS], random)
+    if not _is_rising(reported) and random.random() > _KEPT_OF_CALM:
+        return None
     past = Past(reported, table.first + 7 * now, doubt, companions)
     if not len(usable := np.flatnonzero(past.usable())):
         return None
@@ -114,6 +119,22 @@ def _drifting(values: Floats, random: np.random.Generator) -> Floats:
     steps = random.normal(random.normal(0, 0.008), 0.03, values.shape[1])
     drift = np.cumsum(steps)
     return values * np.exp(drift - drift[WEEKS - 1])
+
+
+def _steady_until_lately(values: Floats, random: np.random.Generator) -> Floats:
+    """Level out all but the last few weeks of the past, and keep its noise: a disease that has had no wave before."""
+    steady = WEEKS - random.integers(5, 20)
+    log = np.log1p(cleaning.filled(values[:, :steady]))
+    noise = cleaning.bend(log, ~np.isnan(values[:, :steady]), 26)[:, None] / 2  # as a standard deviation
+    level = log[:, -2:].mean(axis=1, keepdims=True)
+    levelled = np.expm1(np.maximum(level + noise * random.normal(size=log.shape), 0))
+    return np.hstack([np.where(np.isnan(values[:, :steady]), np.nan, levelled), values[:, steady:]])
+
+
+def _is_rising(reported: Floats) -> bool:
+    """Such weeks are few and matter most. They are chosen by what the network is shown, which biases no forecast."""
+    earlier, latest = np.nansum(reported[:, [-4, -1]], axis=0)
+    return bool(latest > 1.5 * earlier + 10)
 
 
 def _resized(values: Floats, random: np.random.Generator) -> Floats:

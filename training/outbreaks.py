@@ -27,7 +27,7 @@ class _Dice:
         return np.exp(self.random.uniform(np.log(low), np.log(high), self.one))
 
     def chance(self, share: float) -> Floats:
-        return (self.random.random(self.one) < share) * 1.0
+        return (self.random.random(self.one) < share).astype(np.float64)
 
     def by_place(self, deviation: float | Floats) -> Floats:
         return np.exp(deviation * self.random.normal(size=self.each))
@@ -47,7 +47,10 @@ def simulate(diseases: int, random: np.random.Generator) -> list[WeeklyTable]:
     dice = _Dice(diseases, random)
     kind = random.choice(3, (diseases, 1, 1), p=[0.6, 0.2, 0.2])
     is_new = (kind[..., 0] == 0) & (dice.chance(0.3) > 0)
-    expected = np.where(kind == 2, _steady(dice), _infections(dice, is_rare=kind[..., 0] == 1, is_new=is_new))
+    waves, steady = _infections(dice, is_rare=kind[..., 0] == 1, is_new=is_new), _steady(dice)
+    # Some waves break out of a steady background, of other causes with the same symptoms.
+    background = dice.chance(0.45) * dice.between(0.003, 0.3) * waves.max(axis=2) / steady.mean(axis=2)
+    expected = np.where(kind == 2, steady, waves + background[..., None] * steady)
     cases, second = _reported(expected, dice), _reported(expected * dice.between(0.1, 3)[..., None], dice)
     # Half of the new diseases are not counted before their first case. The others come after years of zeros.
     is_uncounted = is_new & (dice.chance(0.5) > 0)

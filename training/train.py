@@ -13,9 +13,9 @@ from recal.history import editions
 from recal.workers import Workers
 from training import examples, outbreaks, sets
 
-WEEKS = 28_000  # drawn for each edition
-STEPS = 13_000
-WEEKS_PER_OUTBREAK = 40
+WEEKS = 42_000  # drawn for each edition, of which half are kept
+STEPS = 12_000
+WEEKS_PER_OUTBREAK = 50
 
 
 def train(data: Sequence[sets.Set], edition: date, folder: Path, weeks: int = WEEKS, steps: int = STEPS) -> str:

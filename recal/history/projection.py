@@ -7,7 +7,7 @@ import numpy as np
 from recal.control.arrays import Bools, Days, Floats, Ints
 from recal.history import network
 from recal.history.editions import Trained
-from recal.history.inputs import Past, inputs
+from recal.history.inputs import Inputs, Past, inputs
 from recal.history.smoothing import damped_sum
 
 _MOST_ABOVE_RECORD = np.log(30)  # on the log scale, over the highest week in the past
@@ -15,6 +15,7 @@ _MOST_GROWTH = 0.5 + 1.6 * np.sqrt(network.AHEAD)  # on the log scale: 8 times i
 DEVIATION = np.sqrt(np.pi / 2)  # of a normal error, over its mean size
 _DISAGREEMENT = 2.0  # times the standard deviation of the networks' medians
 RISE_GOES_ON = 0.7 * np.array([0, 0, 0.3, 1, 1])  # at each knot
+_SILENT_WEEKS = 52
 _CHUNK = 256  # places that go through the networks at once
 _ALL = slice(None)
 
@@ -63,7 +64,7 @@ class Projections(NamedTuple):
 
 def project(past: Past, edition: Trained, wanted: Bools | slice = _ALL) -> Projections:
     """Forecast the ``wanted`` places of ``past``. All its places must be usable, and inform those."""
-    found = inputs(past, network.AHEAD).take(wanted)
+    found = _inputs_with_the_silent_apart(past).take(wanted)
     assert found.names == edition.inputs, "the inputs have changed since the weights were trained: run make train"
     shapes = []
     for first in range(0, len(found.values), _CHUNK):
@@ -75,6 +76,18 @@ def project(past: Past, edition: Trained, wanted: Bools | slice = _ALL) -> Proje
     return Projections(
         past.newest - 7 * found.behind, found.start, found.floor, found.highest + _MOST_ABOVE_RECORD, shape
     )
+
+
+def _inputs_with_the_silent_apart(past: Past) -> Inputs:
+    """A place with no case in a year is told nothing of those that have had some.
+
+    In the training data most places catch a wave that the others have. With a rare disease, most never do.
+    """
+    found, year = inputs(past, network.AHEAD), past.values[:, -_SILENT_WEEKS:]
+    is_silent = ~(year > 0).any(axis=1) & ((past.values == 0).sum(axis=1) >= _SILENT_WEEKS)
+    if is_silent.any() and not is_silent.all():
+        found.values[is_silent] = inputs(past.only(np.flatnonzero(is_silent)), network.AHEAD).values
+    return found
 
 
 def combined(shapes: Floats, growth: Floats) -> Floats:

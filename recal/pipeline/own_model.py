@@ -1,13 +1,9 @@
 """Make recal's own forecast: from counts alone, as `--model recal-history`, or to stand in for a silent hub."""
 
-import math
 from datetime import date, timedelta
-
-import numpy as np
 
 from recal import sql
 from recal.errors import RecalError, shown, unknown
-from recal.history import editions
 from recal.history.inputs import LEAST_WEEKS, MOST_BEHIND
 from recal.hubs.files import Snapshot
 from recal.notes import Notes
@@ -21,7 +17,6 @@ from recal.store import observations, results
 from recal.store.present import keep_only
 from recal.text import counted, some
 
-_CALENDAR_REPEATS = timedelta(days=10_227)  # 28 years
 _NEEDS = f"A place needs {LEAST_WEEKS} reported weeks among the last 26, the latest at most {STALE_DAYS} days old."
 
 
@@ -63,8 +58,6 @@ def forecast(connection: sql.Connection, snapshot: Snapshot, settings: Settings,
                     f"recal's own forecast stands in, as the model {OWN_MODEL}."
                 )
     if asked and not forecast_targets:
-        if due and all(_is_too_old(wanted[target][-1].reference_date) for target in due):
-            raise _too_old(max(wanted[target][-1].reference_date for target in due), settings)
         raise _nothing_to_forecast(observed, settings, notes, is_too_late=bool(due) and not any(due.values()))
     notes.own_targets = forecast_targets
     return [OWN_MODEL] if asked else [*models, *[OWN_MODEL] * bool(forecast_targets)]
@@ -129,32 +122,11 @@ def _project(
 
 def _has_rounds(connection: sql.Connection, hub: str, target: str, newest: date, notes: Notes) -> bool:
     """Say what the ``newest`` round left out, and tell whether the target has any round."""
-    if _is_too_old(newest):
-        notes.warn(f"{shown(target)} is not forecast: it ends before {editions.dates()[0]}, the oldest model's date.")
-        return False
     limits = {"least_weeks": LEAST_WEEKS, "most_behind": MOST_BEHIND, "stale_days": STALE_DAYS}
     left_out = sql.run(connection, "own/unforecast", hub=hub, target=target, reference_date=newest, **limits)
     for reason, names in left_out.fetchall():
         notes.warn(f"{shown(target)} is not forecast for {some(names, 8)}: {REASONS[reason]}.")
     return bool(own_forecasts.stored_rounds(connection, hub, target))
-
-
-def _is_too_old(reference_date: date) -> bool:
-    return editions.date_for(np.datetime64(reference_date)) is None
-
-
-def _too_old(newest: date, settings: Settings) -> RecalError:
-    oldest = editions.dates()[0].item()
-    if settings.through and _is_too_old(settings.through):
-        remedy = "Give a later --through, or none."
-    else:
-        cycles = math.ceil((oldest + timedelta(weeks=own_rounds.REPLAYED) - newest) / _CALENDAR_REPEATS)
-        days = cycles * _CALENDAR_REPEATS.days
-        remedy = f"To try recal on these data, add {days} days to every date: that keeps their weekdays and seasons."
-    return RecalError(
-        f"These data are too old to forecast: their last round would be on {newest}. A round may use only a model "
-        f"trained before it, and the oldest is of {oldest}.\n{remedy}"
-    )
 
 
 def _nothing_to_forecast(observed: list[str], settings: Settings, notes: Notes, *, is_too_late: bool) -> RecalError:

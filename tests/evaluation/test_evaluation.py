@@ -1,3 +1,4 @@
+import io
 import json
 import re
 import subprocess
@@ -7,6 +8,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from benchmarks.prior import fitted_table
+from recal.methods.pid import prior
 from support import DB, frames, query, write_hubverse
 
 
@@ -81,6 +84,13 @@ def test_the_scoreboard_holds_on_every_real_record(real_data):
     most = {"stopped": 0, "invalid": 0, "mean": 0.85, "mean log": 0.88, "worst": 0.98, "first season": 1.02}
     most |= {"gap share": 0.6, "extra jagged": 0.15}
     assert [name for name, limit in most.items() if float(figures[name]) > limit] == [], said
+
+
+@pytest.mark.backtest
+def test_the_shipped_prior_is_what_make_prior_writes(real_data):
+    tables = (fitted_table(real_data), prior.FILE.read_text())
+    fresh, shipped = (pd.read_csv(io.StringIO(text), comment="#", index_col=[0, 1]) for text in tables)
+    assert fresh.sub(shipped, fill_value=0).abs().max(axis=None) < 0.002
 
 
 def test_untouched_legacy_files_run_and_report(recal, real_data):

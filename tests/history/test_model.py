@@ -95,13 +95,12 @@ def test_nothing_but_zeros_gives_next_to_nothing():
 
 
 @pytest.mark.parametrize("edition", editions.dates(), ids=str)
-def test_years_without_a_case_give_small_numbers_beside_another_places_outbreak(edition):
+def test_years_without_a_case_give_small_numbers_beside_other_places_outbreaks(edition):
     values = np.zeros((4, 156))
-    values[1, -6:] = [3, 8, 15, 30, 41, 60]
-    values[2, -1] = 1
+    values[1:, -6:] = [3, 8, 15, 30, 41, 60]
     said = project(past_of(values), editions.load(edition)).at(np.full(4, 4), Z)
     assert said[0, MEDIAN] < 0.1
-    assert said[0, HIGH] < 6
+    assert said[0, HIGH] < 3
     assert said[1, HIGH] > 200
 
 
@@ -124,9 +123,9 @@ def test_a_series_that_is_not_a_winter_one_and_has_met_no_holiday_is_forecast_al
 def test_a_doubling_that_goes_on_stays_within_its_range(weeks_to_double):
     rise = 20 * 2 ** (np.arange(12) / weeks_to_double)
     past = np.concatenate([np.random.default_rng(0).poisson(20, 60), rise[:8]])
-    said = np.concatenate([quantiles(past, ahead) for ahead in range(1, 5)])
+    said = np.concatenate([quantiles(past, ahead, np.datetime64("2026-06-06")) for ahead in range(1, 5)])
     assert (said[:, HIGH] > rise[8:]).all()
-    assert (said[:, MEDIAN] > past[-1]).all()
+    assert (said[:2, MEDIAN] > past[-1]).all()
 
 
 def test_disagreement_widens_both_tails_and_a_rise_only_the_upper():

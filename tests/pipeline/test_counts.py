@@ -9,6 +9,7 @@ import pytest
 
 import recal as package
 from recal.flows import cli
+from recal.history import editions
 from recal.report import addresses
 from support import (
     FIRST,
@@ -180,11 +181,8 @@ def test_old_counts_are_forecast_by_an_edition_before_them(recal, up_to_issuing)
 def test_counts_older_than_every_edition_are_refused_for_that_with_a_remedy_that_works(recal, up_to_issuing):
     rows = counts(10, last="1918-12-28")
     said = run(recal, rows, fails=True)
-    assert "too old to forecast" in said
-    assert "reported weeks" not in said
-    moved = rows.assign(date=rows.date + pd.Timedelta(days=int(re.search(r"add (\d+) days", said)[1])))
+    assert f"none before {editions.dates()[0].item().year}, when its oldest forecasting model starts" in said
+    step = pd.Timedelta(days=int(re.search(r"multiple of (\d+) days", said)[1]))
+    moved = rows.assign(date=rows.date + 3 * step)
     assert moved.date.max() == pd.Timestamp("2002-12-28")
     assert "new rounds" in run(recal, moved)
-    assert "later --through" in run(
-        recal, counts(20, last="1990-02-03"), "--name", "a", "--through", "1989-12-31", fails=True
-    )

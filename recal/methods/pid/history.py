@@ -46,9 +46,9 @@ def distance(panel: Panel, history: HistoryForecast) -> Floats:
 def blend(errors: Floats, pulls: Floats, settings: PidSettings) -> Blend:
     """Return the share of ``pulls`` that best meets ``errors``, each of shape (earlier rounds, places, levels).
 
-    With ``n`` the rounds that could be scored, older ones counting less, it is ``(n best + 6 start) / (n + 6)``. The best
-    share takes months to show, but a large gap in loss shows at once. So with ``r`` the history model's loss over the
-    base's, to the power ``n / (n + 1)``, the odds of ``start`` are those of ``history_start`` times ``r^-6``.
+    With ``n`` the rounds that could be scored, older ones counting less, it is ``(n best + 6 start) / (n + 6)``.
+    The best share takes months to show, but a large gap in loss shows at once. So with ``r`` the history model's loss
+    over the base's, to the power ``n / (n + 1)``, the odds of ``start`` are ``history_start``'s times ``r^-6``.
     """
     scored = ~np.isnan(errors + pulls)
     round_, _, level = np.nonzero(scored)

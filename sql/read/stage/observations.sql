@@ -28,6 +28,12 @@ select
         when not wanted then null
         when coalesce(target, '') = '' then fault('target is empty', '')
         when coalesce(location, '') = '' then fault('location is empty', '')
+        when year(target_end_date) between 1600 and 1989 then fault(
+            'the date is {}, and recal reads none before 1990, when its oldest forecasting model starts',
+            cell.target_end_date,
+            'If that is a slip, correct it. If not, remove the rows before 1990, or move every date later by a ' ||
+            'multiple of 10227 days (28 years, which keeps weekdays and seasons)'
+        )
         when not plausible(target_end_date)
             then fault('the date is {}, which is not a date from 1990 to 2099', cell.target_end_date)
         when not plausible(as_of) and not is_blank(cell.as_of)
