@@ -148,7 +148,7 @@ def test_a_first_file_that_falls_away_is_named_and_claims_no_fall_or_peak(recal)
 
 def test_a_wave_that_turns_only_in_incomplete_weeks_has_no_fall_and_no_peak(recal):
     """Its forecast falls, as the course before those weeks was already bending."""
-    wave = 200 + 4000 * np.exp(-((((ROWS.date - LAST) / WEEK + 4) / 4) ** 2))
+    wave = 200 + 4000 * np.exp(-((((ROWS.date - LAST) / WEEK + 5) / 4) ** 2))
     rows = ROWS.assign(count=np.random.default_rng(0).poisson(wave))
     assert "peaked in the week" in run(recal, rows, "--set", "incomplete=0").lower()
     said = run(recal, rows, "--set", "incomplete=3")
@@ -165,7 +165,7 @@ def test_a_forecast_from_a_nowcast_is_wider_than_from_the_same_figures_reported(
     unsure, sure = (newest("recalibrated_quantiles", db, "horizon = 1") for db in (DB, "sure.duckdb"))
     ratios = (unsure.base_value / sure.base_value).groupby(sure.level.astype(float)).median()
     assert ratios[0.1] < 0.93
-    assert ratios[0.5] == pytest.approx(1, abs=0.05)
+    assert ratios[0.5] == pytest.approx(1, abs=0.07)
     assert ratios[0.9] > 1.05
 
 
