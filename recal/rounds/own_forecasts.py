@@ -68,9 +68,10 @@ def _forecasts(
             "floor": flat.FLOOR / multiplier,
             "scale": flat.scale(known.course, location, ahead[place, horizon]),
         }
-        smoothed = np.minimum(_smoothed(known, location, ahead[place, horizon]), facts.ceiling) / multiplier
+        doubt = known.doubt()[location]
+        smoothed = np.minimum(_smoothed(known, location, ahead[place, horizon], doubt), facts.ceiling) / multiplier
         rows |= {f"q{number}": values for number, values in enumerate(smoothed.T, 1)}
-        unsure = found.take(place).from_doubtful_start(known.doubt()[location])
+        unsure = found.take(place).from_doubtful_start(doubt)
         values = unsure.at(ahead[place, horizon], normal_quantile(one.levels)) / multiplier
         cells = {
             "row": np.repeat(numbers, len(one.levels)),
@@ -82,12 +83,12 @@ def _forecasts(
         yield pd.DataFrame(rows), pd.DataFrame(cells)
 
 
-def _smoothed(known: Known, location: Ints, ahead: Ints) -> Floats:
+def _smoothed(known: Known, location: Ints, ahead: Ints, doubt: Floats) -> Floats:
     """Return shape (rows, fitted levels): what exponential smoothing expects of each location's week ``ahead``."""
     places, place = np.unique(location, return_inverse=True)
     course = known.course[places]
     own = cleaning.clean(cleaning.moved_later(course, weeks_behind(course)))
     found = smoothing.forecast(own, np.arange(1, ahead.max() + 1))
-    deviation = np.hypot(found.deviation[place, ahead - 1], DEVIATION * known.doubt()[location])
+    deviation = np.hypot(found.deviation[place, ahead - 1], DEVIATION * doubt)
     log = found.mean[place, ahead - 1, None] + deviation[:, None] * normal_quantile(FITTED_LEVELS)
     return np.maximum(np.exp(log) - own.floor[place, None], 0)
