@@ -118,7 +118,7 @@ def _history(connection: sql.Connection, keys: dict[str, Any], panel: Panel) -> 
     rows = _fetch(connection, "replay/projections", **keys)
     found, round_, location = projections.from_rows(rows), rows["round_index"], rows["location_index"]
     ahead = (panel.ends[round_] - found.latest_week).astype(int) // 7
-    covered = np.flatnonzero(np.isin(ahead, network.AHEAD))
+    covered = np.flatnonzero(np.isin(ahead, network.AHEAD) & (not panel.is_own))  # or they are the base's
     quantiles = np.full(panel.base.shape, np.nan)
     sizes = found.take(covered).at(ahead[covered], normal_quantile(panel.levels))
     quantiles[round_[covered], location[covered]] = sizes / panel.multiplier

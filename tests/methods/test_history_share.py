@@ -17,15 +17,18 @@ PLACES = tuple(f"L{n}" for n in range(8))
 
 
 def test_the_share_by_hand():
-    """It starts at 0.45 with six rounds' weight. One round ago counts 0.5^(1/20) of a round."""
+    """It starts at 0.45 with twelve rounds' weight. One round ago counts 0.5^(1/20) of a round."""
     errors, fading = np.ones((1, 3, 5)), 0.5 ** (1 / 20)
     assert blend(errors[:0], errors[:0], PidSettings()) == pytest.approx((0.45, 1))
     # Twice as far as the outcome, the model's loss is the base's, and half of the way would have been right.
-    assert blend(errors, 2 * errors, PidSettings()) == pytest.approx(((0.5 * fading + 2.7) / (fading + 6), 1))
+    assert blend(errors, 2 * errors, PidSettings()) == pytest.approx(((0.5 * fading + 5.4) / (fading + 12), 1))
     # On the wrong side, its loss is twice the base's.
     relative = 2 ** (fading / (fading + 1))
-    start = 0.45 / (0.45 + 0.55 * relative**6)
-    assert blend(errors, -errors, PidSettings()) == pytest.approx((6 * start / (fading + 6), (1.1 / relative) ** 8))
+    start = 0.45 / (0.45 + 0.55 * relative**8)
+    assert blend(errors, -errors, PidSettings()) == pytest.approx((12 * start / (fading + 12), (1.1 / relative) ** 8))
+    # A perfect round only triples the odds of the start.
+    start = 1.35 / (1.35 + 0.55)
+    assert blend(errors, errors, PidSettings()).share == pytest.approx((fading + 12 * start) / (fading + 12))
 
 
 def test_recent_rounds_count_for_more():

@@ -1,5 +1,6 @@
 """The default method: ``z_level + spread * (D + P + I)``, put in order. See docs/method.md."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -16,12 +17,15 @@ from recal.settings import PidSettings
 _STEEPEST = 2.0  # the most that the density may change between neighbouring levels, unless the base's changes more
 _NEAR_ZERO = 0.3  # of the way up to the median, on the root scale
 _RECENT = 26  # rounds
+_OWN_PACE = 0.5  # of P and I, where D has already stretched the tails to fit
 
 
 def correct(job: Job[PidSettings], scorecast: Scorecast, *, integrate: bool) -> Correction:
     panel, issued, result = job.panel, job.issued.copy(), Correction.empty(job)
+    pace = _OWN_PACE if panel.is_own and job.history is not None else 1.0
+    paced = replace(job.settings, rate=pace * job.settings.rate, gain=pace * job.settings.gain)
     for place, now, outcomes in job.due_rounds():
-        p, i, saturated = feedback(issued[:now], outcomes, panel.levels, job.settings, integrate=integrate)
+        p, i, saturated = feedback(issued[:now], outcomes, panel.levels, paced, integrate=integrate)
         base, spread = np.maximum(panel.base[now], 0), panel.spread[now, :, None]
         stages = [root(base, panel.multiplier)]
         for term in (scorecast.value[place], p, i):

@@ -10,10 +10,11 @@ from recal.methods.pid.scale import root
 from recal.settings import PidSettings
 
 _LEVELS = np.array(FITTED_LEVELS)
-_FURTHEST = 4.0  # spreads
-_LARGEST_ERROR = 8.0  # spreads: a data dump counts as this far off
-_START_ROUNDS = 6.0  # the weight of the starting share
-_START_POWER, _PRIOR_POWER = 6.0, 8.0  # of the relative loss, in the starting share and in the trust in the prior
+_FURTHEST = 12.0  # spreads
+_LARGEST_ERROR = 12.0  # spreads: a data dump counts as this far off
+_START_ROUNDS = 12.0  # the weight of the starting share
+_POWER = 8.0  # of the relative loss, in the starting share and in the trust in the prior
+_MOST_ODDS = 3.0  # times those of `history_start`: a few good rounds may be luck
 _USUAL_LOSS = 1.1  # beside a hub's ensemble, the history model is seldom worse than this
 _KEPT_BEYOND_RECORD = 0.4
 
@@ -46,9 +47,10 @@ def distance(panel: Panel, history: HistoryForecast) -> Floats:
 def blend(errors: Floats, pulls: Floats, settings: PidSettings) -> Blend:
     """Return the share of ``pulls`` that best meets ``errors``, each of shape (earlier rounds, places, levels).
 
-    With ``n`` the rounds that could be scored, older ones counting less, it is ``(n best + 6 start) / (n + 6)``.
+    With ``n`` the rounds that could be scored, older ones counting less, it is ``(n best + 12 start) / (n + 12)``.
     The best share takes months to show, but a large gap in loss shows at once. So with ``r`` the history model's loss
-    over the base's, to the power ``n / (n + 1)``, the odds of ``start`` are ``history_start``'s times ``r^-6``.
+    over the base's, to the power ``n / (n + 1)``, the odds of ``start`` are ``history_start``'s times ``r^-8``,
+    and at most three times.
     """
     scored = ~np.isnan(errors + pulls)
     round_, _, level = np.nonzero(scored)
@@ -67,7 +69,7 @@ def blend(errors: Floats, pulls: Floats, settings: PidSettings) -> Blend:
     best = np.clip(0.5 + (none - whole) / max(4 * curvature, 1e-12), 0, 1)
 
     relative = np.clip((whole + 1e-9) / (none + 1e-9), 0.1, 10) ** (rounds / (rounds + 1))
-    weighted = settings.history_start * relative**-_START_POWER
+    weighted = settings.history_start * min(relative**-_POWER, _MOST_ODDS)
     start = weighted / (weighted + 1 - settings.history_start)
     share = (rounds * best + _START_ROUNDS * start) / (rounds + _START_ROUNDS)
-    return Blend(float(share), float(min(_USUAL_LOSS / relative, 1) ** _PRIOR_POWER))
+    return Blend(float(share), float(min(_USUAL_LOSS / relative, 1) ** _POWER))

@@ -25,6 +25,7 @@ _SHARED_PENALTY = 6.0
 _USUAL_LOCATIONS = 60
 _CAP_DOUBLES_AFTER = 50  # rounds
 _OWN_CAUTION = 3.0  # times the setting: the history model has learnt most of what the features can say
+_OWN_PENALTY = 2.0  # times the setting, likewise
 _OWN_REFIT = 4  # weeks between fits
 
 
@@ -94,7 +95,7 @@ def _of_own_forecast(job: Job[PidSettings], given: Design) -> Scorecast:
     value = given.members[job.due] + stretch(job)
     used, fitted = np.zeros((2, len(value), *job.guess.shape))
     sampled, guess = _sample(panel), job.guess
-    penalty = settings.penalty * penalty_weights(panel, crowd=1.0)
+    penalty = _OWN_PENALTY * settings.penalty * penalty_weights(panel, crowd=1.0)
     for place, now, outcomes in job.due_rounds():
         rows = np.arange(now)[:, None], sampled[:now]
         x, scores = given.x[rows], _scores(panel, given, outcomes, rows)

@@ -7,6 +7,7 @@ import numpy as np
 
 from recal.control.arrays import Floats
 from recal.control.levels import interpolate, normal_quantile
+from recal.history.projection import DEVIATION
 from recal.methods.panel import Job
 from recal.methods.pid.scale import root
 
@@ -31,12 +32,12 @@ def stretch(job: Job) -> Floats:
 
 
 def factor(errors: Floats) -> float:
-    """Return the root mean square of ``errors``, shape (earlier rounds, places), and at least 1.
+    """Return the deviation that the mean size of ``errors``, shape (earlier rounds, places), implies, and at least 1.
 
-    A round's places share one epidemic, so each round has one vote.
+    A round's places share one epidemic, so each round has one vote. Squares would let a few wild weeks decide.
     """
     scored = (~np.isnan(errors)).sum(axis=1)
-    squares = np.nansum(np.minimum(errors**2, _LARGEST_ERROR**2), axis=1) / np.maximum(scored, 1)
+    sizes = np.nansum(np.minimum(np.abs(errors), _LARGEST_ERROR), axis=1) / np.maximum(scored, 1)
     weight = (scored > 0) * 0.5 ** (np.arange(len(errors))[::-1] / _HALF_LIFE)
-    mean = ((weight * squares).sum() + _START_ROUNDS) / (weight.sum() + _START_ROUNDS)
-    return float(np.sqrt(max(mean, 1)))
+    mean = (DEVIATION * (weight * sizes).sum() + _START_ROUNDS) / (weight.sum() + _START_ROUNDS)
+    return float(max(mean, 1))
