@@ -15,7 +15,7 @@ _MOST_GROWTH = 0.5 + 1.6 * np.sqrt(network.AHEAD)  # on the log scale: 8 times i
 DEVIATION = np.sqrt(np.pi / 2)  # of a normal error, over its mean size
 _DISAGREEMENT = 2.0  # times the standard deviation of the networks' medians
 RISE_GOES_ON = 0.7 * np.array([0, 0, 0.3, 1, 1])  # at each knot
-_SILENT_WEEKS = 52
+_SILENT_WEEKS, _SILENT_ZEROS = 52, 40  # with no case, and of those or earlier ones, reported as 0
 _CHUNK = 256  # places that go through the networks at once
 _ALL = slice(None)
 
@@ -84,7 +84,7 @@ def _inputs_with_the_silent_apart(past: Past) -> Inputs:
     In the training data most places catch a wave that the others have. With a rare disease, most never do.
     """
     found, year = inputs(past, network.AHEAD), past.values[:, -_SILENT_WEEKS:]
-    is_silent = ~(year > 0).any(axis=1) & ((past.values == 0).sum(axis=1) >= _SILENT_WEEKS)
+    is_silent = ~(year > 0).any(axis=1) & ((past.values == 0).sum(axis=1) >= _SILENT_ZEROS)
     if is_silent.any() and not is_silent.all():
         found.values[is_silent] = inputs(past.only(np.flatnonzero(is_silent)), network.AHEAD).values
     return found

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from recal.control.levels import HUB_LEVELS, normal_quantile
-from recal.history import editions, network
+from recal.history import editions, network, projection
 from recal.history.inputs import COMPANION_WEEKS, Past, inputs
 from recal.history.projection import RISE_GOES_ON, combined, project
 from recal.present.known import WEEKS
@@ -88,6 +88,12 @@ def test_a_dump_or_a_false_zero_does_not_throw_it(back, factor):
     np.testing.assert_allclose(after[1:, MEDIAN], before[1:, MEDIAN], rtol=0.12)
 
 
+def test_a_steady_series_gets_a_narrow_range():
+    said = quantiles(np.random.default_rng(0).poisson(1000, (5, 150)), 1, np.datetime64("2026-06-06")).mean(axis=0)
+    assert 850 < said[LOW] < 950  # chance alone gives 938 to 1,062
+    assert 1050 < said[HIGH] < 1200
+
+
 def test_nothing_but_zeros_gives_next_to_nothing():
     said = quantiles(np.zeros(120), 4)[0]
     assert said[MEDIAN] == 0
@@ -102,6 +108,30 @@ def test_years_without_a_case_give_small_numbers_beside_other_places_outbreaks(e
     assert said[0, MEDIAN] < 0.1
     assert said[0, HIGH] < 3
     assert said[1, HIGH] > 200
+
+
+def test_a_year_of_zeros_with_some_weeks_missing_is_silent_too():
+    values = np.zeros((4, 52))
+    values[0, [10, 30]], values[1:, -6:] = np.nan, [3, 8, 15, 30, 41, 60]
+    assert quantiles(values, 4)[0, HIGH] < 5
+
+
+def test_one_places_odd_year_end_is_pulled_towards_the_others():
+    newest = np.datetime64("2025-12-13")
+    values = np.full((10, 80), 1000.0)
+    values[0, -51:-49] = 600
+    alone, among = (inputs(past_of(each, newest), np.array([3])) for each in (values[:1], values))
+    effect = alone.names.index("own_holiday_target")
+    assert alone.values[0, 0, effect] < 1.5 * among.values[0, 0, effect] < 1.5 * among.values[1, 0, effect] < 0
+
+
+def test_a_rise_that_goes_on_lengthens_the_upper_tail_of_a_projection(monkeypatch):
+    rising = 20 * 2 ** (np.arange(12) / 2)
+    widened = quantiles(rising, 4)[0]
+    monkeypatch.setattr(projection, "RISE_GOES_ON", 0 * RISE_GOES_ON)
+    plain = quantiles(rising, 4)[0]
+    assert widened[MEDIAN] == plain[MEDIAN]
+    assert widened[HIGH] > 1.2 * plain[HIGH]
 
 
 def test_the_years_end_lowers_a_forecast_only_if_it_has_lowered_that_series_before():

@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from recal import recalibrate
 from recal.history import editions
+from recal.methods.pid import history
 from recal.methods.pid.history import blend, held_back
 from recal.settings import PidSettings
 from support import FIRST, WEEK, assert_same, frames, issued, query, save, write_hubverse
@@ -29,6 +31,16 @@ def test_the_share_by_hand():
     # A perfect round only triples the odds of the start.
     start = 1.35 / (1.35 + 0.55)
     assert blend(errors, errors, PidSettings()).share == pytest.approx((fading + 12 * start) / (fading + 12))
+
+
+def test_a_prior_that_has_lost_its_trust_moves_nothing(monkeypatch):
+    data = frames(3, PLACES)
+    trusted, without = (
+        recalibrate(*data, settings={"pid": {"prior": prior, "penalty": 1e6}}) for prior in (True, False)
+    )
+    monkeypatch.setattr(history, "blend", lambda *given: blend(*given)._replace(prior_trust=0.0))
+    assert_same(recalibrate(*data, settings={"pid": {"penalty": 1e6}}), without)
+    assert not trusted.equals(without)
 
 
 def test_recent_rounds_count_for_more():

@@ -9,8 +9,9 @@ import pytest
 
 from recal import methods
 from recal.history import editions
+from recal.methods.panel import Scorecast
 from recal.methods.pid import scorecaster
-from support import WEEK, assert_same, counts, query, save
+from support import WEEK, assert_same, counts, query, reported_late, save
 
 pytestmark = pytest.mark.usefixtures("up_to_issuing")
 
@@ -48,6 +49,67 @@ def test_smoothing_and_the_regression_mend_a_history_model_that_is_wrong_here(re
     assert loss("counts") < 0.9 * loss("off") < 0.9
     medians = query("from correction_parts where level = 0.5 and hub = 'off' order by reference_date")
     assert medians.d.iloc[0] == 0 > medians.d.iloc[-1]
+
+
+def test_a_percentage_is_corrected_as_a_count_a_hundred_times_its_size(recal):
+    rows = counts(16)
+    save(rows, Path("counts.csv"))
+    save(rows.assign(percent=rows.pop("count") / 100), Path("shares.csv"))
+    for name in ("counts", "shares"):
+        recal("run", "--counts", f"{name}.csv", "--name", name)
+    pulls = query("from correction_parts order by location, reference_date, horizon, level").groupby("hub").members
+    np.testing.assert_allclose(100 * pulls.get_group("shares"), pulls.get_group("counts"), rtol=0.01, atol=0.01)
+    assert pulls.get_group("counts").abs().mean() > 1
+
+
+@pytest.mark.parametrize("phase", [0, 1])
+def test_the_regression_is_fitted_on_counts_that_come_every_other_week(recal, too_high, phase):
+    rows = reported_late(steady(24, 4), (), vintages=14)
+    save(rows[rows.as_of.isin(rows.as_of.unique()[phase::2])], Path("counts.csv"))
+    recal("run", "--counts", "counts.csv", "--set", "pid.penalty=0.1")
+    assert len(query("from scorecaster_coefficients")) > 0
+
+
+@pytest.fixture
+def own_job(recal, monkeypatch):
+    """One horizon of a series that has lately tripled, far beyond its record."""
+    rows = counts(30, size=3000)
+    save(rows.assign(count=rows["count"] * np.where(rows.index % 30 < 24, 1, 3)), Path("counts.csv"))
+    jobs, fit = [], methods.fit_scorecaster
+    monkeypatch.setattr(methods, "fit_scorecaster", lambda job: jobs.append(job) or fit(job))
+    recal("run", "--counts", "counts.csv")
+    return jobs[-1]
+
+
+def test_the_own_forecast_is_held_back_and_has_half_the_feedback_and_twice_the_penalty(own_job, monkeypatch):
+    still = own_job.zeros()
+    halved = replace(own_job.settings, rate=own_job.settings.rate / 2, gain=own_job.settings.gain / 2)
+    ours, plain = (
+        methods.correct_quantiles(job, Scorecast(still))
+        for job in (own_job, replace(own_job, method="pi", settings=halved))
+    )
+    assert np.abs(ours.p).max() > 1
+    np.testing.assert_array_equal(ours.value, plain.value)
+
+    pushed = Scorecast(still + 30, still, still)
+    held, free = (methods.correct_quantiles(job, pushed) for job in (own_job, replace(own_job, history=None)))
+    assert (held.value < 0.8 * free.value).mean() > 0.9
+
+    penalties = []
+    monkeypatch.setattr(scorecaster, "fit", lambda *given: penalties.append(given[3][0]) or given[4])
+    scorecaster.scorecast(own_job)
+    assert set(penalties) == {2 * own_job.settings.penalty}
+
+
+def test_the_page_names_the_own_trend_only_where_it_pulled(recal):
+    save(counts(10, ["A"]), Path("counts.csv"))
+    for is_on in (True, False):
+        recal(
+            "run", "--counts", "counts.csv", "--name", f"is-{is_on}".lower(), "--set", f"pid.smoothing={is_on}".lower()
+        )
+        page = Path(recal("report", "--hub", f"is-{is_on}".lower()).removeprefix("Report: ").strip())
+        [place] = page.parent.glob("location-*.html")
+        assert place.read_text().count("Own trend") == 2 * is_on
 
 
 def test_many_places_are_sampled_in_turns_and_weekly_runs_equal_a_backfill(recal, too_high, monkeypatch):

@@ -22,7 +22,8 @@ _OWN_PACE = 0.5  # of P and I, where D has already stretched the tails to fit
 
 def correct(job: Job[PidSettings], scorecast: Scorecast, *, integrate: bool) -> Correction:
     panel, issued, result = job.panel, job.issued.copy(), Correction.empty(job)
-    pace = _OWN_PACE if panel.is_own and job.history is not None else 1.0
+    is_stretched = panel.is_own and job.method == "pid"
+    pace = _OWN_PACE if is_stretched else 1.0
     paced = replace(job.settings, rate=pace * job.settings.rate, gain=pace * job.settings.gain)
     for place, now, outcomes in job.due_rounds():
         p, i, saturated = feedback(issued[:now], outcomes, panel.levels, paced, integrate=integrate)

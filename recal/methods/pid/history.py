@@ -48,6 +48,7 @@ def blend(errors: Floats, pulls: Floats, settings: PidSettings) -> Blend:
     """Return the share of ``pulls`` that best meets ``errors``, each of shape (earlier rounds, places, levels).
 
     With ``n`` the rounds that could be scored, older ones counting less, it is ``(n best + 12 start) / (n + 12)``.
+    The base here is the forecast as its members have left it.
     The best share takes months to show, but a large gap in loss shows at once. So with ``r`` the history model's loss
     over the base's, to the power ``n / (n + 1)``, the odds of ``start`` are ``history_start``'s times ``r^-8``,
     and at most three times.

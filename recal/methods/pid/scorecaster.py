@@ -90,16 +90,17 @@ def scorecast(job: Job[PidSettings]) -> Scorecast:
 
 
 def _of_own_forecast(job: Job[PidSettings], given: Design) -> Scorecast:
-    """So that a thousand places cost little more than fifty, this fits every fourth week, to a sample of them."""
+    """So that a thousand places cost little more than fifty, this fits once in four weeks, to a sample of them."""
     panel, settings = job.panel, job.settings
     value = given.members[job.due] + stretch(job)
     used, fitted = np.zeros((2, len(value), *job.guess.shape))
     sampled, guess = _sample(panel), job.guess
     penalty = _OWN_PENALTY * settings.penalty * penalty_weights(panel, crowd=1.0)
+    period = panel.rounds.astype(int) // (7 * _OWN_REFIT)
     for place, now, outcomes in job.due_rounds():
         rows = np.arange(now)[:, None], sampled[:now]
         x, scores = given.x[rows], _scores(panel, given, outcomes, rows)
-        if panel.rounds[now].astype(int) // 7 % _OWN_REFIT == 0:
+        if now and period[now] > period[now - 1]:
             guess = fit(x, scores, np.zeros(guess.shape), penalty, guess)
         rounds = _experience(x, scores)
         fitted[place], used[place] = guess, guess * rounds / np.maximum(rounds + _OWN_CAUTION * settings.caution, 1)
