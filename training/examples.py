@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from recal.control.arrays import Floats
 from recal.history import cleaning
-from recal.history.inputs import COMPANION_WEEKS, Past, inputs
+from recal.history.inputs import COMPANION_WEEKS, Inputs, Past, inputs
 from recal.history.network import AHEAD
 from recal.present.known import WEEKS
 from training.sets import WeeklyTable
@@ -51,8 +51,6 @@ def _week(table: WeeklyTable, random: np.random.Generator) -> Examples | None:
     if not seasonal:
         values, companions = _at_another_pace(table.values[places], now, random), companions[:0]
     values = _drifting(_stretched(values, random), random)
-    if random.random() < 0.12:
-        values, companions = _steady_until_lately(values, random), companions[:0]
     if random.random() < 0.15:
         companions = _made_up_companion(values, random)
     elif random.random() < 0.3:
@@ -71,13 +69,17 @@ def _week(table: WeeklyTable, random: np.random.Generator) -> Examples | None:
     later = np.take_along_axis(values[usable], WEEKS - 1 - found.behind[:, None] + ahead, axis=1)
     change = np.log(later + found.floor[:, None]) - found.start[:, None]
     least = np.broadcast_to((np.log(found.floor) - found.start)[:, None], change.shape)
-    # Weeks far below their recent peak matter less to a reader, and one drawn week is one event, however many places.
-    activity = np.exp(found.values[..., found.names.index("below_record")] * 2)
     chosen = random.permutation(len(usable)) < _MOST_PLACES
-    weight = (0.25 + np.sqrt(activity)) / np.sqrt(ahead) / np.sqrt(chosen.sum())
+    weight = _importance(found) / np.sqrt(ahead) / np.sqrt(chosen.sum())  # one week is one event, however many places
     kept = ~np.isnan(change) & chosen[:, None]
     columns = (np.broadcast_to(ahead, kept.shape), change, least, weight)
     return Examples(found.names, found.values[kept].astype(np.float16), *(c[kept].astype(np.float32) for c in columns))
+
+
+def _importance(found: Inputs) -> Floats:
+    """Weeks far below their recent peak matter less to a reader. Noisy series' large errors would drown the others'."""
+    below_record, spread = (found.values[..., found.names.index(name)] for name in ("below_record", "smoothed_spread"))
+    return (0.25 + np.exp(below_record)) * np.exp(-0.5 * np.clip(spread, -1.5, 1.2))
 
 
 def _places(count: int, random: np.random.Generator) -> NDArray[np.intp]:
@@ -119,16 +121,6 @@ def _drifting(values: Floats, random: np.random.Generator) -> Floats:
     steps = random.normal(random.normal(0, 0.008), 0.03, values.shape[1])
     drift = np.cumsum(steps)
     return values * np.exp(drift - drift[WEEKS - 1])
-
-
-def _steady_until_lately(values: Floats, random: np.random.Generator) -> Floats:
-    """Level out all but the last few weeks of the past, and keep its noise: a disease that has had no wave before."""
-    steady = WEEKS - random.integers(5, 20)
-    log = np.log1p(cleaning.filled(values[:, :steady]))
-    noise = cleaning.bend(log, ~np.isnan(values[:, :steady]), 26)[:, None] / 2  # as a standard deviation
-    level = log[:, -2:].mean(axis=1, keepdims=True)
-    levelled = np.expm1(np.maximum(level + noise * random.normal(size=log.shape), 0))
-    return np.hstack([np.where(np.isnan(values[:, :steady]), np.nan, levelled), values[:, steady:]])
 
 
 def _is_rising(reported: Floats) -> bool:

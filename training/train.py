@@ -13,7 +13,7 @@ from recal.history import editions
 from recal.workers import Workers
 from training import examples, outbreaks, sets
 
-WEEKS = 42_000  # drawn for each edition, of which half are kept
+WEEKS = 84_000  # drawn for each edition, of which half are kept
 STEPS = 12_000
 WEEKS_PER_OUTBREAK = 50
 
