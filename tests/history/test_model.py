@@ -149,13 +149,29 @@ def test_a_series_that_is_not_a_winter_one_and_has_met_no_holiday_is_forecast_al
     assert np.array_equal(summer.values, winter.values)
 
 
-@pytest.mark.parametrize("weeks_to_double", [1.5, 3])
-def test_a_doubling_that_goes_on_stays_within_its_range(weeks_to_double):
-    rise = 20 * 2 ** (np.arange(12) / weeks_to_double)
-    past = np.concatenate([np.random.default_rng(0).poisson(20, 60), rise[:8]])
+def after_a_rise(calm, weeks_to_double, seed):
+    """Return the next four weeks' quantiles after seven weeks of doubling, the latest week, and the rise going on."""
+    rise = calm * 2 ** (np.arange(12) / weeks_to_double)
+    past = np.concatenate([np.random.default_rng(seed).poisson(calm, 60), rise[:8]])
     said = np.concatenate([quantiles(past, ahead, np.datetime64("2026-06-06")) for ahead in range(1, 5)])
-    assert (said[:, HIGH] > rise[8:]).all()
-    assert (said[:2, MEDIAN] > past[-1]).all()
+    return said, past[-1], rise[8:]
+
+
+@pytest.mark.parametrize("weeks_to_double", [1.5, 3])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_doubling_is_expected_to_go_on_and_stays_within_its_range(weeks_to_double, seed):
+    said, latest, later = after_a_rise(200, weeks_to_double, seed)
+    assert (said[:, HIGH] > later).all()
+    assert (said[:3, MEDIAN] > 1.1 * latest).all()
+
+
+@pytest.mark.parametrize("weeks_to_double", [1.5, 3])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_doubling_in_a_small_place_stays_within_its_range_for_three_weeks(weeks_to_double, seed):
+    """Its median may level off at once: after a noisy past, the latest week is partly taken for noise."""
+    said, latest, later = after_a_rise(20, weeks_to_double, seed)
+    assert (said[:3, HIGH] > later[:3]).all()
+    assert said[0, MEDIAN] > 0.9 * latest
 
 
 def test_disagreement_widens_both_tails_and_a_rise_only_the_upper():

@@ -101,17 +101,6 @@ def test_the_own_forecast_is_held_back_and_has_half_the_feedback_and_twice_the_p
     assert set(penalties) == {2 * own_job.settings.penalty}
 
 
-def test_the_page_names_the_own_trend_only_where_it_pulled(recal):
-    save(counts(10, ["A"]), Path("counts.csv"))
-    for is_on in (True, False):
-        recal(
-            "run", "--counts", "counts.csv", "--name", f"is-{is_on}".lower(), "--set", f"pid.smoothing={is_on}".lower()
-        )
-        page = Path(recal("report", "--hub", f"is-{is_on}".lower()).removeprefix("Report: ").strip())
-        [place] = page.parent.glob("location-*.html")
-        assert place.read_text().count("Own trend") == 2 * is_on
-
-
 def test_many_places_are_sampled_in_turns_and_weekly_runs_equal_a_backfill(recal, too_high, monkeypatch):
     monkeypatch.setattr(scorecaster, "_USUAL_LOCATIONS", 4)
     rows, flags = steady(20, 9), ["--counts", "counts.csv", "--set", "pid.penalty=1"]

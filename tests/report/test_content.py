@@ -13,7 +13,7 @@ from recal.report.addresses import of_brief
 from recal.report.drawing import figures
 from recal.report.drawing.svg import value_ticks
 from recal.report.numbers import Units
-from support import FIRST, TARGET, WEEK, final, frames, query, write_hubverse
+from support import FIRST, TARGET, WEEK, counts, final, frames, query, save, write_hubverse
 
 
 def front_page(recal, forecasts, observations, *flags):
@@ -166,3 +166,13 @@ def test_two_rounds_in_one_week_both_count(recal):
     twice = [forecasts.assign(reference_date=forecasts.reference_date - pd.Timedelta(days=days)) for days in (5, 2)]
     assert "6 Feb 2025" in front_page(recal, pd.concat(twice), observations)
     assert len(query("from forecast_scores")) == 2 * 6 * 4 * 2
+
+
+@pytest.mark.parametrize("is_on", [True, False])
+def test_a_place_page_names_the_own_trend_only_where_it_pulled(recal, is_on):
+    save(counts(10, ["A", "B"]), Path("counts.csv"))
+    recal("run", "--counts", "counts.csv", "--set", f"pid.smoothing={is_on}".lower())
+    recal("report")
+    page = max(Path("reports").glob("*/*/location-*.html")).read_text()
+    assert "Why it moved" in page
+    assert page.count("Own trend") == 2 * is_on
