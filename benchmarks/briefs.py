@@ -33,7 +33,7 @@ def runs(data: Path, scratch: Path) -> Iterator[tuple[str | None, list[object]]]
 def _since_1990(path: Path, scratch: Path) -> Path:
     """recal reads no earlier date, and Project Tycho has some."""
     rows = pd.read_parquet(path)
-    rows[pd.to_datetime(rows["target_end_date"]).dt.year >= 1990].to_parquet(scratch / path.name)
+    rows[pd.to_datetime(rows["target_end_date"]).dt.year >= 1990].to_parquet(scratch / path.name, index=False)
     return scratch / path.name
 
 

@@ -12,6 +12,7 @@ from recal.control.arrays import Bools, Floats, Ints
 _LEAST_FLOOR = 5.0  # counts
 _FLOOR_SHARE = 0.02  # of the mean of the last two years
 _LARGEST_BEND = 1.0  # on the log scale: a larger second difference counts as this much noise
+_CLEAR_RISE = 1.8  # times the noise: 2.5 standard deviations of a change over two weeks
 
 
 class Cleaned(NamedTuple):
@@ -74,6 +75,13 @@ def clean(values: Floats) -> Cleaned:
     earlier = log[:, -3:-1]
     log[:, -1] = np.clip(raw[:, -1], earlier.min(axis=1) - 2 * room[:, 0], earlier.max(axis=1) + 2 * room[:, 0])
     return Cleaned(log, reported, floor, noise, raw[:, -1] - log[:, -1])
+
+
+def clear_rise(own: Cleaned) -> Floats:
+    """Return the smaller of the last two weeks' rises, if together they stand clear of the earlier noise; or else 0."""
+    rises = np.diff(own.log[:, -3:])
+    noise = bend(own.log[:, :-2], own.reported[:, :-2], 52)
+    return np.maximum(rises.min(axis=1), 0) * (rises.sum(axis=1) > _CLEAR_RISE * noise)
 
 
 def smoothed(log: Floats) -> Floats:

@@ -57,7 +57,7 @@ class Inputs(NamedTuple):
     start: Floats  # (places,): the cleaned log of that report, from which the network's changes count
     floor: Floats  # (places,)
     highest: Floats  # (places,): the highest cleaned log in the past
-    growth: Floats  # (places,): its mean weekly change over the last three weeks
+    growth: Floats  # (places,): its mean weekly rise over three weeks, or a faster clear rise over two; 0 in a fall
 
     def take(self, places: Bools | slice) -> "Inputs":
         return Inputs(
@@ -103,7 +103,8 @@ def inputs(past: Past, ahead: Ints, *, calendar: bool = True) -> Inputs:
     values = np.empty((len(behind), len(ahead), len(named)), dtype=np.float32)
     for column, x in enumerate(named.values()):
         values[..., column] = x[:, None] if x.ndim == 1 else x
-    start, growth = own.log[:, -1], (own.log[:, -1] - own.log[:, -4]) / 3
+    start = own.log[:, -1]
+    growth = np.maximum((start - own.log[:, -4]) / 3, cleaning.clear_rise(own))
     return Inputs(tuple(named), np.clip(values, -_LIMIT, _LIMIT), behind, start, own.floor, own.log.max(axis=1), growth)
 
 

@@ -15,7 +15,9 @@ _MOST_GROWTH = 0.5 + 1.6 * np.sqrt(network.AHEAD)  # on the log scale: 8 times i
 DEVIATION = np.sqrt(np.pi / 2)  # of a normal error, over its mean size
 _DISAGREEMENT = 2.0  # times the standard deviation of the networks' medians
 RISE_GOES_ON = 0.7 * np.array([0, 0, 0.3, 1, 1])  # at each knot
-_SILENT_WEEKS, _SILENT_ZEROS = 52, 40  # with no case, and of those or earlier ones, reported as 0
+_YEAR = 52  # weeks
+_SPORADIC = 5  # the most cases in any week of the last year
+_LEAST_REPORTS = 40  # of so few, in that year or before
 _CHUNK = 256  # places that go through the networks at once
 _ALL = slice(None)
 
@@ -64,7 +66,7 @@ class Projections(NamedTuple):
 
 def project(past: Past, edition: Trained, wanted: Bools | slice = _ALL) -> Projections:
     """Forecast the ``wanted`` places of ``past``. All its places must be usable, and inform those."""
-    found = _inputs_with_the_silent_apart(past).take(wanted)
+    found = _inputs_with_the_spared_apart(past).take(wanted)
     assert found.names == edition.inputs, "the inputs have changed since the weights were trained: run make train"
     shapes = []
     for first in range(0, len(found.values), _CHUNK):
@@ -78,16 +80,26 @@ def project(past: Past, edition: Trained, wanted: Bools | slice = _ALL) -> Proje
     )
 
 
-def _inputs_with_the_silent_apart(past: Past) -> Inputs:
-    """A place with no case in a year is told nothing of those that have had some.
+def _inputs_with_the_spared_apart(past: Past) -> Inputs:
+    """In the training data most places catch a wave that the others have. With a rare disease, most never do.
 
-    In the training data most places catch a wave that the others have. With a rare disease, most never do.
+    So where most places have had only sporadic cases for a year, those are told nothing of the rest, unless they
+    have just had the year's highest week. Nor is a place with no case in a year told of any that has had some.
     """
-    found, year = inputs(past, network.AHEAD), past.values[:, -_SILENT_WEEKS:]
-    is_silent = ~(year > 0).any(axis=1) & ((past.values == 0).sum(axis=1) >= _SILENT_ZEROS)
-    if is_silent.any() and not is_silent.all():
-        found.values[is_silent] = inputs(past.only(np.flatnonzero(is_silent)), network.AHEAD).values
+    found = inputs(past, network.AHEAD)
+    is_sporadic, is_silent = _has_at_most(past, _SPORADIC), _has_at_most(past, 0)
+    is_rare = is_sporadic.mean() > 0.5
+    year = np.nan_to_num(past.values[:, -_YEAR:])
+    is_stirring = year[:, -2:].max(axis=1) > year[:, :-2].max(axis=1)
+    for group in (is_sporadic & ~is_stirring, is_silent) if is_rare else (is_silent,):
+        if group.any() and not group.all():
+            found.values[group] = inputs(past.only(np.flatnonzero(group)), network.AHEAD).values
     return found
+
+
+def _has_at_most(past: Past, cases: int) -> Bools:
+    """Tell which places have had no more ``cases`` in any week of the last year, and have long reported so few."""
+    return ~(past.values[:, -_YEAR:] > cases).any(axis=1) & ((past.values <= cases).sum(axis=1) >= _LEAST_REPORTS)
 
 
 def combined(shapes: Floats, growth: Floats) -> Floats:

@@ -27,6 +27,7 @@ _SEED = 20
 _OUTERMOST = 0.0002  # a level beyond that of any path
 _FADE = 0.6  # what is left of an issued week's correction one week further on
 _FEW = 10.0  # counts
+_ROUNDING = 1e-5  # of the floor: what the way to the log scale and back may leave of a 0
 
 
 class Issued(NamedTuple):
@@ -96,7 +97,9 @@ def draw(
     medians = np.nan_to_num(nowcasts[..., [MEDIAN]])
     older, *recent = medians + (np.nan_to_num(nowcasts) - medians) @ _weights(HUB_LEVELS, count, reported=True)
     reported = np.where(np.isnan(past[:, -AGES:, None]), np.float32("nan"), np.stack(recent, axis=1))
-    values = np.concatenate([reported, np.exp(logs) - floor], axis=1).clip(0, ceiling)
+    ahead = np.exp(logs) - floor
+    ahead[ahead < _ROUNDING * floor] = 0
+    values = np.concatenate([reported, ahead], axis=1).clip(0, ceiling)
     revision = (older + _FEW) / (medians[0] + _FEW)
     return Paths(projections.latest_week, values, past, revision)
 

@@ -10,14 +10,16 @@ import numpy as np
 
 from recal.control.arrays import Bools, Days, Floats, Ints
 from recal.control.levels import interpolate, normal_quantile
+from recal.history import cleaning
 from recal.methods.pid.scale import root
-from recal.present.known import Known
+from recal.present.known import Known, weeks_behind
 from recal.situation.chances import FURTHEST, Judged, calibrated
 from recal.situation.forecasts import Forecasts
 
 CLASSES = ("declining", "likely declining", "not changing or unclear", "likely growing", "growing")
 _LIKELY_DECLINING = 0.25
 _PULL = (3.0, 1.0)
+_YEAR = 52  # weeks
 SMALL = 10  # counts
 STALE = 28  # days: an older week is no longer the present
 
@@ -63,7 +65,17 @@ class TrendFinder:
         if is_due:
             record = _record(forecasts, found, self._scores[: rows.start], known)
             chances = calibrated(self._scores[rows], found.too_small[rows], record, pull=_PULL)
+            chances = np.where(_is_breaking_out(known)[place], np.maximum(chances, _LIKELY_DECLINING), chances)
             found.chance_of_rise[rows] = without_false_falls(chances, known, place)
+
+
+def _is_breaking_out(known: Known) -> Bools:
+    """Tell which places have risen clearly for two weeks, to their highest in a year.
+
+    A fall is never called likely there. Calm weeks teach that a high week is undone, and an outbreak's is not.
+    """
+    own = cleaning.clean(cleaning.moved_later(known.course, weeks_behind(known.course))[:, -2 * _YEAR :])
+    return (cleaning.clear_rise(own) > 0) & (own.log[:, -1] >= own.log[:, -_YEAR:].max(axis=1))
 
 
 def without_false_falls(chances: Floats, known: Known, place: Ints) -> Floats:

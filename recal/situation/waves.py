@@ -24,7 +24,8 @@ class Peaks(NamedTuple):
 def current(paths: Paths) -> tuple[Bools, Ints]:
     """Tell where a wave is under way, and at which low it began, in weeks after the latest (so 0 or less).
 
-    A wave is also under way if the forecast's median four weeks ahead has risen so far.
+    A wave is also under way if the forecast's median four weeks ahead has risen so far, and not just out of a
+    short dip, as after a holiday.
     """
     cleaned = cleaning.clean(paths.past[:, -2 * LOOKED_BACK :])
     smooth, enough = cleaning.smoothed(cleaned.log)[:, -LOOKED_BACK:], np.log(RISE) + cleaned.noise
@@ -41,7 +42,8 @@ def current(paths: Paths) -> tuple[Bools, Ints]:
         active |= begins
 
     soon = np.log(np.median(paths.values[:, LATEST + 4], axis=1) + cleaned.floor)
-    return active | (soon - low > enough), np.where(active, start, low_week)
+    before_dip = np.where(low_week >= -1, np.maximum(low, np.median(cleaned.log[:, -5:], axis=1)), low)
+    return active | (soon - before_dip > enough), np.where(active, start, low_week)
 
 
 def peaks(paths: Paths, first: Ints, last: Ints) -> Peaks:

@@ -116,6 +116,26 @@ def test_a_year_of_zeros_with_some_weeks_missing_is_silent_too():
     assert quantiles(values, 4)[0, HIGH] < 5
 
 
+def test_sporadic_places_are_told_of_an_outbreak_elsewhere_only_if_most_places_have_many_cases():
+    sporadic = np.tile([3, 0, 1, 0, 0, 2, 0, 1], (4, 13))
+    outbreak = np.r_[np.zeros(98), 1, 0, 3, 6, 11, 19]
+    alone = quantiles(sporadic, 4)[0, HIGH]
+    assert quantiles(np.vstack([sporadic, outbreak]), 4)[0, HIGH] == pytest.approx(alone)
+    assert quantiles(np.vstack([sporadic, *[outbreak] * 5]), 4)[0, HIGH] > 1.5 * alone
+
+
+def test_a_place_with_its_first_cases_is_told_of_an_outbreak_elsewhere():
+    values = np.zeros((6, 104))
+    values[0, -1], values[1, -6:] = 2, [1, 0, 3, 6, 11, 19]
+    assert quantiles(values, 4)[0, HIGH] > 2 * quantiles(np.delete(values, 1, axis=0), 4)[0, HIGH]
+
+
+@pytest.mark.parametrize(("noise", "growth"), [(0, np.log(1.3)), (0.3, 2 * np.log(1.3) / 3)])
+def test_two_rises_count_in_full_if_they_stand_clear_of_the_noise(noise, growth):
+    values = 1e4 * np.r_[np.exp(noise * (-1) ** np.arange(60)), 1, 1, 1.3, 1.3**2]
+    assert inputs(past_of(values), network.AHEAD).growth[0] == pytest.approx(growth, rel=0.03)
+
+
 def test_one_places_odd_year_end_is_pulled_towards_the_others():
     newest = np.datetime64("2025-12-13")
     values = np.full((10, 80), 1000.0)

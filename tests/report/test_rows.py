@@ -183,3 +183,9 @@ def test_no_row_of_any_real_round_contradicts_itself(recal, real_data, reading):
                 count += 1
     assert faults == []
     assert count > 1000
+
+
+@pytest.mark.parametrize(("first", "is_called"), [("likely declining", True), ("not changing or unclear", False)])
+def test_a_growing_places_latest_week_is_called_the_peak_only_if_a_fall_is_likely(first, is_called):
+    row = place(first=first, trend="not changing or unclear", peaked=0.8, weeks=(4, -8, 0, 0, 0, 1))
+    assert ("probably the peak" in outlook(row).peak) == is_called

@@ -47,6 +47,12 @@ def test_there_is_no_wave_in_a_flat_series_or_after_one(past):
     assert np.isnan(statements.peak(drawn(past, [100] * 4)[0], 1)["chance_peaked"][0])
 
 
+@pytest.mark.parametrize(("median", "is_wave"), [(1000, False), (1900, True)])
+def test_the_way_back_from_a_holidays_dip_is_no_wave(median, is_wave):
+    found = statements.peak(drawn([1000] * 30 + [580, 570], [median] * 4)[0], 1)
+    assert np.isnan(found["chance_peaked"][0]) != is_wave
+
+
 def test_totals_thresholds_and_changes_use_the_whole_path():
     level, one = drawn([100], [100] * 4)[0], np.array([1])
     total = statements.total(level, one, 1)

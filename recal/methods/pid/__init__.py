@@ -63,5 +63,5 @@ PID = Method(
     needs_members=True,
     needs_history=True,
 )
-PI = Method(settings="pid", recipe=6, correct=partial(correct, integrate=True))
-P = Method(settings="pid", recipe=6, correct=partial(correct, integrate=False))
+PI = Method(settings="pid", recipe=7, correct=partial(correct, integrate=True))
+P = Method(settings="pid", recipe=7, correct=partial(correct, integrate=False))

@@ -98,7 +98,8 @@ def _either(place: Place) -> str:
 def _after_the_peak(place: Place) -> str:
     highest = short_day(place["highest_week"])
     if place["highest_week"] == place["latest_week"]:
-        is_contested = place["shown_trend"] in GROWING or place["first_trend"] in GROWING
+        may_go_on = place["shown_direction"] in GROWING and place["first_trend"] not in DECLINING
+        is_contested = may_go_on or place["shown_trend"] in GROWING or place["first_trend"] in GROWING
         return "" if is_contested else f"The week to {highest} was probably the peak"
     if place["shown_direction"] in GROWING or place["shown_trend"] in GROWING:
         return f"Likely to stay below the peak of the week to {highest}"

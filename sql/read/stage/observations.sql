@@ -32,7 +32,7 @@ select
             'the date is {}, and recal reads none before 1990, when its oldest forecasting model starts',
             cell.target_end_date,
             'If that is a slip, correct it. If not, remove the rows before 1990, or move every date later by a ' ||
-            'multiple of 10227 days (28 years, which keeps weekdays and seasons)'
+            'multiple of 10227 days (28 years, which keeps weekdays and seasons), if the newest then stays in the past'
         )
         when not plausible(target_end_date)
             then fault('the date is {}, which is not a date from 1990 to 2099', cell.target_end_date)
