@@ -13,6 +13,7 @@ _LEAST_FLOOR = 5.0  # counts
 _FLOOR_SHARE = 0.02  # of the mean of the last two years
 _LARGEST_BEND = 1.0  # on the log scale: a larger second difference counts as this much noise
 _CLEAR_RISE = 1.8  # times the noise: 2.5 standard deviations of a change over two weeks
+_LEAST_TO_TELL = 6  # reported weeks
 
 
 class Cleaned(NamedTuple):
@@ -81,7 +82,8 @@ def clear_rise(own: Cleaned) -> Floats:
     """Return the smaller of the last two weeks' rises, if together they stand clear of the earlier noise; or else 0."""
     rises = np.diff(own.log[:, -3:])
     noise = bend(own.log[:, :-2], own.reported[:, :-2], 52)
-    return np.maximum(rises.min(axis=1), 0) * (rises.sum(axis=1) > _CLEAR_RISE * noise)
+    can_tell = own.reported[:, -3:].all(axis=1) & (own.reported.sum(axis=1) >= _LEAST_TO_TELL)
+    return np.maximum(rises.min(axis=1), 0) * (can_tell & (rises.sum(axis=1) > _CLEAR_RISE * noise))
 
 
 def smoothed(log: Floats) -> Floats:

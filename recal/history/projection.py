@@ -6,6 +6,7 @@ import numpy as np
 
 from recal.control.arrays import Bools, Days, Floats, Ints
 from recal.history import network
+from recal.history.cleaning import moved_later
 from recal.history.editions import Trained
 from recal.history.inputs import Inputs, Past, inputs
 from recal.history.smoothing import damped_sum
@@ -66,7 +67,7 @@ class Projections(NamedTuple):
 
 def project(past: Past, edition: Trained, wanted: Bools | slice = _ALL) -> Projections:
     """Forecast the ``wanted`` places of ``past``. All its places must be usable, and inform those."""
-    found = _inputs_with_the_spared_apart(past).take(wanted)
+    found = _inputs_with_quiet_places_apart(past).take(wanted)
     assert found.names == edition.inputs, "the inputs have changed since the weights were trained: run make train"
     shapes = []
     for first in range(0, len(found.values), _CHUNK):
@@ -80,18 +81,19 @@ def project(past: Past, edition: Trained, wanted: Bools | slice = _ALL) -> Proje
     )
 
 
-def _inputs_with_the_spared_apart(past: Past) -> Inputs:
+def _inputs_with_quiet_places_apart(past: Past) -> Inputs:
     """In the training data most places catch a wave that the others have. With a rare disease, most never do.
 
-    So where most places have had only sporadic cases for a year, those are told nothing of the rest, unless they
-    have just had the year's highest week. Nor is a place with no case in a year told of any that has had some.
+    So where most places have had only sporadic cases for a year, those are told nothing of the rest, except for four
+    weeks after a new high. Nor is a place with no case in a year told of any that has had some.
     """
     found = inputs(past, network.AHEAD)
     is_sporadic, is_silent = _has_at_most(past, _SPORADIC), _has_at_most(past, 0)
     is_rare = is_sporadic.mean() > 0.5
-    year = np.nan_to_num(past.values[:, -_YEAR:])
-    is_stirring = year[:, -2:].max(axis=1) > year[:, :-2].max(axis=1)
-    for group in (is_sporadic & ~is_stirring, is_silent) if is_rare else (is_silent,):
+    year = np.nan_to_num(moved_later(past.values, found.behind)[:, -_YEAR:])
+    has_new_high = year[:, -4:].max(axis=1) > year[:, :-4].max(axis=1)
+    # The silent places are sporadic too, so they come last.
+    for group in (is_sporadic & ~has_new_high, is_silent) if is_rare else (is_silent,):
         if group.any() and not group.all():
             found.values[group] = inputs(past.only(np.flatnonzero(group)), network.AHEAD).values
     return found

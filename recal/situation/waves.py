@@ -42,7 +42,8 @@ def current(paths: Paths) -> tuple[Bools, Ints]:
         active |= begins
 
     soon = np.log(np.median(paths.values[:, LATEST + 4], axis=1) + cleaned.floor)
-    before_dip = np.where(low_week >= -1, np.maximum(low, np.median(cleaned.log[:, -5:], axis=1)), low)
+    is_dip = (low_week >= -1) & (np.abs(smooth[:, -4] - smooth[:, -8]) < enough / 2)  # after level weeks
+    before_dip = np.where(is_dip, np.maximum(low, np.median(cleaned.log[:, -5:], axis=1)), low)
     return active | (soon - before_dip > enough), np.where(active, start, low_week)
 
 

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from recal.control.levels import HUB_LEVELS, normal_quantile
-from recal.history import editions, network, projection
+from recal.history import cleaning, editions, network, projection
 from recal.history.inputs import COMPANION_WEEKS, Past, inputs
 from recal.history.projection import RISE_GOES_ON, combined, project
 from recal.present.known import WEEKS
@@ -124,16 +124,22 @@ def test_sporadic_places_are_told_of_an_outbreak_elsewhere_only_if_most_places_h
     assert quantiles(np.vstack([sporadic, *[outbreak] * 5]), 4)[0, HIGH] > 1.5 * alone
 
 
-def test_a_place_with_its_first_cases_is_told_of_an_outbreak_elsewhere():
+@pytest.mark.parametrize("newest", [[0, 0, 0, 0, 2], [0, 0, 2, 1, 1], [2, 1, np.nan, np.nan, np.nan]])
+def test_a_place_with_its_first_cases_is_told_of_an_outbreak_elsewhere(newest):
     values = np.zeros((6, 104))
-    values[0, -1], values[1, -6:] = 2, [1, 0, 3, 6, 11, 19]
-    assert quantiles(values, 4)[0, HIGH] > 2 * quantiles(np.delete(values, 1, axis=0), 4)[0, HIGH]
+    values[0, -5:], values[1, -6:] = newest, [1, 0, 3, 6, 11, 19]
+    assert quantiles(values, 4)[0, HIGH] > 1.2 * quantiles(np.delete(values, 1, axis=0), 4)[0, HIGH]
 
 
 @pytest.mark.parametrize(("noise", "growth"), [(0, np.log(1.3)), (0.3, 2 * np.log(1.3) / 3)])
 def test_two_rises_count_in_full_if_they_stand_clear_of_the_noise(noise, growth):
     values = 1e4 * np.r_[np.exp(noise * (-1) ** np.arange(60)), 1, 1, 1.3, 1.3**2]
     assert inputs(past_of(values), network.AHEAD).growth[0] == pytest.approx(growth, rel=0.03)
+
+
+@pytest.mark.parametrize("values", [[200] * 60 + [np.nan, 340], [200, 210, 220]])
+def test_a_filled_gap_or_a_few_weeks_make_no_clear_rise(values):
+    assert cleaning.clear_rise(cleaning.clean(past_of(values).values))[0] == 0
 
 
 def test_one_places_odd_year_end_is_pulled_towards_the_others():

@@ -1,10 +1,12 @@
 """What is said of SIMULATED counts that are rare, or break out of calm."""
 
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 
+from recal.situation.trends import _is_breaking_out
 from support import query, save
 
 
@@ -36,3 +38,9 @@ def test_a_fall_is_not_called_likely_after_two_clear_rises_to_the_years_highest(
     trends = query("from trends where reference_date = '2025-08-17'").groupby("location").chance_of_rise.min()
     assert trends["A"] >= 0.25
     assert trends["B"] < 0.25  # one high week alone is no outbreak
+
+
+def test_a_rise_that_stays_below_the_years_highest_is_no_breakout():
+    course = np.tile(np.r_[np.full(70, 200.0), 270, 340], (3, 1))
+    course[1, 30:35] = course[2, 5:10] = 400
+    assert _is_breaking_out(SimpleNamespace(course=course)).tolist() == [True, False, True]

@@ -47,9 +47,12 @@ def test_there_is_no_wave_in_a_flat_series_or_after_one(past):
     assert np.isnan(statements.peak(drawn(past, [100] * 4)[0], 1)["chance_peaked"][0])
 
 
-@pytest.mark.parametrize(("median", "is_wave"), [(1000, False), (1900, True)])
-def test_the_way_back_from_a_holidays_dip_is_no_wave(median, is_wave):
-    found = statements.peak(drawn([1000] * 30 + [580, 570], [median] * 4)[0], 1)
+@pytest.mark.parametrize(
+    ("newest", "median", "is_wave"),
+    [([580, 570], 1000, False), ([580, 570], 1900, True), ([750, 560, 420, 315, 235, 175, 130], 260, True)],
+)
+def test_the_way_back_from_a_holidays_dip_is_no_wave(newest, median, is_wave):
+    found = statements.peak(drawn([1000] * 30 + newest, [median] * 4)[0], 1)
     assert np.isnan(found["chance_peaked"][0]) != is_wave
 
 

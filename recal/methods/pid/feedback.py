@@ -39,8 +39,10 @@ def _ties_at_zero(issued: Floats, outcomes: Floats, levels: Floats) -> Floats:
     extra, places = np.zeros(issued.shape[1:]), np.flatnonzero((outcomes == 0).any(axis=0))
     values = issued[:, places]
     is_tie = (outcomes[:, places, None] == 0) & (values <= 0)
-    half_way_to_next = (levels + np.append(levels[1:], 1)) / 2
-    chance = half_way_to_next[len(levels) - 1 - is_tie[..., ::-1].argmax(axis=-1)]
+    # F lies half way between the forecast's own levels on either side of zero, and is 1 if none is above it.
+    last_tied = levels[::-1][is_tie[..., ::-1].argmax(axis=-1)]
+    is_positive = values > 0
+    chance = np.where(is_positive.any(axis=-1), (last_tied + levels[is_positive.argmax(axis=-1)]) / 2, 1)
     not_yet_counted = (is_tie & (values == 0)).sum(axis=0)
     extra[places] = not_yet_counted - levels * np.einsum("rp,rpl->pl", 1 / chance, is_tie)
     return extra
