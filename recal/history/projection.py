@@ -16,6 +16,7 @@ _MOST_GROWTH = 0.5 + 1.6 * np.sqrt(network.AHEAD)  # on the log scale: 8 times i
 DEVIATION = np.sqrt(np.pi / 2)  # of a normal error, over its mean size
 _DISAGREEMENT = 2.0  # times the standard deviation of the networks' medians
 RISE_GOES_ON = 0.7 * np.array([0, 0, 0.3, 1, 1])  # at each knot
+_RISE_FADES = 0.7 ** np.maximum(network.AHEAD - 4, 0)  # further ahead, the networks allow enough for a rise
 _YEAR = 52  # weeks
 _SPORADIC = 5  # the most cases in any week of the last year
 _LEAST_REPORTS = 40  # of so few, in that year or before
@@ -114,6 +115,6 @@ def combined(shapes: Floats, growth: Floats) -> Floats:
     """
     mean = shapes.mean(axis=0)
     disagreement = _DISAGREEMENT * shapes[..., :1].std(axis=0)
-    rise = np.maximum(growth, 0)[:, None] * damped_sum(network.AHEAD)
+    rise = np.maximum(growth, 0)[:, None] * damped_sum(network.AHEAD) * _RISE_FADES
     slopes = np.sqrt(mean[..., 1:] ** 2 + disagreement**2 + (rise[..., None] * RISE_GOES_ON) ** 2)
     return np.concatenate([mean[..., :1], slopes], axis=-1)

@@ -26,6 +26,7 @@ Samples = NDArray[np.float32]
 _SEED = 20
 _OUTERMOST = 0.0002  # a level beyond that of any path
 _FADE = 0.6  # what is left of an issued week's correction one week further on
+_NEAR_WEEKS, _KEPT_BEYOND_RECORD = 4, 0.4
 _FEW = 10.0  # counts
 _ROUNDING = 1e-5  # of the floor: what the way to the log scale and back may leave of a 0
 
@@ -106,7 +107,7 @@ def draw(
 
 def _log_quantiles(projections: Projections, issued: Issued, knots: Floats) -> Floats:
     """Return ``log(y + floor)``, shape (places, 20, knots): as issued, or else as projected with a faded correction."""
-    projected = np.log(projections.all_weeks(normal_quantile(knots)) + projections.floor[:, None, None])
+    projected = _held_back(projections, knots)
     theirs = np.log(issued.values + projections.floor[issued.place, None])
     between, ours = interpolate(theirs, issued.levels, knots), projected[issued.place, issued.ahead - 1]
 
@@ -122,6 +123,18 @@ def _log_quantiles(projections: Projections, issued: Issued, knots: Floats) -> F
     distance = np.where(is_issued[:, None], np.abs(AHEAD[:, None] - AHEAD), len(AHEAD))  # (places, week, issued week)
     nearest = np.take_along_axis(correction, distance.argmin(axis=2)[..., None], axis=1)
     return np.maximum.accumulate(projected + _FADE ** distance.min(axis=2)[..., None] * nearest, axis=2)
+
+
+def _held_back(projections: Projections, knots: Floats) -> Floats:
+    """Return the projected logs. After the fourth week, keep 40% of what passes both that week's and the highest week.
+
+    A peak is the highest of many weeks, so long tails months ahead would put it at many times the record.
+    """
+    logs = np.log(projections.all_weeks(normal_quantile(knots)) + projections.floor[:, None, None])
+    record = np.log(projections.highest + projections.floor)[:, None, None]
+    beyond = np.maximum(logs[:, _NEAR_WEEKS:] - np.maximum(logs[:, [_NEAR_WEEKS - 1]], record), 0)
+    logs[:, _NEAR_WEEKS:] -= (1 - _KEPT_BEYOND_RECORD) * beyond
+    return logs
 
 
 def quantiles_of(samples: NDArray[np.generic], levels: Floats | tuple[float, ...]) -> Floats:

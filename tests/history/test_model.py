@@ -211,6 +211,12 @@ def test_disagreement_widens_both_tails_and_a_rise_only_the_upper():
     assert rise[0] == 0 < rise[-1]
 
 
+def test_a_rise_does_not_lengthen_the_tail_months_ahead():
+    upper_slopes = combined(np.full((2, 1, 20, network.SHAPE), 0.3), growth=np.array([0.5]))[0, :, -1]
+    assert upper_slopes.argmax() == 3
+    assert upper_slopes[-1] == pytest.approx(0.3, abs=0.001)
+
+
 @settings(max_examples=40)
 @given(st.lists(st.sampled_from([0, 1, 7, 300, 1e5, 1e12]), min_size=6, max_size=70), st.integers(1, 20))
 def test_it_never_runs_away_and_its_levels_are_in_order(values, ahead):

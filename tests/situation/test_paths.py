@@ -7,6 +7,7 @@ import sys
 import numpy as np
 import pytest
 
+from recal.history.projection import Projections
 from recal.situation import paths, statements, waves
 from support import ROOT, drawn
 
@@ -16,6 +17,18 @@ def test_another_process_draws_the_same_paths():
     program = "import numpy, support; numpy.save('theirs.npy', support.drawn([100], [200, 300], doubt=0.1)[0].values)"
     subprocess.run([sys.executable, "-c", program], env=os.environ | {"PYTHONPATH": str(ROOT / "tests")}, check=True)
     assert np.array_equal(np.load("theirs.npy"), drawn([100], [200, 300], doubt=0.1)[0].values)
+
+
+@pytest.mark.parametrize(("record", "kept"), [(50, 100 * 32**0.4), (800, 800 * 4**0.4), (5000, 3200)])
+def test_months_ahead_only_a_part_is_kept_of_what_passes_the_record_and_the_fourth_week(record, kept):
+    shape = np.zeros((1, 20, 6))
+    shape[:, 4:, 0] = np.log(32)
+    start, floor, bound = np.log([100.0]), np.zeros(1), np.log([30.0 * record])
+    projections = Projections(np.array(["2025-01-04"], "datetime64[D]"), start, floor, bound, shape)
+    unheld = projections.all_weeks(np.zeros(1))[0, -1, 0]  # 3200, or less where the bound is near
+    medians = np.exp(paths._held_back(projections, np.array([0.5]))[0, :, 0])
+    assert medians[:4] == pytest.approx(100, rel=0.01)
+    assert medians[-1] == pytest.approx(kept * (unheld / 3200) ** 0.4, rel=0.01)
 
 
 def test_the_last_issued_weeks_correction_fades_to_six_tenths_each_week():
