@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recal.control.arrays import Bools, Floats, Ints
+from recal.present.known import weeks_behind
 
 _LEAST_FLOOR = 5.0  # counts
 _FLOOR_SHARE = 0.02  # of the mean of the last two years
@@ -35,6 +36,11 @@ def moved_later(values: Floats, weeks: Ints) -> Floats:
     """Move each row later by its number of ``weeks``, so that its last ones drop off."""
     source = np.arange(values.shape[1]) - weeks[:, None]
     return np.where(source >= 0, np.take_along_axis(values, np.maximum(source, 0), axis=1), np.nan)
+
+
+def ending_at_latest(values: Floats) -> Floats:
+    """Move each row later, so that it ends at its own latest report."""
+    return moved_later(values, weeks_behind(values))
 
 
 def floor_of(values: Floats) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from recal.control.arrays import Bools, Days, Floats, Ints
 from recal.history import network
-from recal.history.cleaning import moved_later
+from recal.history.cleaning import ending_at_latest
 from recal.history.editions import Trained
 from recal.history.inputs import Inputs, Past, inputs
 from recal.history.smoothing import damped_sum
@@ -21,6 +21,7 @@ _YEAR = 52  # weeks
 _SPORADIC = 5  # the most cases in any week of the last year
 _LEAST_REPORTS = 40  # of so few, in that year or before
 _CHUNK = 256  # places that go through the networks at once
+_KEPT_BEYOND_RECORD = 0.4
 _ALL = slice(None)
 
 
@@ -66,6 +67,15 @@ class Projections(NamedTuple):
         return np.maximum(size / np.sqrt(np.sqrt(1 + excess)) - self.floor[:, None, None], 0)
 
 
+def held_back(values: Floats, usual: Floats, highest: Floats) -> Floats:
+    """Keep only a share of what lies beyond both the ``usual`` values and the place's ``highest`` week.
+
+    Long upper tails are learnt on the way up to earlier peaks, and would put the bound at twice the record at the next.
+    """
+    beyond = np.fmax(values - np.maximum(usual, highest[..., None]), 0)
+    return values - (1 - _KEPT_BEYOND_RECORD) * beyond
+
+
 def project(past: Past, edition: Trained, wanted: Bools | slice = _ALL) -> Projections:
     """Forecast the ``wanted`` places of ``past``. All its places must be usable, and inform those."""
     found = _inputs_with_quiet_places_apart(past).take(wanted)
@@ -91,10 +101,9 @@ def _inputs_with_quiet_places_apart(past: Past) -> Inputs:
     found = inputs(past, network.AHEAD)
     is_sporadic, is_silent = _has_at_most(past, _SPORADIC), _has_at_most(past, 0)
     is_rare = is_sporadic.mean() > 0.5
-    year = np.nan_to_num(moved_later(past.values, found.behind)[:, -_YEAR:])
-    has_new_high = year[:, -4:].max(axis=1) > year[:, :-4].max(axis=1)
     # The silent places are sporadic too, so they come last.
-    for group in (is_sporadic & ~has_new_high, is_silent) if is_rare else (is_silent,):
+    groups = [is_sporadic & ~_has_new_high(past), is_silent] if is_rare else [is_silent]
+    for group in groups:
         if group.any() and not group.all():
             found.values[group] = inputs(past.only(np.flatnonzero(group)), network.AHEAD).values
     return found
@@ -105,16 +114,23 @@ def _has_at_most(past: Past, cases: int) -> Bools:
     return ~(past.values[:, -_YEAR:] > cases).any(axis=1) & ((past.values <= cases).sum(axis=1) >= _LEAST_REPORTS)
 
 
+def _has_new_high(past: Past) -> Bools:
+    """Tell which places' four latest weeks pass all the rest of their last year."""
+    year = np.nan_to_num(ending_at_latest(past.values)[:, -_YEAR:])
+    return year[:, -4:].max(axis=1) > year[:, :-4].max(axis=1)
+
+
 def combined(shapes: Floats, growth: Floats) -> Floats:
     """Return the mean of the networks' ``shapes``, widened for what the past epidemics could not teach them.
 
     They were trained on the same waves, and so are surer than they should be of a new one, most of all that a rise
-    will soon turn. With ``rise`` the latest growth carried on and damped, each slope becomes
+    will soon turn. So ``h`` weeks ahead, with a ``growth`` that is 0 in a fall, each slope is widened:
 
-        sqrt(slope^2 + (2 * the deviation of their medians)^2 + (0.7 * rise, in the upper tail)^2)
+        rise = growth * (0.8 + ... + 0.8^h) * 0.7^max(h - 4, 0)
+        slope = sqrt(slope^2 + (2 * the deviation of their medians)^2 + (0.7 * rise, in the upper tail)^2)
     """
     mean = shapes.mean(axis=0)
     disagreement = _DISAGREEMENT * shapes[..., :1].std(axis=0)
-    rise = np.maximum(growth, 0)[:, None] * damped_sum(network.AHEAD) * _RISE_FADES
+    rise = growth[:, None] * damped_sum(network.AHEAD) * _RISE_FADES
     slopes = np.sqrt(mean[..., 1:] ** 2 + disagreement**2 + (rise[..., None] * RISE_GOES_ON) ** 2)
     return np.concatenate([mean[..., :1], slopes], axis=-1)

@@ -14,7 +14,7 @@ from recal.history import cleaning, network, smoothing
 from recal.history.projection import DEVIATION
 from recal.methods import flat
 from recal.methods.panel import FITTED_LEVELS
-from recal.present.known import Known, weeks_behind
+from recal.present.known import Known
 from recal.rounds.own_rounds import Round
 from recal.store import observations, present, projections
 
@@ -86,8 +86,7 @@ def _forecasts(
 def _smoothed(known: Known, location: Ints, ahead: Ints, doubt: Floats) -> Floats:
     """Return shape (rows, fitted levels): what exponential smoothing expects of each location's week ``ahead``."""
     places, place = np.unique(location, return_inverse=True)
-    course = known.course[places]
-    own = cleaning.clean(cleaning.moved_later(course, weeks_behind(course)))
+    own = cleaning.clean(cleaning.ending_at_latest(known.course[places]))
     found = smoothing.forecast(own, np.arange(1, ahead.max() + 1))
     deviation = np.hypot(found.deviation[place, ahead - 1], DEVIATION * doubt)
     log = found.mean[place, ahead - 1, None] + deviation[:, None] * normal_quantile(FITTED_LEVELS)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recal.control.arrays import Bools, Days, Floats, Ints
-from recal.history.cleaning import moved_later
+from recal.history.cleaning import ending_at_latest, moved_later
 from recal.present.known import WEEKS, Known, weeks_behind
 from recal.situation.activity import LOOKED_BACK, percentiles
 
@@ -39,7 +39,7 @@ def past_without(known: Known, years: Sequence[int]) -> Floats:
     """Return the last five years that are not left out, ending at each place's latest sound report among them."""
     kept = known.course[:, ~_is_in(known, years)]
     kept = np.pad(kept, ((0, 0), (1, 0)), constant_values=np.nan)  # every year may be left out
-    return moved_later(kept, weeks_behind(kept))[:, -LOOKED_BACK:]
+    return ending_at_latest(kept)[:, -LOOKED_BACK:]
 
 
 def season(known: Known, years: Sequence[int]) -> Season:

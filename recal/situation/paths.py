@@ -15,7 +15,7 @@ from recal.control.arrays import Days, Floats, Ints
 from recal.control.levels import HUB_LEVELS, interpolate, normal_quantile
 from recal.history.cleaning import moved_later
 from recal.history.network import AHEAD
-from recal.history.projection import Projections
+from recal.history.projection import Projections, held_back
 from recal.present.calibration import MEDIAN
 from recal.present.known import NOWCAST_WEEKS, Known, weeks_behind
 
@@ -26,7 +26,7 @@ Samples = NDArray[np.float32]
 _SEED = 20
 _OUTERMOST = 0.0002  # a level beyond that of any path
 _FADE = 0.6  # what is left of an issued week's correction one week further on
-_NEAR_WEEKS, _KEPT_BEYOND_RECORD = 4, 0.4
+_NEAR_WEEKS = 4
 _FEW = 10.0  # counts
 _ROUNDING = 1e-5  # of the floor: what the way to the log scale and back may leave of a 0
 
@@ -107,7 +107,7 @@ def draw(
 
 def _log_quantiles(projections: Projections, issued: Issued, knots: Floats) -> Floats:
     """Return ``log(y + floor)``, shape (places, 20, knots): as issued, or else as projected with a faded correction."""
-    projected = _held_back(projections, knots)
+    projected = _projected_logs(projections, knots)
     theirs = np.log(issued.values + projections.floor[issued.place, None])
     between, ours = interpolate(theirs, issued.levels, knots), projected[issued.place, issued.ahead - 1]
 
@@ -125,15 +125,14 @@ def _log_quantiles(projections: Projections, issued: Issued, knots: Floats) -> F
     return np.maximum.accumulate(projected + _FADE ** distance.min(axis=2)[..., None] * nearest, axis=2)
 
 
-def _held_back(projections: Projections, knots: Floats) -> Floats:
-    """Return the projected logs. After the fourth week, keep 40% of what passes both that week's and the highest week.
+def _projected_logs(projections: Projections, knots: Floats) -> Floats:
+    """Return the projected logs. After the fourth week, what passes both that week's and the record is held back.
 
     A peak is the highest of many weeks, so long tails months ahead would put it at many times the record.
     """
     logs = np.log(projections.all_weeks(normal_quantile(knots)) + projections.floor[:, None, None])
-    record = np.log(projections.highest + projections.floor)[:, None, None]
-    beyond = np.maximum(logs[:, _NEAR_WEEKS:] - np.maximum(logs[:, [_NEAR_WEEKS - 1]], record), 0)
-    logs[:, _NEAR_WEEKS:] -= (1 - _KEPT_BEYOND_RECORD) * beyond
+    record = np.log(projections.highest + projections.floor)[:, None]
+    logs[:, _NEAR_WEEKS:] = held_back(logs[:, _NEAR_WEEKS:], logs[:, [_NEAR_WEEKS - 1]], record)
     return logs
 
 

@@ -12,7 +12,7 @@ from recal.control.arrays import Bools, Days, Floats, Ints
 from recal.control.levels import interpolate, normal_quantile
 from recal.history import cleaning
 from recal.methods.pid.scale import root
-from recal.present.known import Known, weeks_behind
+from recal.present.known import Known
 from recal.situation.chances import FURTHEST, Judged, calibrated
 from recal.situation.forecasts import Forecasts
 
@@ -74,7 +74,7 @@ def _is_breaking_out(known: Known) -> Bools:
 
     A fall is never called likely there. Calm weeks teach that a high week is undone, and an outbreak's is not.
     """
-    own = cleaning.clean(cleaning.moved_later(known.course, weeks_behind(known.course))[:, -2 * _YEAR :])
+    own = cleaning.clean(cleaning.ending_at_latest(known.course)[:, -2 * _YEAR :])
     return (cleaning.clear_rise(own) > 0) & (own.log[:, -1] >= own.log[:, -_YEAR:].max(axis=1))
 
 

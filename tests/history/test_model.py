@@ -128,13 +128,17 @@ def test_sporadic_places_are_told_of_an_outbreak_elsewhere_only_if_most_places_h
 def test_a_place_with_its_first_cases_is_told_of_an_outbreak_elsewhere(newest):
     values = np.zeros((6, 104))
     values[0, -5:], values[1, -6:] = newest, [1, 0, 3, 6, 11, 19]
-    assert quantiles(values, 4)[0, HIGH] > 1.2 * quantiles(np.delete(values, 1, axis=0), 4)[0, HIGH]
+    assert quantiles(values, 4)[0, HIGH] > 2 * quantiles(np.delete(values, 1, axis=0), 4)[0, HIGH]
 
 
 @pytest.mark.parametrize(("noise", "growth"), [(0, np.log(1.3)), (0.3, 2 * np.log(1.3) / 3)])
 def test_two_rises_count_in_full_if_they_stand_clear_of_the_noise(noise, growth):
     values = 1e4 * np.r_[np.exp(noise * (-1) ** np.arange(60)), 1, 1, 1.3, 1.3**2]
     assert inputs(past_of(values), network.AHEAD).growth[0] == pytest.approx(growth, rel=0.03)
+
+
+def test_a_fall_counts_as_no_growth():
+    assert inputs(past_of(np.r_[np.full(60, 800), 400, 200, 100]), network.AHEAD).growth[0] == 0
 
 
 @pytest.mark.parametrize("values", [[200] * 60 + [np.nan, 340], [200, 210, 220]])
@@ -203,7 +207,7 @@ def test_a_doubling_in_a_small_place_stays_within_its_range_for_three_weeks(week
 def test_disagreement_widens_both_tails_and_a_rise_only_the_upper():
     shapes = np.full((2, 3, 20, network.SHAPE), 0.3)
     shapes[:, 0, :, 0] = [[0.1], [0.5]]  # a standard deviation of 0.2
-    next_week = combined(shapes, growth=np.array([0, 0.5, -0.5]))[:, 0]
+    next_week = combined(shapes, growth=np.array([0, 0.5, 0]))[:, 0]
     rise = RISE_GOES_ON * 0.8 * 0.5
     np.testing.assert_allclose(next_week[0], [0.3, *[0.5] * 5])
     np.testing.assert_allclose(next_week[1], [0.3, *np.hypot(0.3, rise)])

@@ -8,8 +8,9 @@ import pytest
 
 from recal import recalibrate
 from recal.history import editions
+from recal.history.projection import held_back
 from recal.methods.pid import history
-from recal.methods.pid.history import blend, held_back
+from recal.methods.pid.history import blend
 from recal.settings import PidSettings
 from support import FIRST, WEEK, assert_same, frames, issued, query, save, write_hubverse
 

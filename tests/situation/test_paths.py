@@ -26,7 +26,7 @@ def test_months_ahead_only_a_part_is_kept_of_what_passes_the_record_and_the_four
     start, floor, bound = np.log([100.0]), np.zeros(1), np.log([30.0 * record])
     projections = Projections(np.array(["2025-01-04"], "datetime64[D]"), start, floor, bound, shape)
     unheld = projections.all_weeks(np.zeros(1))[0, -1, 0]  # 3200, or less where the bound is near
-    medians = np.exp(paths._held_back(projections, np.array([0.5]))[0, :, 0])
+    medians = np.exp(paths._projected_logs(projections, np.array([0.5]))[0, :, 0])
     assert medians[:4] == pytest.approx(100, rel=0.01)
     assert medians[-1] == pytest.approx(kept * (unheld / 3200) ** 0.4, rel=0.01)
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from recal.control.arrays import Floats
 from recal.control.levels import even_out, keep_apart, keep_off, order
+from recal.history.projection import held_back
 from recal.methods.panel import Correction, Job, Method, Scorecast
 from recal.methods.pid.feedback import feedback
-from recal.methods.pid.history import held_back
 from recal.methods.pid.scale import root, unroot
 from recal.methods.pid.scorecaster import scorecast
 from recal.settings import PidSettings

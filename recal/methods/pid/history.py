@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recal.control.arrays import Floats
+from recal.history.projection import held_back
 from recal.methods.panel import FITTED_LEVELS, HistoryForecast, Panel
 from recal.methods.pid.scale import root
 from recal.settings import PidSettings
@@ -16,21 +17,11 @@ _START_ROUNDS = 12.0  # the weight of the starting share
 _POWER = 8.0  # of the relative loss, in the starting share and in the trust in the prior
 _MOST_ODDS = 3.0  # times those of `history_start`: a few good rounds may be luck
 _USUAL_LOSS = 1.1  # beside a hub's ensemble, the history model is seldom worse than this
-_KEPT_BEYOND_RECORD = 0.4
 
 
 class Blend(NamedTuple):
     share: float  # of the way to the history model
     prior_trust: float  # 1, unless the base is so much the better that it cannot have an ensemble's usual faults
-
-
-def held_back(values: Floats, usual: Floats, highest: Floats) -> Floats:
-    """Keep only a share of what lies beyond both the ``usual`` values and the place's ``highest`` week.
-
-    Long upper tails are learnt on the way up to earlier peaks, and would put the bound at twice the record at the next.
-    """
-    beyond = np.fmax(values - np.maximum(usual, highest[..., None]), 0)
-    return values - (1 - _KEPT_BEYOND_RECORD) * beyond
 
 
 def distance(panel: Panel, history: HistoryForecast) -> Floats:
