@@ -5,6 +5,7 @@ import json
 import re
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -128,3 +129,13 @@ def test_a_broken_hub_config_is_left_out_and_the_last_good_one_stands_in(recal, 
     (hub / "hub-config/tasks.json").write_text(content)
     assert "hub-config/tasks.json: it " in recal("run", "--hub", hub)
     assert query("from targets").unit.tolist() == ["rate"]
+
+
+@pytest.mark.parametrize(("first", "old"), [("1861-10-30", 140), ("1989-12-22", 20)])
+def test_cases_from_before_1990_are_left_out_for_that_reason(recal, first, old):
+    days = pd.date_range(first, periods=70).repeat(2)
+    save(pd.DataFrame({"case_id": np.arange(140) + 1000, "onset_date": days}), Path("cases.csv"))
+    said = recal("check", "--counts", "cases.csv", fails=old == 140)
+    assert "before 1990, when recal's oldest forecasting model starts" in said
+    assert ("10227 days" if old == 140 else "20 rows of 140") in said
+    assert first not in said

@@ -231,3 +231,14 @@ def test_months_are_found_among_weeks_that_change_their_weekday():
     months = pd.date_range("2024-03-01", periods=8, freq="MS")
     rows = pd.DataFrame({"start": [*starts, *months], "end": [*(starts + 6 * DAY), *(months + 29 * DAY)], "cases": 5})
     assert periods.are_longer_than_a_week(told_of(rows).profile).tolist() == [False] * 40 + [True] * 8
+
+
+@pytest.mark.parametrize("marks", [(0, 0), (0, 1), (0.0, 1.0), ("FALSE", "TRUE")])
+def test_a_state_that_marks_outbreaks_is_no_place(marks):
+    rows = ROWS[ROWS.location == "Ash"].drop(columns="location").assign(state=np.repeat(marks, [34, 6]))
+    assert (headings(rows, "location"), headings(rows, "observation")) == ([], ["cases"])
+
+
+def test_states_that_are_numbered_0_and_1_and_share_their_dates_are_places():
+    rows = ROWS.assign(state=(ROWS.location == "Ash").astype(int)).drop(columns="location")
+    assert headings(rows, "location") == ["state"]

@@ -59,7 +59,14 @@ def known(told: Told) -> Labels:
     location = told.known(LOCATION)
     if told.settled(LOCATION) is None:  # a code may be blank where the name is "Unknown"
         location = [column for column in told.usual(LOCATION) if "" not in column.cells][:1] or location
+        location = [column for column in location if not is_outbreak_flag(column)]
     return Labels(location, told.known(TARGET), told.settled(AGES) or [])
+
+
+def is_outbreak_flag(column: Column) -> bool:
+    """In R's package surveillance, a week's "state" is 1 in an outbreak, and 0 otherwise."""
+    cells = {cell.lower().removesuffix(".0") for cell in column.cells}
+    return column.name == "state" and cells in ({"0"}, {"0", "1"}, {"false"}, {"false", "true"})
 
 
 def of_cases(told: Told) -> Labels:

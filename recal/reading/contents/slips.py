@@ -14,6 +14,7 @@ from recal.reading.contents.roles import Roles
 from recal.reading.files.sheets import Column, groups, is_blank
 
 _EARLIEST = np.datetime64("1990-01-01")
+TOO_OLD = "had a date before 1990, when recal's oldest forecasting model starts"
 _FEWEST_DATES = 8  # to show that none is missing
 _STRAY_GAP, _STRAY_SHARE = 365, 0.01  # so few dates, so many days from the rest, are mistyped
 
@@ -42,13 +43,15 @@ def of_cases(events: Column, reports: Column | None) -> dict[str, Bools]:
     event = _as_days(events)
     report = event if reports is None else _as_days(reports)
     is_dated = ~np.isnat(event) & ~np.isnat(report)
-    is_sound = _is_plausible(event, is_dated) & _is_plausible(report, is_dated)
+    is_old = is_dated & (np.minimum(event, report) < _EARLIEST)
+    is_sound = _is_plausible(event, is_dated) & _is_plausible(report, is_dated) & ~is_old
     # A date that stands for a whole week may be its last day.
     are_weeks = len(set(weekdays_of(np.unique(event[is_sound])).tolist())) == 1
     return {
         "had no date": np.isnat(event),
         "had no report date": ~np.isnat(event) & np.isnat(report),
-        "had a date in the future, or long before the others": is_dated & ~is_sound,
+        TOO_OLD: is_old,
+        "had a date in the future, or long before the others": is_dated & ~is_sound & ~is_old,
         "had a report date before the event": is_sound & (report < event - 6 * are_weeks),
     }
 
@@ -71,4 +74,4 @@ def _is_plausible(days: Days, among: Bools) -> Bools:
     few, gaps = int(_STRAY_SHARE * len(ordered)), np.flatnonzero(np.diff(ordered).astype(int) > _STRAY_GAP)
     first = max((ordered[at + 1] for at in gaps if at < few), default=ordered[0])
     last = min((ordered[at] for at in gaps if at >= len(ordered) - 1 - few), default=ordered[-1])
-    return np.asarray(among & (days >= max(first, _EARLIEST)) & (days <= last))
+    return np.asarray(among & (days >= first) & (days <= last))

@@ -163,11 +163,14 @@ def _plain_dates(reading: Reading, told: Told, roles: Roles) -> Columns:
 def _without_slips(reading: Reading, file: HubFile, roles: Roles, times: Columns, remarks: list[str]) -> Bools:
     is_series = roles.rows == SERIES
     found = slips.of_series(roles) if is_series else slips.of_cases(times["target_end_date"], times.get("as_of"))
+    is_slip = np.any(list(found.values()), axis=0)
+    if is_slip.all() and np.any(found.get(slips.TOO_OLD, False)):
+        remedy = "Move every date later by a multiple of 10227 days (28 years, which keeps weekdays and seasons)"
+        raise FileError.at(file.name, None, f"its cases {slips.TOO_OLD}", remedy)
     for what, rows in found.items():
         if count := int(rows.sum()):
             left_out = f"{'was' if count == 1 else 'were'} left out"
             reading.notes.warn(f"{file.name}: {counted(count, 'row')} of {len(rows):,} {what}, and {left_out}.")
-    is_slip = np.any(list(found.values()), axis=0)
     if not (is_series or is_slip.any()):
         remarks.append(f"Every row has a date{', and none was reported before its event' * ('as_of' in times)}.")
     return np.asarray(~is_slip)

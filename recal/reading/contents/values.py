@@ -6,7 +6,7 @@ import numpy as np
 
 from recal.errors import shown
 from recal.reading.contents import words
-from recal.reading.contents.labels import LOCATION, TARGET
+from recal.reading.contents.labels import LOCATION, TARGET, is_outbreak_flag
 from recal.reading.contents.profile import BLANK, DATE, FEWEST_ALIKE, LABEL, NUMBER, numbers
 from recal.reading.contents.told import Told, as_column, as_rows, quoted
 from recal.reading.files.sheets import Column
@@ -36,6 +36,7 @@ def candidates(told: Told, taken: list[Column]) -> list[Column]:
     free = [
         c for c in profile.of_kind(NUMBER) if c not in taken and c.name not in ("", *stated.where, *stated.task_ids)
     ]
+    free = [column for column in free if not is_outbreak_flag(column)]
     has_a_row_a_date = max(map(len, profile.of_kind(DATE)), default=0) == profile.rows
     if len(free) == 1 and not profile.repeats(profile.of_kind(DATE, LABEL)) and free[0].heading in words.COUNT:
         return free
