@@ -6,7 +6,7 @@ from recal.control.arrays import Bools, Floats
 from recal.present import course
 from recal.present.course import Estimate
 from recal.present.delays import Delays
-from recal.present.interruptions import Scaled, interrupted
+from recal.present.interruptions import LEAST, Scaled, interrupted
 
 MOST_SUSPECTED = 4  # weeks
 _LEAST_WEEKS = 8
@@ -29,14 +29,14 @@ def _falling_away(reported: Floats) -> int:
     """Count the newest weeks in which the places' total falls away from its course; 0 if it does not.
 
     The newest week's shortfall is the mean log change of the four weeks before it, less its own. It is suspect if the
-    week is no rise, and the shortfall is a sixth and twice the usual one.
+    week is no rise, follows one with enough cases to tell, and the shortfall is a sixth and twice the usual one.
     """
     recent = reported[:, -_LOOKED_BACK:]
     both = ~np.isnan(recent[:, 1:] + recent[:, :-1])  # so that a place that comes or goes changes nothing
     before, after = (
         np.where(both, weeks, 0).sum(axis=0)[both.any(axis=0)] for weeks in (recent[:, :-1], recent[:, 1:])
     )
-    if len(before) < _LEAST_WEEKS - 1 or not both[:, -1].any():
+    if len(before) < _LEAST_WEEKS - 1 or not both[:, -1].any() or before[-1] < LEAST:
         return 0
     changes = np.log((after + 1) / (before + 1))
     courses = np.convolve(changes, np.ones(_LEADING_UP) / _LEADING_UP, "valid")[:-1]

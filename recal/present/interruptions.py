@@ -21,6 +21,8 @@ _FASTEST = 0.7  # the largest log change that is ever expected of one week
 _STILL_DOWN, _NEXT_TO_NONE, _BACKLOG = 0.5, 0.05, 1.6  # of the last sound week
 _BACKLOG_WEEKS = 4  # after a collapse, within which its backlog may come
 _STANDS_OUT = 1.5  # over the course of the weeks that follow
+_CHANCES = 3.0  # standard deviations of a count, by which a collapse is below the weeks before the last
+_WEEKS_AS_LOW = 3  # of the quarter before a collapse: so many show that its low is the place's old level
 _JUMP = 3.0  # a rise by this factor in one week is reporting coming back
 _LONGEST = 8  # weeks: a low that lasts longer is the new level, unless it is next to nothing or ends in a jump
 
@@ -57,7 +59,10 @@ def interrupted(own: Scaled, others: Sequence[Scaled] = ()) -> Bools:
 
     for place, week, usual in zip(*_collapses(own, filled, others), strict=True):
         if not marked[place, week - 1 : week + 1].any():
-            marked[place, week + _interrupted_weeks(values[place, week:], usual)] = True
+            quarter = slice(max(week - _NOISE_WEEKS, 0), week)
+            was_as_low = (values[place, quarter] <= _NEXT_TO_NONE * usual) & ~marked[place, quarter]
+            follows_a_burst = was_as_low.sum() >= _WEEKS_AS_LOW
+            marked[place, week + _interrupted_weeks(values[place, week:], usual, follows_a_burst)] = True
     # After a gap the disease may simply have grown, so a backlog must be about the size of the missing weeks.
     missing, before = columns[1:] - last_report[:, :-1] - 1, filled[:, :-1]
     enough = np.maximum(0.7 * (missing + 1), 1.8)
@@ -93,8 +98,9 @@ def _collapses(own: Scaled, filled: Floats, others: Sequence[Scaled]) -> tuple[I
     hints = np.column_stack([lately, elsewhere, np.where(np.isnan(disease), elsewhere, disease)])
     expected = usual * np.exp(np.nan_to_num(_median(hints.clip(-_FASTEST, _FASTEST))))
     shortfall = -_log_change(expected, own.values[place, week])
+    level = earlier * np.exp(shared_rise)
     found = (
-        (own.values[place, week] < _FALL * earlier * np.exp(shared_rise))
+        (own.values[place, week] < np.minimum(_FALL * level, level - _CHANCES * np.sqrt(level)))
         & (shortfall > -np.log(np.where(is_alone, _COLLAPSED_ALONE, COLLAPSED)))
         & (shortfall > _NOISES * np.hypot(_noise(filled, place, week), own.doubt[place, week] / 2))
         & (np.minimum(expected, 1.5 * usual) * np.minimum(own.share[place, week], 1) >= least)
@@ -114,13 +120,15 @@ def _of_the_disease(changes: Floats) -> Floats:
     return _median(np.where(changes > np.log(COLLAPSED), changes, np.nan))
 
 
-def _interrupted_weeks(values: Floats, usual: float) -> Ints:
+def _interrupted_weeks(values: Floats, usual: float, follows_a_burst: bool) -> Ints:
     """Return the weeks of a collapse that starts at the first of ``values``, and its backlog; none for a new level."""
     weeks = np.flatnonzero(~np.isnan(values))
     reports = values[weeks]
     jumped = np.append(False, reports[1:] > _JUMP * reports[:-1] + usual / 10)
     is_back = np.append(False, reports[1:] >= _STILL_DOWN * usual) | (jumped & (reports > COLLAPSED * usual))
     low = int(is_back.argmax()) if is_back.any() else len(reports)
+    if low > _LONGEST and follows_a_burst:  # an outbreak has ended, and a later jump is the next
+        return weeks[:0]
     if low > _LONGEST and not (is_back.any() and jumped[low] and reports[low] >= LEAST / 2):  # a few jump by chance
         # Reports that stay next to nothing are still no reports. From the first that is more, they are the new level.
         is_more = reports > _NEXT_TO_NONE * usual

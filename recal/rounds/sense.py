@@ -231,8 +231,8 @@ def _incomplete_weeks(
         shares, count, none = (Setting("incomplete", None, value) for value in ([0.6, 0.9], len(weeks), 0))
         yield Finding(
             "partial week",
-            f"{where}the newest {len(weeks)} weeks, to {max(weeks)}, look incomplete: they fall away from the course "
-            "of those before. They are estimated from that course, and no fall or peak is claimed on them. Give the "
+            f"{where}the newest {len(weeks)} weeks, to {max(weeks)}, look incomplete: the last falls away from the "
+            "earlier course. They are estimated from that course, and no fall or peak is claimed on them. Give the "
             f"shares that are in, newest first, as in {shares}; or how many weeks are incomplete, with {count}; or, if "
             f"the fall is real, {none}. Give it at every run, or keep it in recal.toml.",
             only,

@@ -208,6 +208,12 @@ def test_a_steady_course_is_suspected_only_once_its_newest_weeks_are_cut(growth,
     assert suspected_weeks(scaled) >= 2
 
 
+@pytest.mark.parametrize(("size", "is_suspected"), [(1, False), (10, True)])
+def test_a_fall_from_a_few_cases_is_not_taken_for_incomplete_weeks(size, is_suspected):
+    values = size * np.array([[3.0] * 12 + [2, 3, 3, 2, 14, 7]])
+    assert bool(suspected_weeks(Scaled.as_reported(np.datetime64(LAST, "D"), values))) == is_suspected
+
+
 def test_daily_files_may_split_a_week(recal, up_to_issuing):
     days = pd.DataFrame({"date": pd.date_range(end="2025-03-04", periods=120), "count": np.arange(120) + 50})
     for part in (days[:106], days[106:113], days[113:]):  # each ends on a Tuesday

@@ -127,3 +127,18 @@ def test_a_collapsed_report_is_not_called_very_low_or_growing(recal):
 @pytest.mark.parametrize(("pause", "is_marked"), [(3, True), (19, False)])
 def test_a_new_season_that_starts_low_is_no_collapse(pause, is_marked):
     assert interrupted(scaled([300] * 14 + [np.nan] * pause + [4, 6, 9]))[0, -1] == is_marked
+
+
+@pytest.mark.parametrize("newest", [[], [2, 94]])
+def test_a_long_low_after_a_burst_is_the_outbreaks_end(newest):
+    burst = [1, 0, 1, 0, 1, 20, 30, 52]
+    assert interrupted(scaled(burst + [0] * 2))[0, -1]  # as yet, it could be either
+    assert not interrupted(scaled(burst + [0] * 9 + newest)).any()
+
+
+def test_an_earlier_collapse_is_not_the_places_old_level():
+    assert interrupted(scaled([300] * 20 + [0] * 3 + [300] * 5 + [0] * 12))[0, -12:].all()
+
+
+def test_a_small_count_that_chance_could_give_is_no_collapse():
+    assert not interrupted(scaled([10, 9] * 6 + [10, 12, 19, 6])).any()
