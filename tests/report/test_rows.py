@@ -189,3 +189,9 @@ def test_no_row_of_any_real_round_contradicts_itself(recal, real_data, reading):
 def test_a_growing_places_latest_week_is_called_the_peak_only_if_a_fall_is_likely(first, is_called):
     row = place(first=first, trend="not changing or unclear", peaked=0.8, weeks=(4, -8, 0, 0, 0, 1))
     assert ("probably the peak" in outlook(row).peak) == is_called
+
+
+@pytest.mark.parametrize(("peaked", "said"), [(0.6, "May be at its peak"), (0.3, "May not have peaked yet")])
+def test_a_doubtful_peak_leads_with_the_likelier_side(peaked, said):
+    row = place(*["growing"] * 3, peaked, (4, -8, 0, 0, 1, 4))
+    assert outlook(row).peak == f"{said}; the chance of a higher week is {1 - peaked:.0%}"

@@ -91,7 +91,8 @@ def _either(place: Place) -> str:
     if place["shown_direction"] in DECLINING:
         return f"Highest in the week to {highest}; a second wave may pass that (chance {again})"
     if place["highest_week"] == place["latest_week"]:
-        return f"May be at its peak; the chance of a higher week is {again}"
+        doubt = "May be at its peak" if place["chance_peaked"] >= 0.5 else "May not have peaked yet"
+        return f"{doubt}; the chance of a higher week is {again}"
     return f"Highest in the week to {highest}; the chance of passing that is {again}"
 
 
