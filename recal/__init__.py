@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from recal.control.series import series_intervals
     from recal.pipeline.frames import forecast, nowcast, recalibrate
 
-__version__ = "0.7.0"
+__version__ = "0.7.1"
 __all__ = ["RecalError", "forecast", "nowcast", "recalibrate", "series_intervals"]
 
 _HOMES = {

@@ -15,6 +15,7 @@ _FLOOR_SHARE = 0.02  # of the mean of the last two years
 _LARGEST_BEND = 1.0  # on the log scale: a larger second difference counts as this much noise
 _CLEAR_RISE = 1.8  # times the noise: 2.5 standard deviations of a change over two weeks
 _LEAST_TO_TELL = 6  # reported weeks
+_SURGE = np.log(2) / 3  # a week: the pace of doubling in three
 
 
 class Cleaned(NamedTuple):
@@ -88,8 +89,19 @@ def clear_rise(own: Cleaned) -> Floats:
     """Return the smaller of the last two weeks' rises, if together they stand clear of the earlier noise; or else 0."""
     rises = np.diff(own.log[:, -3:])
     noise = bend(own.log[:, :-2], own.reported[:, :-2], 52)
-    can_tell = own.reported[:, -3:].all(axis=1) & (own.reported.sum(axis=1) >= _LEAST_TO_TELL)
+    can_tell = own.reported.sum(axis=1) >= _LEAST_TO_TELL
     return np.maximum(rises.min(axis=1), 0) * (can_tell & (rises.sum(axis=1) > _CLEAR_RISE * noise))
+
+
+def is_breaking_out(own: Cleaned) -> Bools:
+    """Tell which places have risen clearly for two weeks, to their highest in a year."""
+    return (clear_rise(own) > 0) & (own.log[:, -1] >= own.log[:, -52:].max(axis=1))
+
+
+def is_surging(own: Cleaned) -> Bools:
+    """Tell which places are breaking out, and have risen fast in each of three reported weeks."""
+    is_fast = np.diff(own.log[:, -4:]).min(axis=1) > _SURGE
+    return is_breaking_out(own) & is_fast & own.reported[:, -4:].all(axis=1)
 
 
 def smoothed(log: Floats) -> Floats:

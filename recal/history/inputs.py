@@ -58,6 +58,7 @@ class Inputs(NamedTuple):
     floor: Floats  # (places,)
     highest: Floats  # (places,): the highest cleaned log in the past
     growth: Floats  # (places,): its mean weekly rise over three weeks, or a faster clear rise over two; 0 in a fall
+    is_surging: Bools  # (places,)
 
     def take(self, places: Bools | slice) -> "Inputs":
         return Inputs(
@@ -68,6 +69,7 @@ class Inputs(NamedTuple):
             self.floor[places],
             self.highest[places],
             self.growth[places],
+            self.is_surging[places],
         )
 
 
@@ -104,8 +106,11 @@ def inputs(past: Past, ahead: Ints, *, calendar: bool = True) -> Inputs:
     for column, x in enumerate(named.values()):
         values[..., column] = x[:, None] if x.ndim == 1 else x
     start = own.log[:, -1]
-    growth = np.maximum((start - own.log[:, -4]) / 3, cleaning.clear_rise(own))
-    return Inputs(tuple(named), np.clip(values, -_LIMIT, _LIMIT), behind, start, own.floor, own.log.max(axis=1), growth)
+    # A gap is filled with a straight line, which would make two rises of one high week.
+    reported_rise = cleaning.clear_rise(own) * own.reported[:, -3:].all(axis=1)
+    growth = np.maximum((start - own.log[:, -4]) / 3, reported_rise)
+    values, highest = np.clip(values, -_LIMIT, _LIMIT), own.log.max(axis=1)
+    return Inputs(tuple(named), values, behind, start, own.floor, highest, growth, cleaning.is_surging(own))
 
 
 def _recent(own: Cleaned) -> Named:

@@ -6,7 +6,6 @@ import numpy as np
 
 from recal.control.arrays import Bools, Days, Floats, Ints
 from recal.history import network
-from recal.history.cleaning import ending_at_latest
 from recal.history.editions import Trained
 from recal.history.inputs import Inputs, Past, inputs
 from recal.history.smoothing import damped_sum
@@ -87,6 +86,7 @@ def project(past: Past, edition: Trained, wanted: Bools | slice = _ALL) -> Proje
         each = network.distribution(edition.weights, x.reshape(len(ahead), -1), ahead)
         shapes.append(each.reshape(-1, len(x), len(network.AHEAD), network.SHAPE))
     shape = combined(np.concatenate(shapes, axis=1).astype(float), found.growth)
+    shape[found.is_surging, :, 0] = without_fall_at_once(shape[found.is_surging, :, 0])
     return Projections(
         past.newest - 7 * found.behind, found.start, found.floor, found.highest + _MOST_ABOVE_RECORD, shape
     )
@@ -115,9 +115,18 @@ def _has_at_most(past: Past, cases: int) -> Bools:
 
 
 def _has_new_high(past: Past) -> Bools:
-    """Tell which places' four latest weeks pass all the rest of their last year."""
-    year = np.nan_to_num(ending_at_latest(past.values)[:, -_YEAR:])
-    return year[:, -4:].max(axis=1) > year[:, :-4].max(axis=1)
+    """Tell which places are up to date, and in four weeks have had their year's highest and more than one case."""
+    earlier, recent = np.split(np.nan_to_num(past.values[:, -_YEAR:]), [-4], axis=1)
+    is_up_to_date = ~np.isnan(past.values[:, -1])
+    return is_up_to_date & (recent.max(axis=1) > earlier.max(axis=1)) & (recent.sum(axis=1) > 1)
+
+
+def without_fall_at_once(medians: Floats) -> Floats:
+    """Raise a surge's median log changes, shape (places, 20), by any fall in the first week.
+
+    Where the networks expect a surge to turn at once, two real outcomes in three come out above their median.
+    """
+    return medians + np.maximum(-medians[:, :1], 0) * _RISE_FADES
 
 
 def combined(shapes: Floats, growth: Floats) -> Floats:

@@ -70,12 +70,8 @@ class TrendFinder:
 
 
 def _is_breaking_out(known: Known) -> Bools:
-    """Tell which places have risen clearly for two weeks, to their highest in a year.
-
-    A fall is never called likely there. Calm weeks teach that a high week is undone, and an outbreak's is not.
-    """
-    own = cleaning.clean(cleaning.ending_at_latest(known.course)[:, -2 * _YEAR :])
-    return (cleaning.clear_rise(own) > 0) & (own.log[:, -1] >= own.log[:, -_YEAR:].max(axis=1))
+    """A fall is never called likely there. Calm weeks teach that a high week is undone, and an outbreak's is not."""
+    return cleaning.is_breaking_out(cleaning.clean(cleaning.ending_at_latest(known.course)[:, -2 * _YEAR :]))
 
 
 def without_false_falls(chances: Floats, known: Known, place: Ints) -> Floats:

@@ -42,7 +42,9 @@ def current(paths: Paths) -> tuple[Bools, Ints]:
         active |= begins
 
     soon = np.log(np.median(paths.values[:, LATEST + 4], axis=1) + cleaned.floor)
-    is_dip = (low_week >= -1) & (np.abs(smooth[:, -4] - smooth[:, -8]) < enough / 2)  # after level weeks
+    # A dip is a fall over the last two weeks that the course before them does not account for.
+    fall, earlier_fall = cleaned.log[:, -3] - cleaned.log[:, -1], (smooth[:, -8] - smooth[:, -4]) / 2
+    is_dip = (low_week >= -1) & (fall - earlier_fall > enough / 2)
     before_dip = np.where(is_dip, np.maximum(low, np.median(cleaned.log[:, -5:], axis=1)), low)
     return active | (soon - before_dip > enough), np.where(active, start, low_week)
 

@@ -124,11 +124,60 @@ def test_sporadic_places_are_told_of_an_outbreak_elsewhere_only_if_most_places_h
     assert quantiles(np.vstack([sporadic, *[outbreak] * 5]), 4)[0, HIGH] > 1.5 * alone
 
 
-@pytest.mark.parametrize("newest", [[0, 0, 0, 0, 2], [0, 0, 2, 1, 1], [2, 1, np.nan, np.nan, np.nan]])
-def test_a_place_with_its_first_cases_is_told_of_an_outbreak_elsewhere(newest):
+@pytest.mark.parametrize(
+    ("newest", "is_told"),
+    [
+        ([0, 0, 0, 0, 2], True),
+        ([0, 2, 0, 0, 0], True),
+        ([2, 0, 0, 0, 0], False),
+        ([2, 0, 0, 0, 2], False),
+        ([0, 0, 0, 0, 1], False),
+        ([0, 2, 1, np.nan, np.nan], False),
+    ],
+)
+def test_a_place_is_told_of_an_outbreak_elsewhere_for_four_weeks_after_its_first_cases(newest, is_told):
     values = np.zeros((6, 104))
     values[0, -5:], values[1, -6:] = newest, [1, 0, 3, 6, 11, 19]
-    assert quantiles(values, 4)[0, HIGH] > 2 * quantiles(np.delete(values, 1, axis=0), 4)[0, HIGH]
+    beside, alone = (quantiles(each, 4)[0] for each in (values, np.delete(values, 1, axis=0)))
+    assert (beside[HIGH] > 2 * alone[HIGH]) == is_told
+    assert beside[MEDIAN] < 5
+
+
+def test_a_silent_place_is_told_nothing_of_sporadic_ones():
+    values = np.zeros((4, 104))
+    values[1:3], values[3, -3:] = np.tile([3, 0, 1, 0, 0, 2, 0, 1], 13), [6, 11, 19]
+    assert quantiles(values, 4)[0] == pytest.approx(quantiles(values[0], 4)[0], abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("newest", "is_surging"),
+    [
+        ([270, 360, 480], True),
+        ([200, 300, 480], False),  # two rises
+        ([230, 270, 320], False),  # too slow
+        ([np.nan, 360, 480], False),
+        ([900, 900, 200, 270, 360, 480], False),  # below the year's highest
+    ],
+)
+def test_a_surge_is_three_fast_rises_to_the_years_highest(newest, is_surging):
+    assert inputs(past_of([200] * 60 + newest), network.AHEAD).is_surging.tolist() == [is_surging]
+
+
+def test_a_surge_is_not_expected_to_fall_at_once(monkeypatch):
+    calm = np.random.default_rng(0).poisson(30, (2, 150))
+    values = np.c_[calm, [[45, 70, 110], [30, 70, 110]]]
+    raised = quantiles(values, 1)[:, MEDIAN]
+    monkeypatch.setattr(projection, "without_fall_at_once", lambda medians: medians)
+    plain = quantiles(values, 1)[:, MEDIAN]
+    assert plain[0] < 105
+    assert raised == pytest.approx([110, plain[1]], rel=0.001)
+
+
+def test_a_surges_first_fall_is_added_back_to_four_weeks_and_then_fades():
+    medians = np.outer([-0.1, 0.1], network.AHEAD)
+    added = projection.without_fall_at_once(medians) - medians
+    assert added[0, :6] == pytest.approx([0.1, 0.1, 0.1, 0.1, 0.07, 0.049])
+    assert not added[1].any()
 
 
 @pytest.mark.parametrize(("noise", "growth"), [(0, np.log(1.3)), (0.3, 2 * np.log(1.3) / 3)])
@@ -141,9 +190,18 @@ def test_a_fall_counts_as_no_growth():
     assert inputs(past_of(np.r_[np.full(60, 800), 400, 200, 100]), network.AHEAD).growth[0] == 0
 
 
-@pytest.mark.parametrize("values", [[200] * 60 + [np.nan, 340], [200, 210, 220]])
-def test_a_filled_gap_or_a_few_weeks_make_no_clear_rise(values):
-    assert cleaning.clear_rise(cleaning.clean(past_of(values).values))[0] == 0
+@pytest.mark.parametrize("newest", [[200, np.nan, 340], [np.nan, 270, 340]])
+def test_a_filled_gap_makes_no_faster_growth(newest):
+    found = inputs(past_of([200] * 60 + newest), network.AHEAD)
+    assert found.growth[0] == pytest.approx(np.log(349 / 209) / 3, rel=0.01)  # with the floor of 9
+
+
+@pytest.mark.parametrize(
+    ("values", "is_clear"),
+    [([200] * 4 + [260, 340], True), ([200] * 3 + [260, 340], False), ([200] * 9 + [150, 340], False)],
+)
+def test_a_clear_rise_takes_two_rises_and_six_weeks(values, is_clear):
+    assert np.sign(cleaning.clear_rise(cleaning.clean(past_of(values).values))[0]) == is_clear
 
 
 def test_one_places_odd_year_end_is_pulled_towards_the_others():
@@ -218,6 +276,7 @@ def test_disagreement_widens_both_tails_and_a_rise_only_the_upper():
 def test_a_rise_does_not_lengthen_the_tail_months_ahead():
     upper_slopes = combined(np.full((2, 1, 20, network.SHAPE), 0.3), growth=np.array([0.5]))[0, :, -1]
     assert upper_slopes.argmax() == 3
+    assert upper_slopes[4] == pytest.approx(np.hypot(0.3, 0.7 * 0.5 * 2.689 * 0.7), rel=0.001)  # 0.8 + ... + 0.8^5
     assert upper_slopes[-1] == pytest.approx(0.3, abs=0.001)
 
 

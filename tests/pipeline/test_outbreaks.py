@@ -1,13 +1,19 @@
 """What is said of SIMULATED counts that are rare, or break out of calm."""
 
+from datetime import date
 from pathlib import Path
 from types import SimpleNamespace
 
+import duckdb
 import numpy as np
 import pandas as pd
+import pytest
 
+from recal import sql
+from recal.present.known import WEEKS
+from recal.rounds.own_forecasts import _smoothed
 from recal.situation.trends import _is_breaking_out
-from support import query, save
+from support import DB, query, save
 
 
 def run(recal, places, *flags):
@@ -44,3 +50,35 @@ def test_a_rise_that_stays_below_the_years_highest_is_no_breakout():
     course = np.tile(np.r_[np.full(70, 200.0), 270, 340], (3, 1))
     course[1, 30:35] = course[2, 5:10] = 400
     assert _is_breaking_out(SimpleNamespace(course=course)).tolist() == [True, False, True]
+
+
+def test_a_missing_week_or_a_late_report_hides_no_breakout():
+    course = np.c_[np.full((2, 70), 200.0), [[200, 235, np.nan, 340], [270, 340, np.nan, np.nan]]]
+    assert _is_breaking_out(SimpleNamespace(course=course)).all()
+
+
+def test_smoothing_counts_the_weeks_ahead_from_a_places_own_latest_report():
+    rising = 100 * 1.1 ** np.arange(30)
+    course = np.full((2, WEEKS), np.nan)
+    course[0, -30:] = course[1, -32:-2] = rising
+    on_time, late = _smoothed(SimpleNamespace(course=course), np.arange(2), np.array([3, 3]), np.zeros(2))
+    assert late == pytest.approx(on_time)
+
+
+def test_the_pages_record_of_outlooks_has_only_those_that_were_stated(recal):
+    run(recal, {"A": np.zeros(30, int), "B": np.random.default_rng(0).poisson(200, 30)})
+    keys = {"hub": "counts", "model": "recal-history", "method": "pid", "reference_date": date(2025, 8, 17)}
+    stated = query("from trends where location = 'B' and target_end_date <= '2025-08-16'")
+    with duckdb.connect(DB, read_only=True) as connection:
+        record = sql.run(connection, "report/trend_record", **keys, target=stated.target[0]).df()
+    assert record.set_index("trend").forecasts.to_dict() == stated.trend.value_counts().to_dict()
+    assert query("from trend_record").forecasts.sum() == 2 * len(stated)
+
+
+def test_an_outbreak_does_not_make_the_flat_forecast_a_straw_man(recal):
+    weeks = np.array([1, 1, 2, 15, 90, 250, 420, 300, 260, 170, 90, 50, 30, 12, 5])
+    run(recal, {"A": weeks})
+    recal("compare", "--by", "horizon", "--csv", "scores.csv")
+    scores = pd.read_csv("scores.csv").query("method == 'pid'")
+    assert query("from recal_store.flat_forecasts").scale.max() > 2
+    assert scores.relative_wis_flat.min() > 0.25

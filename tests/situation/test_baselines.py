@@ -77,3 +77,8 @@ def test_what_was_expected_is_the_newest_forecast_from_before_the_round():
 )
 def test_a_disease_keeps_its_name(target, name, heading, disease):
     assert subject_of(target, target)[:3] == (name, heading, disease)
+
+
+def test_a_late_places_past_ends_at_its_own_latest_report():
+    known = known_of(np.arange(300.0), np.r_[np.arange(298.0), np.nan, np.nan])
+    assert baselines.past_without(known, ())[:, -1].tolist() == [299, 297]

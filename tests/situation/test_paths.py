@@ -7,28 +7,45 @@ import sys
 import numpy as np
 import pytest
 
+from recal.control.levels import HUB_LEVELS, normal_quantile
 from recal.history.projection import Projections
 from recal.situation import paths, statements, waves
-from support import ROOT, drawn
+from support import ROOT, drawn, known_of
 
 
 def test_another_process_draws_the_same_paths():
     """Within one process the draws are cached, so they would agree even without a seed."""
     program = "import numpy, support; numpy.save('theirs.npy', support.drawn([100], [200, 300], doubt=0.1)[0].values)"
-    subprocess.run([sys.executable, "-c", program], env=os.environ | {"PYTHONPATH": str(ROOT / "tests")}, check=True)
+    path = os.pathsep.join([str(ROOT), str(ROOT / "tests")])
+    subprocess.run([sys.executable, "-c", program], env=os.environ | {"PYTHONPATH": path}, check=True)
     assert np.array_equal(np.load("theirs.npy"), drawn([100], [200, 300], doubt=0.1)[0].values)
 
 
-@pytest.mark.parametrize(("record", "kept"), [(50, 100 * 32**0.4), (800, 800 * 4**0.4), (5000, 3200)])
-def test_months_ahead_only_a_part_is_kept_of_what_passes_the_record_and_the_fourth_week(record, kept):
-    shape = np.zeros((1, 20, 6))
-    shape[:, 4:, 0] = np.log(32)
-    start, floor, bound = np.log([100.0]), np.zeros(1), np.log([30.0 * record])
-    projections = Projections(np.array(["2025-01-04"], "datetime64[D]"), start, floor, bound, shape)
-    unheld = projections.all_weeks(np.zeros(1))[0, -1, 0]  # 3200, or less where the bound is near
-    medians = np.exp(paths._projected_logs(projections, np.array([0.5]))[0, :, 0])
-    assert medians[:4] == pytest.approx(100, rel=0.01)
-    assert medians[-1] == pytest.approx(kept * (unheld / 3200) ** 0.4, rel=0.01)
+def test_months_ahead_only_a_part_is_kept_of_what_passes_the_record_and_the_fourth_week():
+    """Each place's median doubles every week to the sixth. With the floor of 50, it is 100 now and 1,600 in week 4."""
+    records, levels = np.array([1000, 3200, 9000.0]), np.array(HUB_LEVELS)
+    shape = np.full((3, 20, 6), 0.1)
+    shape[..., 0] = np.log(2) * np.minimum(np.arange(1, 21), 6)
+    latest, floor = np.full(3, "2025-01-04", "datetime64[D]"), np.full(3, 50.0)
+    projections = Projections(latest, np.log(np.full(3, 100.0)), floor, np.log(30 * records), shape)
+    projected = projections.all_weeks(normal_quantile(levels)) + 50
+    issued = paths.Issued(np.arange(3), np.ones(3, int), levels, projected[:, 0] - 50)
+    ahead = paths.draw(known_of(*[[50] * 9] * 3), np.arange(3), projections, issued, np.inf).values[:, paths.AGES :]
+
+    for level in (0.5, 0.975):
+        said, unheld = np.quantile(ahead, level, axis=2) + 50, projected[..., HUB_LEVELS.index(level)]
+        line = np.maximum(unheld[:, [3]], records[:, None])
+        assert said[:, :4] == pytest.approx(unheld[:, :4], rel=0.005)
+        assert said[:, 4:] == pytest.approx(np.minimum(unheld, line * (unheld / line) ** 0.4)[:, 4:], rel=0.005)
+
+
+def test_a_narrow_last_forecast_never_turns_the_later_weeks_levels_round():
+    shape = np.full((1, 20, 6), 0.05)
+    shape[:, 0, 1:] = 0.5
+    start, levels = np.log([105.0]), np.array(HUB_LEVELS)
+    projections = Projections(np.array(["2025-01-04"], "datetime64[D]"), start, np.array([5.0]), start + 9, shape)
+    issued = paths.Issued(np.array([0]), np.array([1]), levels, np.full((1, len(levels)), 100.0))
+    assert (np.diff(paths._log_quantiles(projections, issued, levels)) >= 0).all()
 
 
 def test_the_last_issued_weeks_correction_fades_to_six_tenths_each_week():

@@ -49,7 +49,12 @@ def test_there_is_no_wave_in_a_flat_series_or_after_one(past):
 
 @pytest.mark.parametrize(
     ("newest", "median", "is_wave"),
-    [([580, 570], 1000, False), ([580, 570], 1900, True), ([750, 560, 420, 315, 235, 175, 130], 260, True)],
+    [
+        ([580, 570], 1000, False),
+        ([580, 570], 1900, True),
+        ([940, 880, 830, 780, 730, 690, 650, 610, 350, 345], 610, False),  # a dip in a gentle fall
+        ([750, 560, 420, 315, 235, 175, 130], 260, True),
+    ],
 )
 def test_the_way_back_from_a_holidays_dip_is_no_wave(newest, median, is_wave):
     found = statements.peak(drawn([1000] * 30 + newest, [median] * 4)[0], 1)

@@ -57,11 +57,11 @@ def _shaped(moved: Floats, base: Floats, outcomes: Floats, job: Job[PidSettings]
 
 PID = Method(
     settings="pid",
-    recipe=7,
+    recipe=8,
     scorecast=scorecast,
     correct=partial(correct, integrate=True),
     needs_members=True,
     needs_history=True,
 )
-PI = Method(settings="pid", recipe=7, correct=partial(correct, integrate=True))
-P = Method(settings="pid", recipe=7, correct=partial(correct, integrate=False))
+PI = Method(settings="pid", recipe=8, correct=partial(correct, integrate=True))
+P = Method(settings="pid", recipe=8, correct=partial(correct, integrate=False))
