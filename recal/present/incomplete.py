@@ -22,21 +22,23 @@ def suspected_weeks(scaled: Scaled) -> int:
     """Count the newest weeks that look incomplete. A few places whose reporting has collapsed do not make them so."""
     is_down, has_reported = interrupted(scaled)[:, -1], ~np.isnan(scaled.values[:, -1])
     is_everywhere = 2 * is_down.sum() > has_reported.sum()
-    return _falling_away(scaled.values[is_everywhere | ~is_down])
+    return _falling_away(scaled.values[is_everywhere | ~is_down], is_count=scaled.is_count)
 
 
-def _falling_away(reported: Floats) -> int:
+def _falling_away(reported: Floats, *, is_count: bool) -> int:
     """Count the newest weeks in which the places' total falls away from its course; 0 if it does not.
 
     The newest week's shortfall is the mean log change of the four weeks before it, less its own. It is suspect if the
-    week is no rise, follows one with enough cases to tell, and the shortfall is a sixth and twice the usual one.
+    week is no rise, and the shortfall is a sixth and twice the usual one.
     """
     recent = reported[:, -_LOOKED_BACK:]
     both = ~np.isnan(recent[:, 1:] + recent[:, :-1])  # so that a place that comes or goes changes nothing
     before, after = (
         np.where(both, weeks, 0).sum(axis=0)[both.any(axis=0)] for weeks in (recent[:, :-1], recent[:, 1:])
     )
-    if len(before) < _LEAST_WEEKS - 1 or not both[:, -1].any() or before[-1] < LEAST:
+    if len(before) < _LEAST_WEEKS - 1 or not both[:, -1].any():
+        return 0
+    if is_count and before[-MOST_SUSPECTED:].max() < LEAST:  # too few cases to tell
         return 0
     changes = np.log((after + 1) / (before + 1))
     courses = np.convolve(changes, np.ones(_LEADING_UP) / _LEADING_UP, "valid")[:-1]

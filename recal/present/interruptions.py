@@ -22,7 +22,8 @@ _STILL_DOWN, _NEXT_TO_NONE, _BACKLOG = 0.5, 0.05, 1.6  # of the last sound week
 _BACKLOG_WEEKS = 4  # after a collapse, within which its backlog may come
 _STANDS_OUT = 1.5  # over the course of the weeks that follow
 _CHANCES = 3.0  # standard deviations of a count, by which a collapse is below the weeks before the last
-_WEEKS_AS_LOW = 3  # of the quarter before a collapse: so many show that its low is the place's old level
+_SMALL_OUTBREAK = 100.0  # cases a week: a larger one does not drop to nothing at once
+_WEEKS_AS_LOW, _HALF_YEAR = 3, 26
 _JUMP = 3.0  # a rise by this factor in one week is reporting coming back
 _LONGEST = 8  # weeks: a low that lasts longer is the new level, unless it is next to nothing or ends in a jump
 
@@ -59,9 +60,7 @@ def interrupted(own: Scaled, others: Sequence[Scaled] = ()) -> Bools:
 
     for place, week, usual in zip(*_collapses(own, filled, others), strict=True):
         if not marked[place, week - 1 : week + 1].any():
-            quarter = slice(max(week - _NOISE_WEEKS, 0), week)
-            was_as_low = (values[place, quarter] <= _NEXT_TO_NONE * usual) & ~marked[place, quarter]
-            follows_a_burst = was_as_low.sum() >= _WEEKS_AS_LOW
+            follows_a_burst = own.is_count and _is_a_burst(values[place, :week], marked[place, :week], usual)
             marked[place, week + _interrupted_weeks(values[place, week:], usual, follows_a_burst)] = True
     # After a gap the disease may simply have grown, so a backlog must be about the size of the missing weeks.
     missing, before = columns[1:] - last_report[:, :-1] - 1, filled[:, :-1]
@@ -118,6 +117,12 @@ def _other_targets(own: Scaled, others: Sequence[Scaled], place: Ints, week: Int
 def _of_the_disease(changes: Floats) -> Floats:
     """A target that collapsed too says nothing of the disease, and speaks for a fault in reporting."""
     return _median(np.where(changes > np.log(COLLAPSED), changes, np.nan))
+
+
+def _is_a_burst(past: Floats, marked: Bools, usual: float) -> bool:
+    """Tell whether a place's ``past`` ends in a small outbreak, out of weeks that were next to nothing."""
+    was_as_low = (past <= _NEXT_TO_NONE * usual) & ~marked
+    return bool(usual < _SMALL_OUTBREAK and was_as_low[-_HALF_YEAR:].sum() >= _WEEKS_AS_LOW)
 
 
 def _interrupted_weeks(values: Floats, usual: float, follows_a_burst: bool) -> Ints:

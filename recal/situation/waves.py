@@ -42,9 +42,10 @@ def current(paths: Paths) -> tuple[Bools, Ints]:
         active |= begins
 
     soon = np.log(np.median(paths.values[:, LATEST + 4], axis=1) + cleaned.floor)
-    # A dip is a fall over the last two weeks that the course before them does not account for.
-    fall, earlier_fall = cleaned.log[:, -3] - cleaned.log[:, -1], (smooth[:, -8] - smooth[:, -4]) / 2
-    is_dip = (low_week >= -1) & (fall - earlier_fall > enough / 2)
+    # A dip is a fall over the last two or three weeks that the course before them does not account for.
+    slope = (smooth[:, -4] - smooth[:, -8]) / 4
+    expected = cleaned.log[:, -4:-2] + slope[:, None] * [3, 2]
+    is_dip = (low_week >= -1) & (expected.max(axis=1) - cleaned.log[:, -1] > enough / 2)
     before_dip = np.where(is_dip, np.maximum(low, np.median(cleaned.log[:, -5:], axis=1)), low)
     return active | (soon - before_dip > enough), np.where(active, start, low_week)
 

@@ -65,14 +65,18 @@ def test_smoothing_counts_the_weeks_ahead_from_a_places_own_latest_report():
     assert late == pytest.approx(on_time)
 
 
-def test_the_pages_record_of_outlooks_has_only_those_that_were_stated(recal):
+def test_the_pages_record_of_outlooks_has_those_that_were_stated_and_known_at_its_round(recal):
     run(recal, {"A": np.zeros(30, int), "B": np.random.default_rng(0).poisson(200, 30)})
-    keys = {"hub": "counts", "model": "recal-history", "method": "pid", "reference_date": date(2025, 8, 17)}
-    stated = query("from trends where location = 'B' and target_end_date <= '2025-08-16'")
+    stated = query("from trends where location = 'B' and target_end_date <= '2025-07-19'")
+    keys = {"hub": "counts", "model": "recal-history", "target": stated.target[0], "method": "pid"}
     with duckdb.connect(DB, read_only=True) as connection:
-        record = sql.run(connection, "report/trend_record", **keys, target=stated.target[0]).df()
-    assert record.set_index("trend").forecasts.to_dict() == stated.trend.value_counts().to_dict()
-    assert query("from trend_record").forecasts.sum() == 2 * len(stated)
+        record = sql.run(connection, "report/trend_record", **keys, reference_date=date(2025, 7, 20)).df()
+    observed = query("from observations where location = 'B'").set_index("target_end_date").observation
+    stated["rose"] = observed[stated.target_end_date].to_numpy() > stated.latest_reported
+    expected = stated.groupby("trend").agg(
+        forecasts=("rose", "size"), mean_chance=("chance_of_rise", "mean"), share_risen=("rose", "mean")
+    )
+    pd.testing.assert_frame_equal(record.set_index("trend").sort_index(), expected, check_dtype=False)
 
 
 def test_an_outbreak_does_not_make_the_flat_forecast_a_straw_man(recal):
@@ -82,3 +86,6 @@ def test_an_outbreak_does_not_make_the_flat_forecast_a_straw_man(recal):
     scores = pd.read_csv("scores.csv").query("method == 'pid'")
     assert query("from recal_store.flat_forecasts").scale.max() > 2
     assert scores.relative_wis_flat.min() > 0.25
+    keys = query("select hub, model, target, method from rounds").iloc[0].to_dict()
+    with duckdb.connect(DB, read_only=True) as connection:
+        assert sql.run(connection, "evaluation/flat", **keys, day=date.max).df().scale.max() == 1

@@ -208,10 +208,18 @@ def test_a_steady_course_is_suspected_only_once_its_newest_weeks_are_cut(growth,
     assert suspected_weeks(scaled) >= 2
 
 
-@pytest.mark.parametrize(("size", "is_suspected"), [(1, False), (10, True)])
-def test_a_fall_from_a_few_cases_is_not_taken_for_incomplete_weeks(size, is_suspected):
-    values = size * np.array([[3.0] * 12 + [2, 3, 3, 2, 14, 7]])
-    assert bool(suspected_weeks(Scaled.as_reported(np.datetime64(LAST, "D"), values))) == is_suspected
+@pytest.mark.parametrize(
+    ("weeks", "is_count", "is_suspected"),
+    [
+        ([3] * 12 + [2, 3, 3, 2, 14, 7], True, False),
+        ([40] * 12 + [34, 22, 6], True, True),
+        ([100] * 12 + [80, 50, 20, 4], True, True),
+        ([22] * 12 + [20, 15, 5], False, True),
+    ],
+)
+def test_a_fall_from_a_few_cases_is_not_taken_for_incomplete_weeks(weeks, is_count, is_suspected):
+    scaled = Scaled.as_reported(np.datetime64(LAST, "D"), np.array([weeks], float), is_count=is_count)
+    assert bool(suspected_weeks(scaled)) == is_suspected
 
 
 def test_daily_files_may_split_a_week(recal, up_to_issuing):

@@ -136,8 +136,18 @@ def test_a_long_low_after_a_burst_is_the_outbreaks_end(newest):
     assert not interrupted(scaled(burst + [0] * 9 + newest)).any()
 
 
-def test_an_earlier_collapse_is_not_the_places_old_level():
-    assert interrupted(scaled([300] * 20 + [0] * 3 + [300] * 5 + [0] * 12))[0, -12:].all()
+@pytest.mark.parametrize(
+    ("past", "is_marked"),
+    [
+        ([0] * 9 + [60] * 11, False),
+        ([0] * 9 + [60] * 26, True),  # no burst, after half a year
+        ([0] * 2 + [60] * 11, True),
+        ([3, 3, 3, 5, 8, 15, 30, 60, 120, 220, 350, 500, 600], True),  # a season
+        ([60] * 20 + [0] * 3 + [60] * 5, True),  # an earlier collapse is not its old level
+    ],
+)
+def test_a_long_low_stays_masked_unless_it_follows_a_small_outbreak(past, is_marked):
+    assert interrupted(scaled(past + [0] * 12))[0, -12:].tolist() == [is_marked] * 12
 
 
 def test_a_small_count_that_chance_could_give_is_no_collapse():

@@ -4,11 +4,13 @@ import html
 import json
 import re
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from recal.reading.contents import slips
 from support import DB, FIRST, WEEK, assert_same, edit_line, forecast_file, frames, issued, query, save, write_hubverse
 
 BAD = [
@@ -139,3 +141,11 @@ def test_cases_from_before_1990_are_left_out_for_that_reason(recal, first, old):
     assert "before 1990, when recal's oldest forecasting model starts" in said
     assert ("10227 days" if old == 140 else "20 rows of 140") in said
     assert first not in said
+    assert "in the future" not in said
+
+
+def test_a_report_date_before_1990_is_one_kind_of_slip():
+    days = [f"1990-01-{day:02}" for day in range(1, 21)]
+    events, reports = (SimpleNamespace(cells=cells, codes=np.arange(20)) for cells in (days, ["1989-12-31", *days[1:]]))
+    found = slips.of_cases(events, reports)
+    assert {what: rows.sum() for what, rows in found.items() if rows.any()} == {slips.TOO_OLD: 1}

@@ -165,8 +165,9 @@ def _without_slips(reading: Reading, file: HubFile, roles: Roles, times: Columns
     found = slips.of_series(roles) if is_series else slips.of_cases(times["target_end_date"], times.get("as_of"))
     is_slip = np.any(list(found.values()), axis=0)
     if is_slip.all() and np.any(found.get(slips.TOO_OLD, False)):
+        cause = "its cases are from before 1990, when recal's oldest forecasting model starts"
         remedy = "Move every date later by a multiple of 10227 days (28 years, which keeps weekdays and seasons)"
-        raise FileError.at(file.name, None, f"its cases {slips.TOO_OLD}", remedy)
+        raise FileError.at(file.name, None, cause, remedy)
     for what, rows in found.items():
         if count := int(rows.sum()):
             left_out = f"{'was' if count == 1 else 'were'} left out"
