@@ -3,14 +3,14 @@
 Schedules never fire against Prefect's temporary server, so without a configured one this starts its own.
 """
 
+import asyncio
 import itertools
 import os
-import signal
 import socket
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
@@ -50,24 +50,27 @@ def serve(settings: Settings, cron: str, timezone: str, port: int) -> None:
     from prefect.types.entrypoint import EntrypointType
 
     from recal.flows.scheduled import scheduled
+    from recal.flows.serving import Stop, StoppableRunner
 
     try:
         schedule = CronSchedule(cron=cron, timezone=timezone)
     except ValueError:
         raise RecalError(f'"{cron}" is not a cron expression. It has five fields, as in "0 7 * * 3,5".') from None
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the server is stopped too
-    server = nullcontext(address) if address else _local_server(port, beside(settings.db, "prefect.log"))
+    stop, log = Stop(), beside(settings.db, "prefect.log")
+    server = nullcontext(address) if address else _local_server(port, log, lambda: stop.is_asked)
     with server as api, temporary_settings({PREFECT_API_URL: api}):
         os.environ["PREFECT_API_URL"] = api
         print(f'Running {listed(names)} at "{cron}" ({timezone}) through {api}. Ctrl-C stops it.', flush=True)
-        scheduled.serve(
-            name=f"{slug(' '.join(names)) or 'recal'}-{identity}",
+        runner = StoppableRunner(f"{slug(' '.join(names)) or 'recal'}-{identity}", stop)
+        runner.add_flow(
+            scheduled,
+            name=runner.name,
             schedules=[schedule],
+            paused=False,  # or Prefect 3.9.1 leaves it as the last stop did
             parameters=parameters(settings),
             entrypoint_type=EntrypointType.MODULE_PATH,
-            limit=1,
-            print_starting_message=False,
         )
+        asyncio.run(runner.poll_until_stopped())
 
 
 def parameters(settings: Settings) -> dict[str, Any]:
@@ -88,7 +91,7 @@ def _source(settings: Settings) -> Path | str | None:
 
 
 @contextmanager
-def _local_server(port: int, log: Path) -> Iterator[str]:
+def _local_server(port: int, log: Path, is_stopped: Callable[[], bool]) -> Iterator[str]:
     try:
         socket.create_server(("127.0.0.1", port)).close()
     except (OSError, OverflowError):
@@ -107,6 +110,8 @@ def _local_server(port: int, log: Path) -> Iterator[str]:
     try:
         deadline = time.monotonic() + _START_SECONDS
         while not _answers(api):
+            if is_stopped():
+                raise KeyboardInterrupt
             if server.poll() is not None or time.monotonic() > deadline:
                 raise RecalError(f"The Prefect server did not start. See {log}.")
             time.sleep(0.5)

@@ -8,7 +8,7 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from statistics import NormalDist
@@ -16,6 +16,7 @@ from statistics import NormalDist
 import duckdb
 import numpy as np
 import pandas as pd
+import psutil
 import requests
 
 from recal.control.levels import HUB_LEVELS, normal_quantile
@@ -246,7 +247,19 @@ def running(*command, **options):
         try:
             yield started
         finally:
-            started.terminate()
+            end(started)
+
+
+def end(started, seconds=60):
+    """Ask a process to end. If it will not, kill it and its children, so that a test fails and does not hang."""
+    started.terminate()
+    try:
+        started.wait(seconds)
+    except subprocess.TimeoutExpired:
+        for child in psutil.Process(started.pid).children(recursive=True):
+            with suppress(psutil.NoSuchProcess):
+                child.kill()
+        started.kill()
 
 
 def prefect_lists(port, kind, field):

@@ -47,7 +47,8 @@ def test_the_schedule_fires_and_leaves_tasks_artifacts_and_a_report(recal, hub):
     port = free_port()
 
     listed = partial(prefect_lists, port)
-    with running(*COMMAND, "schedule", "--hub", hub, "--cron", "* * * * *", "--timezone", "UTC", "--port", port):
+    every_minute = ["--cron", "* * * * *", "--timezone", "UTC"]
+    with running(*COMMAND, "schedule", "--hub", hub, *every_minute, "--port", port) as served:
         wait_for(lambda: "table" in listed("artifacts", "type"), 300)
         wait_for(lambda: {name.rpartition("-")[0] for name in listed("task_runs", "name")} >= TASKS)
         assert any("Alabama" in str(data) for data in listed("artifacts", "data"))
@@ -55,6 +56,7 @@ def test_the_schedule_fires_and_leaves_tasks_artifacts_and_a_report(recal, hub):
         wait_for(lambda: any("12 new rounds" in message for message in listed("logs", "message")))
         assert 30 in listed("logs", "level")  # the warning that the hub is stale
         assert listed("deployments", "name")[0].startswith("hub-")
+    assert served.returncode == 0
     assert listed("flows", "name") == []  # the server ended with the command
     assert Path("reports/index.html").exists()
     recal("run", "--hub", hub, "--db", "plain.duckdb")

@@ -18,7 +18,8 @@ def test_the_walk_through_can_be_followed(capsys):
     assert all("Simulated" in page.read_text() for page in pages)
     assert cli.main(undo) == 0
     assert query("from rounds").empty
-    with running(*COMMAND, *schedule, "--port", port := free_port()):
+    with running(*COMMAND, *schedule, "--port", port := free_port()) as served:
         wait_for(lambda: any(prefect_lists(port, "deployments", "schedules")))
         [[stored]] = prefect_lists(port, "deployments", "schedules")
+    assert served.returncode == 0
     assert (stored["schedule"]["cron"], stored["schedule"]["timezone"]) == ("0 9 * * 1", "America/Chicago")
