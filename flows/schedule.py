@@ -10,7 +10,7 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
@@ -22,6 +22,7 @@ from recal.database import beside
 from recal.errors import RecalError
 from recal.flows.prefect_setup import configured_server
 from recal.flows.start import check
+from recal.flows.stopping import Stop
 from recal.notes import Notes
 from recal.pipeline import inputs
 from recal.settings import Settings, Url, chosen, each_hub, plain
@@ -50,14 +51,14 @@ def serve(settings: Settings, cron: str, timezone: str, port: int) -> None:
     from prefect.types.entrypoint import EntrypointType
 
     from recal.flows.scheduled import scheduled
-    from recal.flows.serving import Stop, StoppableRunner
+    from recal.flows.serving import StoppableRunner
 
     try:
         schedule = CronSchedule(cron=cron, timezone=timezone)
     except ValueError:
         raise RecalError(f'"{cron}" is not a cron expression. It has five fields, as in "0 7 * * 3,5".') from None
-    stop, log = Stop(), beside(settings.db, "prefect.log")
-    server = nullcontext(address) if address else _local_server(port, log, lambda: stop.is_asked)
+    stop = Stop()
+    server = nullcontext(address) if address else _local_server(port, beside(settings.db, "prefect.log"), stop)
     with server as api, temporary_settings({PREFECT_API_URL: api}):
         os.environ["PREFECT_API_URL"] = api
         print(f'Running {listed(names)} at "{cron}" ({timezone}) through {api}. Ctrl-C stops it.', flush=True)
@@ -66,11 +67,11 @@ def serve(settings: Settings, cron: str, timezone: str, port: int) -> None:
             scheduled,
             name=runner.name,
             schedules=[schedule],
-            paused=False,  # or Prefect 3.9.1 leaves it as the last stop did
             parameters=parameters(settings),
             entrypoint_type=EntrypointType.MODULE_PATH,
         )
         asyncio.run(runner.poll_until_stopped())
+    print("Stopped, and paused the schedule.")
 
 
 def parameters(settings: Settings) -> dict[str, Any]:
@@ -91,7 +92,7 @@ def _source(settings: Settings) -> Path | str | None:
 
 
 @contextmanager
-def _local_server(port: int, log: Path, is_stopped: Callable[[], bool]) -> Iterator[str]:
+def _local_server(port: int, log: Path, stop: Stop) -> Iterator[str]:
     try:
         socket.create_server(("127.0.0.1", port)).close()
     except (OSError, OverflowError):
@@ -107,10 +108,11 @@ def _local_server(port: int, log: Path, is_stopped: Callable[[], bool]) -> Itera
         server = subprocess.Popen(
             command, stdin=subprocess.DEVNULL, stdout=output, stderr=subprocess.STDOUT, start_new_session=True
         )
+    stop.server = server
     try:
         deadline = time.monotonic() + _START_SECONDS
         while not _answers(api):
-            if is_stopped():
+            if stop.is_asked:
                 raise KeyboardInterrupt
             if server.poll() is not None or time.monotonic() > deadline:
                 raise RecalError(f"The Prefect server did not start. See {log}.")

@@ -9,17 +9,21 @@ from pathlib import Path
 
 import psutil
 import pytest
+import requests
 
-from support import COMMAND, free_port, prefect_lists, running, wait_for
+from recal.database import writer_lock
+from support import COMMAND, DB, free_port, prefect_lists, running, wait_for
 
 pytestmark = pytest.mark.slow
+SAYING = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
 
 # The signal arrives within a finalizer, where Python discards any exception.
 SIGNALLED_AT = """if True:
     import pkgutil, signal, sys, time, weakref
-    from recal.flows import cli, prefect_setup
+    from recal.flows import cli, prefect_setup, stopping
     prefect_setup.apply_defaults(quiet=True)
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)
     step, number, how, *command = sys.argv[1:]
     home, name = step.rsplit(".", 1)
     owner = pkgutil.resolve_name(home)
@@ -30,7 +34,11 @@ SIGNALLED_AT = """if True:
         weakref.finalize(set(), signal.raise_signal, int(number))
         if how == "echoed":
             signal.raise_signal(int(number))
-        while how == "repeated in a stuck step":
+        if how == "stuck":
+            stopping._PATIENCE_SECONDS = 1
+            time.sleep(600)
+        while how == "stuck and repeated":
+            stopping._PATIENCE_SECONDS = 600
             time.sleep(0.3)
             signal.raise_signal(int(number))
         return real(*arguments, **options)
@@ -61,6 +69,8 @@ def server_port(tmp_path_factory):
 def pauses(server_port, monkeypatch):
     """Use the shared server. Return a way to ask whether its deployments are paused."""
     monkeypatch.setenv("PREFECT_API_URL", f"http://127.0.0.1:{server_port}/api")
+    for earlier in prefect_lists(server_port, "deployments", "id"):
+        requests.delete(f"http://127.0.0.1:{server_port}/api/deployments/{earlier}", timeout=20)
     return lambda: set(prefect_lists(server_port, "deployments", "paused"))
 
 
@@ -72,7 +82,7 @@ def is_listening(port):
 @pytest.mark.parametrize(
     ("step", "number", "how"),
     [
-        ("prefect.runner.Runner.add_flow", signal.SIGTERM, "once"),
+        ("prefect.runner.Runner.add_flow", signal.SIGHUP, "once"),
         ("prefect.runner.Runner.add_flow", signal.SIGINT, "echoed"),
         ("prefect.runner.Runner.__aenter__", signal.SIGTERM, "once"),
     ],
@@ -89,9 +99,44 @@ def test_a_schedule_that_was_stopped_goes_on_when_it_is_started_again(hub, pause
         assert (served.returncode, pauses()) == (0, {True})
 
 
-@pytest.mark.parametrize("how", ["once", "repeated in a stuck step"])
-def test_a_signal_as_its_own_server_starts_ends_both(hub, how):
+def test_a_signal_that_was_ignored_stays_ignored():
+    program = """if True:
+        import signal
+        from recal.flows.stopping import Stop
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)
+        stop = Stop()
+        signal.raise_signal(signal.SIGHUP)
+        print(stop.is_asked)"""
+    assert subprocess.check_output([sys.executable, "-c", program], text=True, timeout=60) == "False\n"
+
+
+@pytest.mark.parametrize("is_server_gone", [False, True])
+def test_a_stop_ends_the_one_run_that_is_under_way(hub, is_server_gone):
+    port = free_port()
+    with writer_lock(DB), running(*COMMAND, "schedule", "--hub", hub, "--port", port, **SAYING) as served:
+        [deployment] = wait_for(lambda: prefect_lists(port, "deployments", "id"))
+        for _ in range(2):  # the lock keeps the first waiting
+            requests.post(f"http://127.0.0.1:{port}/api/deployments/{deployment}/create_flow_run", json={}, timeout=20)
+        wait_for(lambda: "RUNNING" in prefect_lists(port, "flow_runs", "state_type"))
+        started = psutil.Process(served.pid).children()
+        assert sum("spawn_main" in " ".join(each.cmdline()) for each in started) == 1
+        for each in started:
+            if is_server_gone and "server" in each.cmdline():
+                each.kill()
+        served.terminate()
+        said = served.communicate(timeout=60)[0]
+    assert "Traceback" not in said
+    assert served.returncode == is_server_gone
+    assert ("without waiting" if is_server_gone else "paused the schedule") in said
+    wait_for(lambda: not any(each.is_running() and each.status() != psutil.STATUS_ZOMBIE for each in started), 30)
+
+
+@pytest.mark.parametrize(
+    ("how", "status", "words"),
+    [("once", 130, "Stopped. Nothing"), ("stuck", 1, "Stopped without"), ("stuck and repeated", 1, "Stopped without")],
+)
+def test_a_signal_as_its_own_server_starts_ends_both(hub, how, status, words):
     port = free_port()
     ended = signalled_at("recal.flows.schedule._answers", signal.SIGTERM, "--hub", hub, "--port", port, how=how)
-    assert ended == (130, "Stopped. Nothing stored was lost.\n")
-    assert not [each for each in psutil.process_iter(["cmdline"]) if str(port) in (each.info["cmdline"] or [])]
+    assert (ended[0], ended[1][: len(words)]) == (status, words)
+    wait_for(lambda: all(str(port) not in (each.info["cmdline"] or []) for each in psutil.process_iter(["cmdline"])), 3)
