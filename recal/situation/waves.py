@@ -46,7 +46,7 @@ def current(paths: Paths) -> tuple[Bools, Ints]:
     slope = (smooth[:, -4] - smooth[:, -8]) / 4
     expected = cleaned.log[:, -4:-2] + slope[:, None] * [3, 2]
     is_dip = (low_week >= -1) & (expected.max(axis=1) - cleaned.log[:, -1] > enough / 2)
-    before_dip = np.where(is_dip, np.maximum(low, np.median(cleaned.log[:, -5:], axis=1)), low)
+    before_dip = np.where(is_dip, np.maximum(low, np.median(cleaned.log[:, -7:], axis=1)), low)
     return active | (soon - before_dip > enough), np.where(active, start, low_week)
 
 

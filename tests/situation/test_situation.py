@@ -53,6 +53,9 @@ def test_there_is_no_wave_in_a_flat_series_or_after_one(past):
         ([580, 570], 1000, False),
         ([580, 570], 1900, True),
         ([750, 600, 600], 1000, False),
+        ([600, 600, 600], 1000, False),
+        ([570, 580, 600], 1000, False),
+        ([750, 1000, 580, 570], 1000, False),
         ([700] * 6 + [980] * 8 + [730, 730], 1130, True),  # the rise began at an earlier low
         ([940, 880, 830, 780, 730, 690, 650, 610, 350, 345], 610, False),  # a dip in a gentle fall
         ([750, 560, 420, 315, 235, 175, 130], 260, True),
