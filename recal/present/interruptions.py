@@ -22,10 +22,11 @@ _STILL_DOWN, _NEXT_TO_NONE, _BACKLOG = 0.5, 0.05, 1.6  # of the last sound week
 _BACKLOG_WEEKS = 4  # after a collapse, within which its backlog may come
 _STANDS_OUT = 1.5  # over the course of the weeks that follow
 _CHANCES = 3.0  # standard deviations of a count, by which a collapse is below the weeks before the last
-_SMALL_OUTBREAK = 100.0  # cases a week: a larger one does not drop to nothing at once
+_SMALL_OUTBREAK = 100.0  # cases a week: a larger one seldom drops to nothing at once
 _WEEKS_AS_LOW, _HALF_YEAR = 3, 26
 _JUMP = 3.0  # a rise by this factor in one week is reporting coming back
 _LONGEST = 8  # weeks: a low that lasts longer is the new level, unless it is next to nothing or ends in a jump
+_LONGEST_AFTER_LARGE = 16  # weeks: the same after a large outbreak, even if it is next to nothing
 
 
 class Scaled(NamedTuple):
@@ -120,9 +121,9 @@ def _of_the_disease(changes: Floats) -> Floats:
 
 
 def _is_a_burst(past: Floats, marked: Bools, usual: float) -> bool:
-    """Tell whether a place's ``past`` ends in a small outbreak, out of weeks that were next to nothing."""
+    """Tell whether a place's ``past`` ends in an outbreak, out of weeks that were next to nothing."""
     was_as_low = (past <= _NEXT_TO_NONE * usual) & ~marked
-    return bool(usual < _SMALL_OUTBREAK and was_as_low[-_HALF_YEAR:].sum() >= _WEEKS_AS_LOW)
+    return bool(was_as_low[-_HALF_YEAR:].sum() >= _WEEKS_AS_LOW)
 
 
 def _interrupted_weeks(values: Floats, usual: float, follows_a_burst: bool) -> Ints:
@@ -132,7 +133,8 @@ def _interrupted_weeks(values: Floats, usual: float, follows_a_burst: bool) -> I
     jumped = np.append(False, reports[1:] > _JUMP * reports[:-1] + usual / 10)
     is_back = np.append(False, reports[1:] >= _STILL_DOWN * usual) | (jumped & (reports > COLLAPSED * usual))
     low = int(is_back.argmax()) if is_back.any() else len(reports)
-    if low > _LONGEST and follows_a_burst:  # an outbreak has ended, and a later jump is the next
+    longest_in_doubt = _LONGEST if usual < _SMALL_OUTBREAK else _LONGEST_AFTER_LARGE
+    if follows_a_burst and low > longest_in_doubt:  # an outbreak has ended, and a later jump is the next
         return weeks[:0]
     if low > _LONGEST and not (is_back.any() and jumped[low] and reports[low] >= LEAST / 2):  # a few jump by chance
         # Reports that stay next to nothing are still no reports. From the first that is more, they are the new level.

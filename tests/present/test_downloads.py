@@ -212,6 +212,8 @@ def test_a_steady_course_is_suspected_only_once_its_newest_weeks_are_cut(growth,
     ("weeks", "is_count", "is_suspected"),
     [
         ([3] * 12 + [2, 3, 3, 2, 14, 7], True, False),
+        ([60, 60] + [3] * 12 + [2, 3, 3, 2, 14, 7], True, False),
+        ([100] * 12 + [80, 22, 12, 1], True, True),
         ([40] * 12 + [34, 22, 6], True, True),
         ([100] * 12 + [80, 50, 20, 4], True, True),
         ([22] * 12 + [20, 15, 5], False, True),

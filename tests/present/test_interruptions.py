@@ -140,6 +140,8 @@ def test_a_long_low_after_a_burst_is_the_outbreaks_end(newest):
     ("past", "is_marked"),
     [
         ([0] * 9 + [60] * 11, False),
+        ([0] * 9 + [200] * 11, True),
+        ([0] * 9 + [60] * 20, False),
         ([0] * 9 + [60] * 26, True),  # no burst, after half a year
         ([0] * 2 + [60] * 11, True),
         ([3, 3, 3, 5, 8, 15, 30, 60, 120, 220, 350, 500, 600], True),  # a season
@@ -148,6 +150,17 @@ def test_a_long_low_after_a_burst_is_the_outbreaks_end(newest):
 )
 def test_a_long_low_stays_masked_unless_it_follows_a_small_outbreak(past, is_marked):
     assert interrupted(scaled(past + [0] * 12))[0, -12:].tolist() == [is_marked] * 12
+
+
+@pytest.mark.parametrize(("weeks", "is_marked"), [(16, True), (17, False), (60, False)])
+def test_a_large_outbreak_has_ended_after_sixteen_weeks_of_nothing(weeks, is_marked):
+    assert interrupted(scaled([0] * 30 + [20, 80, 150, 160, 140] + [0] * weeks)).sum() == weeks * is_marked
+
+
+@pytest.mark.parametrize(("weeks_of_cases", "is_count"), [(26, True), (11, False)])
+def test_a_lasting_disease_or_a_rate_that_drops_to_nothing_stays_masked(weeks_of_cases, is_count):
+    series = scaled([0] * 9 + [200] * weeks_of_cases + [0] * 30)._replace(is_count=is_count)
+    assert interrupted(series)[0, -30:].all()
 
 
 def test_a_small_count_that_chance_could_give_is_no_collapse():
