@@ -262,6 +262,10 @@ def end(started, seconds=60):
         started.kill()
 
 
+def have_ended(processes):
+    return not any(each.is_running() and each.status() != psutil.STATUS_ZOMBIE for each in processes)
+
+
 def prefect_lists(port, kind, field):
     try:
         return [row[field] for row in requests.post(f"http://127.0.0.1:{port}/api/{kind}/filter", timeout=20).json()]

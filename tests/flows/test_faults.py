@@ -14,7 +14,7 @@ import pytest
 
 from fake_github import FakeGitHub, serving
 from recal.flows import cli
-from support import COMMAND, DB, assert_same, frames, issued, process, query, wait_for, write_hubverse
+from support import COMMAND, DB, assert_same, frames, have_ended, issued, process, query, wait_for, write_hubverse
 
 RUN = ["run", "--hub", "hub", "--no-prefect", "--workers", "1"]
 KILLED_AFTER = """if True:
@@ -125,4 +125,4 @@ def test_workers_end_with_a_killed_run():
         wait_for(lambda: len(psutil.Process(run.pid).children()) >= 3)  # two workers and their resource tracker
         children = psutil.Process(run.pid).children()
         run.kill()
-    wait_for(lambda: not any(child.is_running() and child.status() != psutil.STATUS_ZOMBIE for child in children), 30)
+    wait_for(lambda: have_ended(children), 30)

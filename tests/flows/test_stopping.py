@@ -12,7 +12,7 @@ import pytest
 import requests
 
 from recal.database import writer_lock
-from support import COMMAND, DB, free_port, prefect_lists, running, wait_for
+from support import COMMAND, DB, free_port, have_ended, prefect_lists, running, wait_for
 
 pytestmark = pytest.mark.slow
 SAYING = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
@@ -128,7 +128,7 @@ def test_a_stop_ends_the_one_run_that_is_under_way(hub, is_server_gone):
     assert "Traceback" not in said
     assert served.returncode == is_server_gone
     assert ("without waiting" if is_server_gone else "paused the schedule") in said
-    wait_for(lambda: not any(each.is_running() and each.status() != psutil.STATUS_ZOMBIE for each in started), 30)
+    wait_for(lambda: have_ended(started), 30)
 
 
 @pytest.mark.parametrize(
